@@ -1,0 +1,1 @@
+"""Rules-based equity indices from YAML definitions and Parquet market data."""

@@ -1,0 +1,3 @@
+from colidx.cli import main
+
+main()

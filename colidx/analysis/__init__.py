@@ -1,0 +1,1 @@
+"""Questions put to a replay: turnover, reasons, comparisons, trades, performance."""

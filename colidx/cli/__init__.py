@@ -1,0 +1,59 @@
+"""The command line. Commands import the engine when they run, so that help is quick."""
+
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from colidx.errors import ColidxError
+from colidx.version import __version__
+
+# Each is a module of this package with a function `command`.
+COMMANDS = {
+    "import": "import_",
+}
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"colidx {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Rules-based equity indices: reviews, backtests and nightly files.
+
+    Example: colidx rebalance --index ftse-col20 --date 2022-06-17
+    """
+
+
+def build_app(arguments: list[str]) -> typer.Typer:
+    """The application. Only the command that was asked for is built, if one was."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name in [word for word in arguments[:1] if word in COMMANDS] or COMMANDS:
+        app.command(name)(import_module(f"colidx.cli.{COMMANDS[name]}").command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        build_app(arguments)(arguments, prog_name="colidx")
+    except (ColidxError, OSError) as error:
+        from colidx.outputs.console import print_error
+
+        print_error(error)
+        sys.exit(error.exit_status if isinstance(error, ColidxError) else 1)

@@ -1,0 +1,1 @@
+"""YAML in, frozen and typed rules out."""

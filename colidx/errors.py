@@ -1,0 +1,67 @@
+"""The errors that colidx raises on purpose. Each lists every problem found, with its mend."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+
+class Problem(NamedTuple):
+    """One thing that is wrong: where it is, what it is, and how to mend it."""
+
+    place: str
+    message: str
+    mend: str = ""
+
+    def __str__(self) -> str:
+        text = f"{self.place}: {self.message}" if self.place else self.message
+        return f"{text}. {self.mend}" if self.mend else text
+
+
+class ColidxError(Exception):
+    """Bad data, a bad definition, or a rule that cannot be met."""
+
+    exit_status = 1
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = tuple(dict.fromkeys(problems))
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class CannotStartError(ColidxError):
+    """The data lacks what an index needs for its first review."""
+
+
+class UsageError(ColidxError):
+    """An argument that makes no sense, whatever the data."""
+
+    exit_status = 2
+
+
+class StaleDataError(ColidxError):
+    """The prices have not reached the session that was asked for."""
+
+    exit_status = 3
+
+
+class LockedError(ColidxError):
+    """Another run holds the lock."""
+
+    exit_status = 4
+
+
+def raise_any(problems: Iterable[Problem]) -> None:
+    """Raise one error that lists all the problems, if there are any."""
+    if found := list(problems):
+        raise ColidxError(*found)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The mend for a name that is not known: the nearest one, else the choices."""
+    by_lower = {name.lower(): name for name in sorted(known)}
+    if close := get_close_matches(word.lower()[:100], by_lower, n=1):
+        return f"Did you mean '{by_lower[close[0]]}'?"
+    names = list(by_lower.values())
+    return f"Use one of: {', '.join(names[:24])}{', ...' if len(names) > 24 else ''}."

@@ -1,0 +1,1 @@
+"""The replay: reviews and events in order, and the levels that follow."""

@@ -1,0 +1,175 @@
+"""The tables of a data folder: their columns, and what makes a row unique."""
+
+from typing import Literal, NamedTuple
+
+import polars as pl
+
+FORMAT_VERSION = 1
+FORMAT_KEY = "colidx.format_version"  # in the metadata of a stored Parquet table
+
+Kind = Literal["text", "date", "number", "fraction"]
+DTYPES: dict[Kind, type[pl.DataType]] = {
+    "text": pl.String,
+    "date": pl.Date,
+    "number": pl.Float64,
+    "fraction": pl.Float64,
+}
+
+ACTION_KINDS = (
+    "split",
+    "stock_dividend",
+    "rights",
+    "spin_off",
+    "merger",
+    "delisting",
+    "bankruptcy",
+    "suspension",
+    "resumption",
+    "rename",
+)
+DIVIDEND_KINDS = ("regular", "special")
+SUSPENSION_REASONS = ("corporate_action", "other")
+
+
+class Column(NamedTuple):
+    name: str
+    kind: Kind
+    required: bool = False
+
+
+class Table(NamedTuple):
+    """`key` names the columns that identify a row; two rows that share it must agree."""
+
+    name: str
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+
+    @property
+    def schema(self) -> dict[str, type[pl.DataType]]:
+        return {column.name: DTYPES[column.kind] for column in self.columns}
+
+
+_ID = Column("security_id", "text", True)
+_DATE = Column("date", "date", True)
+
+SECURITIES = Table(
+    "securities",
+    ("security_id", "date"),
+    (
+        _ID,
+        Column("company_id", "text"),
+        Column("name", "text"),
+        Column("sector", "text"),
+        Column("type", "text"),
+        Column("exchange", "text"),
+        Column("currency", "text"),
+        Column("country", "text"),
+        Column("headquarters", "text"),
+        Column("operations", "text"),
+        Column("listed_on", "date"),
+        Column("date", "date"),
+    ),
+)
+PRICES = Table(
+    "prices",
+    ("date", "security_id"),
+    (
+        _DATE,
+        _ID,
+        Column("close", "number", True),
+        Column("volume", "number"),
+        Column("traded_value", "number"),
+    ),
+)
+SHARES = Table(
+    "shares",
+    ("date", "security_id"),
+    (
+        _DATE,
+        _ID,
+        Column("shares", "number", True),
+        Column("free_float", "fraction", True),
+        Column("foreign_limit", "fraction"),
+    ),
+)
+DIVIDENDS = Table(
+    "dividends",
+    (),  # several on one day add up
+    (
+        _ID,
+        Column("ex_date", "date", True),
+        Column("amount", "number", True),
+        Column("kind", "text"),
+        Column("currency", "text"),
+        Column("announced_on", "date"),
+        Column("cancelled_on", "date"),
+    ),
+)
+ACTIONS = Table(
+    "actions",
+    ("security_id", "date", "kind", "other_id"),
+    (
+        _ID,
+        _DATE,
+        Column("kind", "text", True),
+        Column("ratio", "number"),
+        Column("price", "number"),
+        Column("other_id", "text"),
+        Column("reason", "text"),
+        Column("announced_on", "date"),
+    ),
+)
+FX = Table(
+    "fx",
+    ("date", "currency"),
+    (_DATE, Column("currency", "text", True), Column("per_usd", "number", True)),
+)
+MEMBERSHIPS = Table(
+    "memberships",
+    ("list", "security_id", "from"),
+    (Column("list", "text", True), _ID, Column("from", "date", True), Column("to", "date")),
+)
+PARAMETERS = Table(
+    "parameters",
+    ("date", "name"),
+    (_DATE, Column("name", "text", True), Column("value", "number", True)),
+)
+HOLDERS = Table(
+    "holders",
+    ("date", "security_id", "holder"),
+    (
+        _DATE,
+        _ID,
+        Column("holder", "text", True),
+        Column("kind", "text", True),
+        Column("stake", "fraction", True),
+    ),
+)
+HOLDINGS = Table(
+    "holdings",
+    ("index", "date", "security_id"),
+    (
+        Column("index", "text", True),
+        _DATE,
+        _ID,
+        Column("weight", "fraction"),
+        Column("index_shares", "number"),
+    ),
+)
+
+TABLES = {
+    table.name: table
+    for table in (
+        SECURITIES,
+        PRICES,
+        SHARES,
+        DIVIDENDS,
+        ACTIONS,
+        FX,
+        MEMBERSHIPS,
+        PARAMETERS,
+        HOLDERS,
+        HOLDINGS,
+    )
+}
+REQUIRED_TABLES = ("securities", "prices", "shares")

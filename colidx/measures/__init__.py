@@ -1,0 +1,1 @@
+"""The named figures that a definition can screen, rank, weight and cap by."""

@@ -1,0 +1,1 @@
+"""Files, terminal tables and HTML."""

@@ -1,0 +1,1 @@
+"""One review: eligibility, selection, weighting, capping and index shares."""
