@@ -1,0 +1,50 @@
+"""Bytes to text: UTF-8, UTF-16 or Windows-1252."""
+
+import codecs
+import re
+import unicodedata
+
+from colidx.errors import ColidxError, Problem
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins the same way
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_UTF8_ACCENT = re.compile(rb"\xc3[\x81-\xbc]")
+_MEND = "Save it as CSV UTF-8, or as an Excel workbook."
+
+
+def decode(data: bytes, source: str) -> str:
+    """The text of a file, with plain line ends and no byte-order marks."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        message = f"is not {encoding.upper()} text throughout"
+        raise ColidxError(Problem(f"{source}:{line}", message, _MEND)) from None
+    if "\0" in text:
+        raise ColidxError(Problem(source, "is not a text file, or is damaged", _MEND))
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text))
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.removesuffix("\x1a")  # the end-of-file mark of DOS
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:200]
+    if start.count(0) > len(start) / 3:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        # UTF-8 with a stray byte would pass for Windows-1252, with its accents garbled.
+        return "utf-8" if _UTF8_ACCENT.search(data) else "windows-1252"
+    return "utf-8"

@@ -1,0 +1,54 @@
+"""A file as grids. Its first bytes say what it is, since extensions often lie."""
+
+from pathlib import Path
+
+import polars as pl
+
+from colidx.errors import ColidxError, Problem
+from colidx.market.reading import limits
+from colidx.market.reading.decoding import decode
+from colidx.market.reading.delimited import delimited_grid
+from colidx.market.reading.grid import Grid, frame_grid
+from colidx.market.tables import FORMAT_KEY, FORMAT_VERSION
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_grids(path: Path) -> list[Grid]:
+    """One grid, or one for each sheet of a workbook."""
+    source = str(path)
+    data = _bytes(path)
+    if data.startswith(b"PAR1") or path.suffix.lower() == ".parquet":
+        return [frame_grid(_parquet(data, source), source)]
+    if data.startswith(_WORKBOOK_MARKS):
+        from colidx.market.reading.workbook import workbook_grids  # slow to import
+
+        grids = workbook_grids(data, source)
+    else:
+        grids = [delimited_grid(decode(data, source), source)]
+    if not any(grid.top for grid in grids):
+        raise ColidxError(Problem(source, "is empty", "A table needs a row of column names."))
+    return grids
+
+
+def _bytes(path: Path) -> bytes:
+    try:
+        limits.check_size(str(path), path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
+        return path.read_bytes()
+    except OSError as error:
+        message = f"cannot be read ({error.strerror})"
+        raise ColidxError(Problem(str(path), message, "Check the path.")) from None
+
+
+def _parquet(data: bytes, source: str) -> pl.DataFrame:
+    try:
+        version = pl.read_parquet_metadata(data).get(FORMAT_KEY, "0")
+        if not version.isdecimal() or int(version) > FORMAT_VERSION:
+            message = f"has format version {version}, and this colidx reads up to {FORMAT_VERSION}"
+            raise ColidxError(Problem(source, message, "Upgrade colidx."))
+        rows = pl.scan_parquet(data).select(pl.len()).collect().item()
+        limits.check_size(source, rows, limits.MAX_ROWS, "rows")
+        return pl.read_parquet(data)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
+        message = "is not a Parquet file, or is damaged"
+        raise ColidxError(Problem(source, message, "Write or copy it again.")) from None

@@ -1,0 +1,16 @@
+"""Size limits, well above real use. Each is checked before the memory is spent."""
+
+from colidx.errors import ColidxError, Problem
+
+MAX_ROWS = 100_000_000
+MAX_COLUMNS = 20_000
+MAX_FILE_BYTES = 2_000_000_000
+MAX_UNPACKED_BYTES = 500_000_000
+MAX_SHEET_CELLS = 20_000_000  # a sheet is loaded as a full rectangle, however empty
+MAX_MISSING_CELLS = 20_000_000  # short rows of a CSV are padded to its longest
+
+
+def check_size(source: str, size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        message = f"has {size:,} {unit}, and the limit is {limit:,}"
+        raise ColidxError(Problem(source, message, "Split it, or remove what is not needed."))
