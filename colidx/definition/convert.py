@@ -1,0 +1,125 @@
+"""From a YAML tree to typed entries, collecting every problem on the way.
+
+msgspec stops at the first error and knows no lines, so this walks its description of the types.
+"""
+
+from datetime import time
+from functools import cache
+from typing import Any, TypeVar
+
+from msgspec import inspect
+
+from colidx.definition.entry import Entry
+from colidx.definition.tree import Mapping, Text
+from colidx.definition.values import BadValueError, parse_date
+from colidx.errors import Problem, suggest
+
+E = TypeVar("E", bound=Entry)
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_FAILED: Any = object()
+
+describe = cache(inspect.type_info)
+
+
+def convert(
+    tree: Mapping, entry: type[E], problems: list[Problem], other_keys: tuple[str, ...] = ()
+) -> E | None:
+    """The entry, or None after adding to `problems`. `other_keys` are only ever suggested."""
+    converter = _Converter(problems, other_keys)
+    made = converter.value(tree, describe(entry), "", tree.place)
+    return None if made is _FAILED else made
+
+
+def keys_of(struct: inspect.StructType) -> dict[str, inspect.Field]:
+    return {field.encode_name: field for field in struct.fields if field.name != "place"}
+
+
+class _Converter:
+    def __init__(self, problems: list[Problem], other_keys: tuple[str, ...]) -> None:
+        self.problems, self.other_keys = problems, other_keys
+
+    def fail(self, place: str, path: str, message: str, mend: str) -> Any:
+        self.problems.append(Problem(f"{place}, {path}" if path else place, message, mend))
+        return _FAILED
+
+    def value(self, node: Any, kind: inspect.Type, path: str, place: str) -> Any:
+        place = getattr(node, "place", "") or place
+        if node is None:
+            return self.fail(place, path, "the value is empty", "Fill it in or take it out.")
+        match kind:
+            case inspect.UnionType():  # always X | None
+                return self.value(node, kind.types[0], path, place)
+            case inspect.VarTupleType():
+                items = enumerate(node if isinstance(node, list) else [node])
+                made = [self.value(item, kind.item_type, f"{path}.{n}", place) for n, item in items]
+                return _FAILED if any(item is _FAILED for item in made) else tuple(made)
+            case inspect.StructType() | inspect.DictType() if not isinstance(node, Mapping):
+                shown = f"'{node}'" if isinstance(node, str) else "a list"
+                return self.fail(
+                    place, path, f"{shown} stands where keys belong", "Use key: value."
+                )
+            case inspect.StructType():
+                return self.entry(node, kind, path, place)
+            case inspect.DictType():
+                pairs = {
+                    str(key): self.value(item, kind.value_type, f"{path}.{key}", place)
+                    for key, item in node.items()
+                }
+                return _FAILED if any(item is _FAILED for item in pairs.values()) else pairs
+        if not isinstance(node, Text):
+            return self.fail(place, path, "this takes a single value", "Take out the list or keys.")
+        try:
+            return _scalar(str(node), kind)
+        except BadValueError as error:
+            return self.fail(place, path, f"'{node[:60]}' {error.args[0]}", error.args[1])
+
+    def entry(self, node: Mapping, kind: inspect.StructType, path: str, place: str) -> Any:
+        before, fields = len(self.problems), keys_of(kind)
+        prefix = f"{path}." if path else ""
+        values, suggested = {}, ""
+        for key, item in node.items():
+            where = getattr(key, "place", place)
+            if key not in fields:
+                mend = suggest(key, [*fields, *(() if path else self.other_keys)])
+                suggested += mend
+                self.fail(where, path, f"'{key}' is not a key", mend)
+            elif item is not None:
+                values[fields[key].name] = self.value(item, fields[key].type, prefix + key, where)
+        for key, field in fields.items():
+            if field.required and field.name not in values and f"'{key}'" not in suggested:
+                self.fail(place, path, f"the key '{key}' is missing", "Add it.")
+        if len(self.problems) > before:
+            return _FAILED
+        made = kind.cls(place=f"{place}, {path}" if path else place, **values)
+        assert isinstance(made, Entry)
+        for key, message, mend in made.objections():
+            where = getattr(node.get(key), "place", "") or place
+            self.fail(where, path, f"{key} {message}".strip(), mend)
+        return _FAILED if len(self.problems) > before else made
+
+
+def _scalar(text: str, kind: inspect.Type) -> Any:
+    match kind:
+        case inspect.CustomType():
+            return kind.cls(text)
+        case inspect.LiteralType():
+            if text.lower() not in kind.values:
+                raise BadValueError("is not a choice", suggest(text, map(str, kind.values)))
+            return text.lower()
+        case inspect.BoolType():
+            if text.lower() not in _BOOLEANS:
+                raise BadValueError("is not a choice", "Write true or false.")
+            return _BOOLEANS[text.lower()]
+        case inspect.IntType(ge=int(low), le=int(high)):
+            digits = text.removesuffix(".0")
+            if not (digits.isdecimal() and len(digits) < 10 and low <= int(digits) <= high):
+                raise BadValueError("does not fit", f"Give a whole number from {low} to {high:,}.")
+            return int(digits)
+        case inspect.DateType():
+            return parse_date(text)
+        case inspect.TimeType():
+            try:
+                return time.fromisoformat(text.zfill(5))
+            except ValueError:
+                raise BadValueError("is not a time", "Write it like 14:30.") from None
+    return text

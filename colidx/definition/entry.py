@@ -1,0 +1,26 @@
+"""What all entries of a definition have in common."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+Count = Annotated[int, Meta(ge=1, le=1_000_000)]
+Sessions = Annotated[int, Meta(ge=0, le=250)]
+
+# The key at fault (or "" for the whole entry), what is wrong, and the mend.
+Objections = Iterator[tuple[str, str, str]]
+
+
+class Entry(Struct, frozen=True, kw_only=True):
+    """`rule` is the rulebook's section. `place` is the file and line, filled in on load."""
+
+    rule: str = ""
+    place: str = ""
+
+    def objections(self) -> Objections:
+        """What is wrong with the keys taken together."""
+        return iter(())
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) not in (None, ())]

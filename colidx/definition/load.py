@@ -1,0 +1,149 @@
+"""Loading a definition.
+
+1. Lay each file over the one that it `extends`.
+2. Cut time at the dates of the `amendments`, and apply those in force to each span.
+3. Apply the files' `set`, then --set, so that a what-if holds over the whole history.
+4. Convert each span to typed rules, and load the parent indices that they name.
+"""
+
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from msgspec import field
+
+from colidx.definition import paths
+from colidx.definition.convert import convert
+from colidx.definition.entry import Entry, Objections
+from colidx.definition.lookup import find
+from colidx.definition.paths import Setting
+from colidx.definition.rules import Definition, Edition, Rules
+from colidx.definition.tree import Mapping, Text, copy, read_tree
+from colidx.errors import ColidxError, Problem, raise_any
+
+MAX_CHAIN = 10
+MAX_AMENDMENTS = 100
+LOADER_KEYS = ("extends", "set", "amendments")
+_TIMELESS = (
+    *("id", "currency", "also_in", "calendar", "base_value", "base_date", "returns", "overrides"),
+    *LOADER_KEYS,
+)
+
+
+class Span(Entry, frozen=True, kw_only=True):
+    """The reviews that an amendment holds for: effective on or after `from`, and `before`."""
+
+    from_: date | None = field(default=None, name="from")
+    before: date | None = None
+
+    def objections(self) -> Objections:
+        if not self.given("from_", "before"):
+            yield "", "the amendment has no date", "Give from or before."
+        elif self.from_ and self.before and self.before <= self.from_:
+            yield "before", "is not after from", "Swap the dates."
+
+
+class _Amendment(NamedTuple):
+    since: date
+    before: date
+    settings: list[Setting]
+
+
+def load_definition(name: str | Path, settings: Iterable[str] = ()) -> Definition:
+    """The definition of an id or a file, with any PATH=VALUE settings applied."""
+    return _load(find(str(name)), [paths.parse_setting(text) for text in settings], (), {})
+
+
+def _load(
+    path: Path, settings: list[Setting], children: tuple[Path, ...], loaded: dict[Path, Definition]
+) -> Definition:
+    _check_chain(path, children, "parent indices")
+    tree, own_settings = _extended(path, ())
+    problems: list[Problem] = []
+    amendments = _amendments(tree.pop("amendments", None), problems)
+    editions = []
+    for since in sorted({date.min, *(day for a in amendments for day in a[:2])} - {date.max}):
+        amended = copy(tree)
+        in_force = [s for a in amendments if a.since <= since < a.before for s in a.settings]
+        for setting in (*in_force, *own_settings, *settings):
+            try:
+                paths.apply(amended, setting)
+            except ColidxError as error:
+                problems += error.problems
+        if rules := convert(amended, Rules, problems, LOADER_KEYS):
+            editions.append(Edition(since, rules, amended))
+    raise_any(problems)
+    parents = {}
+    for universe in (edition.rules.universe for edition in editions):
+        if universe.index:
+            file = find(universe.index, universe.place, named_in=path)
+            if file not in loaded:
+                loaded[file] = _load(file, [], (*children, path), loaded)
+            parents[universe.index] = loaded[file]
+    return Definition(path, editions, parents)
+
+
+def _extended(path: Path, heirs: tuple[Path, ...]) -> tuple[Mapping, list[Setting]]:
+    _check_chain(path, heirs, "extends")
+    tree = read_tree(path)
+    if tree.get("id") is None:
+        tree["id"] = Text.at(path.stem, str(path))
+    settings = paths.settings_in(tree.pop("set", None), str(path))
+    base = tree.pop("extends", None)
+    if base is None:
+        return tree, settings
+    if not isinstance(base, Text):
+        raise ColidxError(Problem(base.place, "extends takes one id or file", "Name just one."))
+    inherited, earlier = _extended(find(base, base.place, named_in=path), (*heirs, path))
+    inherited.pop("name", None)
+    # What a file states outranks what the file that it extends had set.
+    earlier = [setting for setting in earlier if not _states(tree, setting.path)]
+    return _overlay(inherited, tree), [*earlier, *settings]
+
+
+def _states(node: Any, path: str) -> bool:
+    key, _, rest = path.replace("[", ".").partition(".")
+    if not isinstance(node, Mapping):
+        return True
+    return key in node and (not rest or _states(node[key], rest))
+
+
+def _overlay(base: Mapping, top: Mapping) -> Mapping:
+    """Keys merge at every depth; a list or a single value replaces."""
+    for key, value in top.items():
+        below = base.get(key)
+        both = isinstance(below, Mapping) and isinstance(value, Mapping)
+        base[key] = _overlay(base[key], value) if both else value
+    base.place = top.place
+    return base
+
+
+def _check_chain(path: Path, chain: tuple[Path, ...], what: str) -> None:
+    names = " -> ".join(link.name for link in (*chain, path))
+    if any(path.samefile(link) for link in chain):
+        raise ColidxError(Problem(str(chain[-1]), f"{what} form a cycle: {names}", "Break it."))
+    if len(chain) > MAX_CHAIN:
+        message = f"the chain of {what} is over the limit of {MAX_CHAIN}: {names}"
+        raise ColidxError(Problem(str(chain[0]), message, "Shorten it."))
+
+
+def _amendments(node: Any, problems: list[Problem]) -> list[_Amendment]:
+    """In order of application: the further one's date from the base text, the later."""
+    entries = node if isinstance(node, list) else [] if node is None else [node]
+    if len(entries) > MAX_AMENDMENTS:
+        message = f"the amendments are over the limit of {MAX_AMENDMENTS}"
+        raise ColidxError(Problem(node.place, message, "Join those of one date."))
+    found = []
+    for entry in entries:
+        if not isinstance(entry, Mapping):
+            mend = "Give it from or before, and set."
+            problems.append(Problem(node.place, "an amendment holds no keys", mend))
+            continue
+        settings = paths.settings_in(entry.pop("set", None), entry.place)
+        for setting in settings:
+            if (key := setting.path.replace("[", ".").strip(".").split(".")[0]) in _TIMELESS:
+                problems.append(Problem(setting.place, f"{key} cannot be amended", "Take it out."))
+        if span := convert(entry, Span, problems, ("set",)):
+            found.append(_Amendment(span.from_ or date.min, span.before or date.max, settings))
+    return sorted(found, key=lambda a: (a.since, -a.before.toordinal()))

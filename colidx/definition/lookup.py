@@ -1,0 +1,76 @@
+"""Finding a definition's file from its id."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from colidx.definition.tree import read_tree
+from colidx.errors import ColidxError, Problem, suggest
+from colidx.shipped import CONFIGS
+
+SUFFIXES = (".yaml", ".yml")
+
+
+def folders() -> list[Path]:
+    """COLIDX_CONFIGS, then ./configs, then the shipped definitions."""
+    chosen = [Path(name) for name in os.environ.get("COLIDX_CONFIGS", "").split(os.pathsep) if name]
+    for folder in chosen:
+        if not folder.is_dir():
+            mend = "Point it at a folder of definitions, or unset it."
+            raise ColidxError(Problem("COLIDX_CONFIGS", f"'{folder}' is not a folder", mend))
+    return [*chosen, *filter(Path.is_dir, [Path("configs")]), CONFIGS]
+
+
+def known() -> dict[str, Path]:
+    """Every index that can be named, by id. An earlier folder hides a later one."""
+    found: dict[str, Path] = {}
+    for folder in folders():
+        for index, path in _in_folder(folder):
+            found.setdefault(index, path)
+    return dict(sorted(found.items()))
+
+
+def find(name: str, place: str = "", named_in: Path | None = None) -> Path:
+    """The file of an id or a path. One that a definition names is first sought beside it."""
+    beside = [named_in.parent] if named_in and not _is_shipped(named_in) else []
+    if name.lower().endswith(SUFFIXES):
+        path = (named_in.parent if named_in else Path()) / name
+        if _is_file(path):
+            return path
+        raise ColidxError(Problem(place, f"there is no file '{path}'", "Check the path."))
+    for folder in (*beside, *folders()):
+        for path in _candidates(folder, name):
+            # A file may extend the shipped definition that it hides.
+            if not (named_in and path.samefile(named_in)):
+                return path
+    if not named_in and _is_file(Path(name)):
+        return Path(name)
+    if named_in and named_in.stem == name:
+        return named_in
+    raise ColidxError(Problem(place, f"there is no index '{name}'", suggest(name, known())))
+
+
+def _candidates(folder: Path, name: str) -> Iterator[Path]:
+    yield from filter(_is_file, (folder / f"{name}{suffix}" for suffix in SUFFIXES))
+    yield from (path for index, path in _in_folder(folder) if index.lower() == name.lower())
+
+
+def _in_folder(folder: Path) -> Iterator[tuple[str, Path]]:
+    for path in sorted(folder.iterdir()):
+        if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "_")):
+            try:
+                stated = None if _is_shipped(path) else read_tree(path).get("id")
+            except (ColidxError, OSError):
+                stated = None  # the fault is reported if this index is run
+            yield (str(stated) if isinstance(stated, str) else path.stem), path
+
+
+def _is_shipped(path: Path) -> bool:
+    return path.resolve().is_relative_to(CONFIGS)
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # a name too long for the file system
+        return False

@@ -1,0 +1,93 @@
+"""The language of what happens between reviews, and of returns."""
+
+from datetime import date
+from typing import Literal
+
+from msgspec import field
+
+from colidx.definition.entry import Entry, Objections, Sessions
+from colidx.definition.values import Share
+
+
+class FollowShares(Entry, frozen=True, kw_only=True):
+    """Follow a count that is `min_change` from the one held. A review needs over `at_review`."""
+
+    min_change: Share = Share(0)
+    notice: Sessions = 0
+    at_review: Share = Share(0)
+
+
+class FollowFloats(Entry, frozen=True, kw_only=True):
+    """Follow a new float factor, with the day's corporate action or else after `notice`."""
+
+    notice: Sessions = 0
+    delete_at: Share | None = None
+
+
+class SpinOffs(Entry, frozen=True, kw_only=True):
+    """Whether a spun-off line stays until the next review, or is sold at its first close."""
+
+    keep: Literal["always", "never", "in_universe"] = "always"
+    passing: tuple[str, ...] = ()
+    list: str | None = None
+    hold_weight: bool = False
+
+
+class Suspensions(Entry, frozen=True, kw_only=True):
+    """Delete a line suspended for longer than this, unless for a corporate action."""
+
+    delete_after: Sessions
+
+
+class Replacement(Entry, frozen=True, kw_only=True):
+    """Replace a deleted company from the reserve list. The numbers are sessions before."""
+
+    ranked_before: Sessions = 1
+    recap_above: Share | None = None
+    weighed_before: Sessions = 1
+
+
+class Cancellations(Entry, frozen=True, kw_only=True):
+    """Delete, after the month's last close, a line that cancelled a dividend `notice` earlier."""
+
+    notice: Sessions
+
+
+class Additions(Entry, frozen=True, kw_only=True):
+    """Add a line of the universe as soon as it joins this list."""
+
+    list: str
+
+
+class Maintenance(Entry, frozen=True, kw_only=True):
+    """Between reviews. With no keys, only corporate actions change the basket."""
+
+    treatment: Literal["market_cap", "non_market_cap"] = "market_cap"
+    shares: FollowShares | None = None
+    floats: FollowFloats | None = None
+    spin_offs: SpinOffs = SpinOffs()
+    suspensions: Suspensions | None = None
+    replacement: Replacement | None = None
+    cancellations: Cancellations | None = None
+    additions: Additions | None = None
+    parent_deletions: Entry | None = None
+    mean_factor_on_merger: Entry | None = None
+
+    def objections(self) -> Objections:
+        if self.treatment == "non_market_cap":
+            for key in self.given("shares", "floats", "mean_factor_on_merger"):
+                yield key, "needs the market_cap treatment", "Change the treatment or leave it out."
+
+
+class Tax(Entry, frozen=True, kw_only=True):
+    """The rate withheld from dividends that go ex from this day."""
+
+    from_: date = field(default=date.min, name="from")
+    rate: Share
+
+
+class Returns(Entry, frozen=True, kw_only=True):
+    """How regular dividends enter the total and net returns."""
+
+    reinvest: Literal["open", "close"] = "close"
+    withholding: tuple[Tax, ...] = ()

@@ -1,0 +1,88 @@
+"""Changing one value of a definition by its path, for --set, `set` and amendments."""
+
+import re
+from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
+
+from colidx.definition.tree import MAX_DEPTH, Mapping, Sequence, Text, copy, parse
+from colidx.errors import ColidxError, Problem, UsageError, suggest
+
+
+class Setting(NamedTuple):
+    path: str
+    value: Any
+    place: str
+
+
+def parse_setting(text: str) -> Setting:
+    path, equals, value = (part.strip() for part in text.partition("="))
+    if not (equals and path):
+        mend = "Write PATH=VALUE, like capping.company.max=10%."
+        raise UsageError(Problem("--set", f"'{text}' sets nothing", mend))
+    return Setting(path, parse(value, "--set", lines=False), "--set")
+
+
+def settings_in(node: Any, place: str) -> list[Setting]:
+    if node is not None and not isinstance(node, Mapping):
+        mend = "Write a path and a value on each line, like capping.company.max: 10%."
+        raise ColidxError(Problem(getattr(node, "place", place), "set holds no paths", mend))
+    return [Setting(k, v, getattr(k, "place", place)) for k, v in (node or {}).items()]
+
+
+def label_of(entry: Any) -> str:
+    """What a path calls an entry of a list, besides its position."""
+    keys = ("name", "measure", "review") if isinstance(entry, dict) else ()
+    if label := next((entry[key] for key in keys if entry.get(key)), None):
+        return str(label)
+    if keys and entry.get("per"):
+        return "liquidity" if entry.get("liquidity") else str(entry["per"])
+    return ""
+
+
+def apply(tree: Mapping, setting: Setting) -> None:
+    """Set the value in place. An empty value takes the key or the entry out."""
+    parts = [part for part in re.split(r"[.\[\]]", setting.path) if part]
+    if not 0 < len(parts) <= MAX_DEPTH:
+        raise _no_path(setting, "is not a path", "Write it like capping.company.max.")
+    _descend(tree, parts, setting)
+
+
+def _descend(node: Any, parts: list[str], setting: Setting) -> None:
+    part, rest = parts[0], parts[1:]
+    if isinstance(node, Mapping):
+        key = Text.at(part, setting.place)
+        if not rest:
+            node[key] = copy(setting.value)
+            return
+        if node.get(key) is None:
+            node[key] = Sequence() if rest[0].isdecimal() else Mapping()
+            node[key].place = setting.place
+        _descend(node[key], rest, setting)
+    elif isinstance(node, Sequence):
+        for position in reversed(_positions(node, part, setting)):
+            if rest:
+                _descend(node[position], rest, setting)
+            elif setting.value is None:
+                del node[position]
+            else:
+                node[position] = copy(setting.value)
+    else:
+        raise _no_path(setting, f"goes on to '{part}' past a single value", "Shorten the path.")
+
+
+def _positions(entries: Sequence, part: str, setting: Setting) -> list[int]:
+    if part == str(len(entries)):  # one past the end adds an entry
+        entries.append(Mapping())
+    labels = [label_of(entry) for entry in entries]
+    found = [n for n, label in enumerate(labels) if part == str(n) or fnmatchcase(label, part)]
+    if not found:
+        known = [label or str(n) for n, label in enumerate(labels)]
+        raise _no_path(setting, f"finds no entry '{part}'", suggest(part, known or ["0"]))
+    if len(found) > 1 and "*" not in part:
+        mend = f"Use a position ({', '.join(map(str, found))}), or {part}* for them all."
+        raise _no_path(setting, f"finds {len(found)} entries '{part}'", mend)
+    return found
+
+
+def _no_path(setting: Setting, message: str, mend: str) -> ColidxError:
+    return ColidxError(Problem(setting.place, f"{setting.path} {message}", mend))

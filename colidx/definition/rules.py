@@ -1,0 +1,200 @@
+"""A whole definition: its rules, and their editions over time."""
+
+import hashlib
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from datetime import date, time
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
+
+import holidays
+from msgspec import Meta, field
+from msgspec.structs import asdict
+
+from colidx.definition.entry import Entry, Objections
+from colidx.definition.maintenance import Maintenance, Returns
+from colidx.definition.measure_names import Measure
+from colidx.definition.screens import Screen, Universe
+from colidx.definition.selection import Cycle, Override, Selection, Step
+from colidx.definition.values import Amount, Code, Number, Share
+from colidx.definition.weights import FloatRules, Limit, Weighting
+from colidx.errors import suggest
+
+# An id names a folder of output, so it can hold no path and cannot be another folder's name.
+_ID = re.compile(r"(?!compare$)[A-Za-z0-9][A-Za-z0-9._-]{0,99}", re.IGNORECASE | re.ASCII)
+Seconds = Annotated[int, Meta(ge=1, le=86_400)]
+
+
+class Parameter(Entry, frozen=True, kw_only=True):
+    """A figure of the `parameters` table: its currency, and what to use where it is absent."""
+
+    currency: Code | None = None
+    default: Number | None = None
+
+
+class Intraday(Entry, frozen=True, kw_only=True):
+    """The live calculation. Hours are in UTC; `every` and `silence` are in seconds."""
+
+    open: time = time(14, 30)
+    close: time = time(21, 10)
+    every: Seconds = 15
+    firm_from: Share = Share(0.75)
+    hold_above: Share = Share(0.1)
+    silence: Seconds = 900
+
+    def objections(self) -> Objections:
+        if self.open.tzinfo or self.close.tzinfo:
+            yield "", "the hours carry a time zone", "Give them in UTC, like 14:30."
+        elif self.close <= self.open:
+            yield "close", "is not after open", "Give both in UTC, within one day."
+
+
+class Rules(Entry, frozen=True, kw_only=True):
+    """An index definition."""
+
+    id: str
+    name: str = ""
+    rulebook: str = ""
+    currency: Code
+    also_in: tuple[Code, ...] = ()
+    calendar: Code
+    base_value: Number = Number(1000)
+    base_date: date | None = None
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    value_traded: Literal["close_times_volume", "traded_value"] = "close_times_volume"
+    reviews: tuple[Cycle, ...]
+    universe: Universe = Universe()
+    expanded_universe: Universe | None = None
+    float: FloatRules = FloatRules()
+    eligibility: tuple[Screen, ...] = ()
+    selection: Selection = Selection()
+    weighting: Weighting = Weighting()
+    capping: tuple[Limit, ...] = ()
+    maintenance: Maintenance = Maintenance()
+    returns: Returns = Returns()
+    intraday: Intraday = Intraday()
+    overrides: tuple[Override, ...] = ()
+
+    def steps(self) -> list[Step]:
+        return [*self.selection.steps, *(s for cycle in self.reviews for s in cycle.additions)]
+
+    def screens(self) -> list[Screen]:
+        """Every screen that names a measure, wherever it stands."""
+        screens = (*self.eligibility, *(where for step in self.steps() for where in step.where))
+        return [leaf for screen in screens for leaf in screen.leaves()]
+
+    def measures(self) -> list[Measure]:
+        named = (
+            *(screen.measure for screen in self.screens()),
+            *self.selection.rank_by,
+            self.selection.one_line_by,
+            self.universe.swap.by if self.universe.swap else None,
+            self.weighting.by.measure,
+            *(limit.liquidity for limit in self.capping),
+        )
+        return list(dict.fromkeys(measure for measure in named if measure))
+
+    def currency_of(self, amount: Amount) -> str:
+        parameter = self.parameters.get(amount.parameter or "")
+        return amount.currency or (parameter and parameter.currency) or self.currency
+
+    def objections(self) -> Objections:
+        if not _ID.fullmatch(self.id):
+            mend = "Use letters, digits, '-', '_' and '.', and not the word compare."
+            yield "id", f"'{self.id}' cannot name a folder", mend
+        for key, codes in (("currency", [self.currency]), ("also_in", self.also_in)):
+            for code in codes:
+                if not re.fullmatch("[A-Z]{3}", code):
+                    yield key, f"'{code}' is not a currency", "Use three letters, like COP."
+        if not is_market(self.calendar):
+            known = holidays.list_supported_financial()
+            yield "calendar", f"'{self.calendar}' is not a market", suggest(self.calendar, known)
+        yield from self._review_objections()
+        yield from self._reference_objections()
+
+    def _review_objections(self) -> Objections:
+        months = [month for cycle in self.reviews for month in cycle.months]
+        if len(months) > len(set(months)):
+            yield "reviews", "name a month twice", "Give each month one review."
+        if all(cycle.kind == "reweighting" for cycle in self.reviews):
+            yield "reviews", "hold no reconstitution", "Add one, with months and effective."
+        if sum(bool(screen.relax) for screen in self.eligibility) > 1:
+            yield "eligibility", "has two screens that relax", "Let only one give way."
+        if sum(limit.kind == "concentration" for limit in self.capping) > 1:
+            yield "capping", "has two limits with 'above'", "Keep one."
+
+    def _reference_objections(self) -> Objections:
+        """Entries that point to something the definition does not have."""
+        names = {screen.name for screen in self.eligibility if screen.name}
+        phase_out = self.selection.phase_out
+        for key, named in (
+            ("selection", phase_out.failing if phase_out else ()),
+            ("maintenance", self.maintenance.spin_offs.passing),
+        ):
+            for name in sorted(set(named) - names):
+                yield key, f"names no screen with '{name}'", f"Give a screen name: {name}."
+        for amount in (a for screen in self.screens() for a in screen.thresholds().values()):
+            if amount.parameter and amount.parameter not in self.parameters:
+                mend = "Add it under parameters, with its currency if it is money."
+                yield "eligibility", f"uses the undeclared parameter '{amount.parameter}'", mend
+        if not self.expanded_universe and any(s.from_ == "expanded" for s in self.steps()):
+            yield "selection", "draws on an expanded universe", "Add expanded_universe."
+        if self.expanded_universe and self.expanded_universe.index:
+            yield "expanded_universe", "cannot be an index", "Name the parent in universe."
+        if not self.universe.index:
+            mend = "Name the parent in universe.index."
+            if self.weighting.by.text == "parent":
+                yield "weighting", "is by a parent, but there is none", mend
+            for key in self.maintenance.given("parent_deletions", "mean_factor_on_merger"):
+                yield "maintenance", f"has {key}, but there is no parent", mend
+
+
+def is_market(code: str) -> bool:
+    return any(code in names[1:] for names in holidays.registry.FINANCIAL.values()) or (
+        code in holidays.list_supported_financial()
+    )
+
+
+class Edition(NamedTuple):
+    """The rules from a review on `since`, and the YAML that they were read from."""
+
+    since: date
+    rules: Rules
+    tree: dict[str, Any]
+
+
+class Definition:
+    """An index's editions, oldest first, and the definitions that it is built on."""
+
+    def __init__(
+        self, path: Path, editions: list[Edition], parents: "dict[str, Definition]"
+    ) -> None:
+        self.path, self.editions, self.parents = path, editions, parents
+        self.latest = editions[-1].rules
+        self.id = self.latest.id
+        self.name = self.latest.name or self.id
+
+    def edition_on(self, day: date) -> Edition:
+        return self.editions[bisect_right(self.editions, day, key=lambda e: e.since) - 1]
+
+    def on(self, day: date) -> Rules:
+        return self.edition_on(day).rules
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of what the rules say, whatever the file's layout and comments."""
+        content = [(edition.since, *_flatten(edition.rules)) for edition in self.editions]
+        parents = [parent.digest for parent in self.parents.values()]
+        return hashlib.sha256(repr((content, parents)).encode()).hexdigest()
+
+
+def _flatten(value: object, path: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(value, Entry):
+        value = {key: item for key, item in asdict(value).items() if key != "place"}
+    if isinstance(value, dict | tuple):
+        for key, item in sorted(value.items()) if isinstance(value, dict) else enumerate(value):
+            yield from _flatten(item, f"{path}.{key}")
+    elif value is not None:
+        yield path, str(value)

@@ -1,0 +1,118 @@
+"""The language of universes and eligibility screens."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from msgspec import field
+
+from colidx.definition.entry import Count, Entry, Objections
+from colidx.definition.measure_names import Measure
+from colidx.definition.values import Amount, Code
+
+COMPARISONS = ("min", "above", "max", "below")
+_THRESHOLDS = (*COMPARISONS, *(f"constituent_{key}" for key in COMPARISONS))
+
+
+class Filter(Entry, frozen=True, kw_only=True):
+    """Lines whose columns in `securities` hold one of the values given, for each key given."""
+
+    security_id: tuple[str, ...] = ()
+    sector: tuple[str, ...] = ()
+    exchange: tuple[Code, ...] = ()
+    currency: tuple[Code, ...] = ()
+    country: tuple[Code, ...] = ()
+    headquarters: tuple[Code, ...] = ()
+    operations: tuple[Code, ...] = ()
+
+
+class Swap(Entry, frozen=True, kw_only=True):
+    """A parent's line on another exchange gives way to the company's best line on this one."""
+
+    to: Code
+    by: Measure
+
+
+class Universe(Filter, frozen=True, kw_only=True):
+    """The lines that a review looks at: those that match, and are in the list or parent index."""
+
+    type: tuple[str, ...] = ("equity",)
+    any: tuple[Filter, ...] = ()
+    list: str | None = None
+    index: str | None = None
+    as_: Literal["constituents", "proforma"] = field(default="constituents", name="as")
+    swap: Swap | None = None
+
+    def objections(self) -> Objections:
+        if self.swap and not self.index:
+            yield "swap", "has no parent to swap lines of", "Name the parent in index."
+
+
+class Lowering(Entry, frozen=True, kw_only=True):
+    """Lower a screen's `min` by `step`, down to zero, until so many companies are eligible."""
+
+    step: Amount
+    until_companies: Count
+
+    def objections(self) -> Objections:
+        if self.step.value <= 0:
+            yield "step", "must be above zero", "Give the size of one step."
+
+
+class Screen(Entry, frozen=True, kw_only=True):
+    """A measure against thresholds; or several screens, of which any or all must pass."""
+
+    name: str = ""
+    measure: Measure | None = None
+    min: Amount | None = None
+    above: Amount | None = None
+    max: Amount | None = None
+    below: Amount | None = None
+    constituent_min: Amount | None = None
+    constituent_above: Amount | None = None
+    constituent_max: Amount | None = None
+    constituent_below: Amount | None = None
+    top: Count | None = None
+    as_of: Literal["reference", "effective"] = "reference"
+    applies_to: Literal["all", "constituents", "outsiders"] = "all"
+    relax: Lowering | None = None
+    any: "tuple[Screen, ...]" = ()
+    all: "tuple[Screen, ...]" = ()
+
+    def thresholds(self) -> dict[str, Amount]:
+        return {key: getattr(self, key) for key in self.given(*_THRESHOLDS)}
+
+    def leaves(self) -> "Iterator[Screen]":
+        if self.measure:
+            yield self
+        for part in (*self.any, *self.all):
+            yield from part.leaves()
+
+    def objections(self) -> Objections:
+        if len(self.given("measure", "any", "all")) != 1:
+            yield "", "a screen takes one of measure, any and all", "Give exactly one."
+        elif not self.measure:
+            for key in self.given(*_THRESHOLDS, "top"):
+                yield key, "has no measure to compare", "Move it into the screens inside."
+        elif bool(self.thresholds()) == bool(self.top):
+            yield "", "a screen takes thresholds or top", "Give min, above, max, below or top."
+        else:
+            yield from self._threshold_objections(self.measure)
+        if self.relax and not self.min:
+            yield "relax", "has no min to lower", "Give the screen a min."
+        if any(part.relax for part in (*self.any, *self.all)):
+            yield "", "only a top-level screen can relax", "Move that screen out."
+
+    def _threshold_objections(self, measure: Measure) -> Objections:
+        for first, second in (("min", "above"), ("max", "below")):
+            for pair in ((first, second), (f"constituent_{first}", f"constituent_{second}")):
+                if len(self.given(*pair)) == 2:
+                    yield pair[1], f"repeats {pair[0]}", "Keep one of the two."
+        for key, amount in self.thresholds().items():
+            if amount.parameter:
+                continue
+            if amount.currency and measure.unit != "money":
+                yield key, f"has a currency, but {measure} is not money", "Leave it out."
+            elif amount.is_percent and measure.unit not in ("fraction", "ratio"):
+                yield key, f"is a percentage, but {measure} is not", "Give a plain figure."
+            elif measure.unit == "fraction" and amount.value > 1:
+                yield key, f"is over 100%, which {measure} never is", "Write 45% or 0.45, not 45."

@@ -1,0 +1,117 @@
+"""The language of reviews and of selection."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+from msgspec import Meta, field
+
+from colidx.definition.day_rule import REVIEW_DAYS, DayRule
+from colidx.definition.entry import Count, Entry, Objections
+from colidx.definition.measure_names import Measure
+from colidx.definition.screens import Screen
+from colidx.definition.values import Month, Share
+
+
+class Step(Entry, frozen=True, kw_only=True):
+    """Take the lines that meet every condition given, best first; or trim the worst."""
+
+    name: str = ""
+    take: Literal["eligible", "ineligible", "any"] | None = None
+    who: Literal["all", "constituents", "outsiders"] = "all"
+    from_: Literal["universe", "expanded"] = field(default="universe", name="from")
+    list: str | None = None
+    where: tuple[Screen, ...] = ()
+    top: Count | None = None
+    larger_than_rank: Count | None = None
+    until: Count | None = None
+    trim_to: Count | None = None
+
+    def objections(self) -> Objections:
+        if len(self.given("take", "trim_to")) != 1:
+            yield "", "a step takes one of take and trim_to", "Give exactly one."
+        elif self.trim_to:
+            for key in self.given("list", "where", "top", "larger_than_rank", "until"):
+                yield key, "goes with take, not with trim_to", "Make it a step of its own."
+
+
+class PhaseOut(Entry, frozen=True, kw_only=True):
+    """A constituent dropped for failing these screens stays, scaled, until the next review."""
+
+    failing: tuple[str, ...]
+    factor: Share
+
+
+class Reserve(Entry, frozen=True, kw_only=True):
+    """The next in order of filling. With `relax`, a screen is lowered further to find enough."""
+
+    count: Annotated[int, Meta(ge=0, le=1000)] = 3
+    relax: bool = False
+
+
+class Selection(Entry, frozen=True, kw_only=True):
+    """Who is in. With no steps: the best `count` eligible, or else everything eligible."""
+
+    per: Literal["line", "company"] = "line"
+    rank_by: tuple[Measure, ...] = (Measure("float_cap"),)
+    one_line_by: Measure | None = None
+    count: Count | None = None
+    steps: tuple[Step, ...] = ()
+    freeze_suspended: Entry | None = None
+    phase_out: PhaseOut | None = None
+    reserve: Reserve = Reserve()
+
+    def objections(self) -> Objections:
+        if self.count and self.steps:
+            yield "count", "cannot go with steps", "Put 'until' on a step instead."
+        if not self.rank_by:
+            yield "rank_by", "is empty", "Name a measure."
+        if self.one_line_by and self.per == "company":
+            yield "one_line_by", "cannot go with per: company", "Leave one of them out."
+
+
+class Cycle(Entry, frozen=True, kw_only=True):
+    """Reviews that recur. A reweighting keeps the members, and takes only its `additions`."""
+
+    name: str = ""
+    months: tuple[Annotated[int, Meta(ge=1, le=12)], ...]
+    reference: DayRule = DayRule("pricing")
+    pricing: DayRule = DayRule("effective")
+    effective: DayRule
+    kind: Literal["reconstitution", "reweighting"] = "reconstitution"
+    additions: tuple[Step, ...] = ()
+    can_start: bool = False
+
+    def objections(self) -> Objections:
+        if not self.months:
+            yield "months", "is empty", "List the months, like [3, 9]."
+        if self.additions and self.kind != "reweighting":
+            yield "additions", "go with a reweighting", "Add kind: reweighting."
+        other: str | None
+        for start in REVIEW_DAYS:
+            other = start
+            for _ in REVIEW_DAYS:
+                other = other and getattr(self, other).other
+            if other:
+                yield start, "is named by dates that lead back to it", "Name a day of the month."
+                break
+
+
+class Override(Entry, frozen=True, kw_only=True):
+    """A committee's decision at one review, or extra days on which the market is closed."""
+
+    review: Month | None = None
+    reference: date | None = None
+    pricing: date | None = None
+    effective: date | None = None
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    weights: dict[str, Share] = field(default_factory=dict)
+    closed: tuple[date, ...] = ()
+
+    def objections(self) -> Objections:
+        if not self.review and (self.given(*REVIEW_DAYS, "include", "exclude") or self.weights):
+            yield "", "the override names no review", "Add its month, like review: 2022-03."
+        for both in sorted({*self.include, *self.weights} & {*self.exclude}):
+            yield "exclude", f"has {both}, which is also included", "Keep one of the two."
+        if sum(self.weights.values()) > 1 + 1e-9:
+            yield "weights", "add up to more than 100%", "Lower them."

@@ -1,0 +1,172 @@
+"""YAML as a tree that remembers where each part was written.
+
+Every scalar stays text, so NO is Norway, 007 is a ticker and 5.10 is a section. The key that
+a scalar stands under decides later what it must be.
+"""
+
+import codecs
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Self
+
+import yaml
+
+from colidx.errors import ColidxError, Problem
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 20
+MAX_NODES = 50_000  # counted with aliases written out
+_NULLS = ("", "~", "null", "Null", "NULL")
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
+
+
+class Text(str):
+    place = ""
+
+    @classmethod
+    def at(cls, text: str, place: str) -> Self:
+        made = cls(text)
+        made.place = place
+        return made
+
+
+class Mapping(dict[str, Any]):
+    place = ""
+
+
+class Sequence(list[Any]):
+    place = ""
+
+
+def copy(node: Any) -> Any:
+    if isinstance(node, Mapping):
+        made: Mapping | Sequence = Mapping({key: copy(item) for key, item in node.items()})
+    elif isinstance(node, Sequence):
+        made = Sequence(map(copy, node))
+    else:
+        return node
+    made.place = node.place
+    return made
+
+
+def plain(node: Any) -> Any:
+    """The tree in built-in types, less the keys that were unset."""
+    if isinstance(node, dict):
+        return {str(key): plain(item) for key, item in node.items() if item is not None}
+    if isinstance(node, list):
+        return [plain(item) for item in node]
+    return None if node is None else str(node)
+
+
+def read_tree(path: Path) -> Mapping:
+    with path.open("rb") as file:
+        raw = file.read(MAX_BYTES + 1)
+    if len(raw) > MAX_BYTES:
+        message = f"the file is over the limit of {MAX_BYTES:,} bytes"
+        raise ColidxError(Problem(str(path), message, "Check that it is a definition."))
+    tree = parse(_decode(raw), str(path))
+    if not isinstance(tree, Mapping):
+        mend = "Write keys like 'id: my-index'; `colidx init` makes a start."
+        raise ColidxError(Problem(str(path), "the file holds no definition", mend))
+    return tree
+
+
+def parse(text: str, source: str, lines: bool = True) -> Any:
+    builder = _Builder(yaml.parse(text.translate(_TYPOGRAPHY), _LOADER), source, lines)
+    try:
+        return builder.document()
+    except (yaml.YAMLError, UnicodeError) as error:
+        mark = getattr(error, "problem_mark", None)
+        why = getattr(error, "problem", None) or getattr(error, "reason", "unreadable text")
+        mend = "Indent with spaces, not tabs, and quote text that holds ': ' or starts with a sign."
+        raise ColidxError(Problem(builder.place(mark), f"this is not YAML: {why}", mend)) from None
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16", errors="replace")
+    if b"\0" in raw[:2]:
+        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", errors="replace")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")
+
+
+class _Builder:
+    """Builds from the parser's events, so that a limit is met before the memory is spent."""
+
+    def __init__(self, events: Iterator[Any], source: str, lines: bool) -> None:
+        self.events, self.source, self.lines = events, source, lines
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # node, its size and its height
+        self.nodes = self.deepest = 0
+
+    def place(self, mark: Any) -> str:
+        return f"{self.source}:{mark.line + 1}" if mark and self.lines else self.source
+
+    def document(self) -> Any:
+        tree = None
+        for event in self.events:
+            if isinstance(event, yaml.NodeEvent) and (found := self.node(event, 1)) is not None:
+                if tree is not None:
+                    raise self.error(event, "a second document starts", "Keep one index a file.")
+                tree = found
+        return tree
+
+    def error(self, event: Any, message: str, mend: str) -> ColidxError:
+        return ColidxError(Problem(self.place(event.start_mark), message, mend))
+
+    def count(self, event: Any, nodes: int, depth: int) -> None:
+        self.nodes += nodes
+        self.deepest = max(self.deepest, depth)
+        if depth > MAX_DEPTH:
+            raise self.error(event, f"nesting is over the limit of {MAX_DEPTH}", "Flatten it.")
+        if self.nodes > MAX_NODES:
+            message = (
+                f"with its aliases written out, this is over the limit of {MAX_NODES:,} values"
+            )
+            raise self.error(event, message, "Use fewer aliases or entries.")
+
+    def node(self, event: Any, depth: int) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self.error(event, f"*{event.anchor} has no anchor", "Define it first.")
+            node, size, height = self.anchors[event.anchor]
+            self.count(event, size, depth + height)
+            return copy(node)
+        before, outer, self.deepest = self.nodes, self.deepest, depth
+        self.count(event, 1, depth)
+        if isinstance(event, yaml.ScalarEvent):
+            null = event.implicit[0] and event.value in _NULLS
+            node = None if null else Text(event.value.strip())
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node = Sequence(self.node(item, depth + 1) for item in self.children())
+        else:
+            node = self.mapping(depth)
+        if node is not None:
+            node.place = self.place(event.start_mark)
+        if event.anchor:
+            self.anchors[event.anchor] = (node, self.nodes - before, self.deepest - depth)
+        self.deepest = max(outer, self.deepest)
+        return node
+
+    def children(self) -> Iterator[Any]:
+        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+            yield event
+
+    def mapping(self, depth: int) -> Mapping:
+        made = Mapping()
+        for event in self.children():
+            key, value = self.node(event, depth + 1), self.node(next(self.events), depth + 1)
+            if not isinstance(key, Text):
+                raise self.error(event, "a key must be a word", "Check the colons and brackets.")
+            if key in made:
+                raise self.error(event, f"the key '{key}' is given twice", "Keep one.")
+            made[key] = value
+        merged = made.pop("<<", None) or []
+        for other in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(other, Mapping):
+                raise self.error(event, "<< takes an alias of keys", "Write <<: *name.")
+            made.update({key: item for key, item in other.items() if key not in made})
+        return made

@@ -1,0 +1,126 @@
+"""Figures as a rulebook writes them: 15%, 375 million, USD 500 million, 50% of a parameter."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Self
+
+_SCALES = {"thousand": 3, "k": 3, "million": 6, "m": 6, "billion": 9, "bn": 9, "trillion": 12}
+_NUMBER = r"(?:[1-9]\d{0,2}(?:[, ]\d{3})+|\d[\d_]{0,30})(?:\.\d{0,30})?|\.\d{1,30}"
+_FIGURE = rf"(?P<number>-?(?:{_NUMBER})(?:e[+-]?\d\d?)?) ?(?P<scale>%|{'|'.join(_SCALES)})?"
+_AMOUNT = re.compile(
+    rf"(?:(?P<currency>[a-z]{{3}}) ?)?{_FIGURE}(?: (?:of|x|×|times) (?P<parameter>\S+))?",
+    re.IGNORECASE | re.ASCII,
+)
+
+
+class BadValueError(ValueError):
+    """Its arguments are what is wrong and how to mend it."""
+
+
+class Value:
+    """A scalar of the language. It is shown, compared and hashed by its canonical text."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.text!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and str(other) == self.text
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+
+class Amount(Value):
+    """A number, perhaps in a currency, or a multiple of a published parameter."""
+
+    def __init__(self, text: str) -> None:
+        found = _AMOUNT.fullmatch(" ".join(text.split()))
+        if not found or (found["currency"] and found["parameter"]):
+            raise BadValueError(
+                "is not a figure",
+                "Write it like 0.15, 15%, 375 million, USD 500 million or 50% of a-parameter, "
+                "with a point for decimals.",
+            )
+        self.is_percent = found["scale"] == "%"
+        power = -2 if self.is_percent else _SCALES.get((found["scale"] or "").lower(), 0)
+        self.value = float(Decimal(re.sub("[,_ ]", "", found["number"])).scaleb(power))
+        self.currency: str | None = found["currency"] and found["currency"].upper()
+        self.parameter: str | None = found["parameter"]
+        of = self.parameter and f"of {self.parameter}"
+        self.text = " ".join(filter(None, (self.currency, repr(self.value), of)))
+
+
+class Number(float):
+    """A plain number above zero."""
+
+    def __new__(cls, text: str | float) -> Self:
+        value = _plain(text)
+        if value <= 0:
+            raise BadValueError("must be above zero", "Give a positive number.")
+        return super().__new__(cls, value)
+
+
+class Share(float):
+    """A fraction of 1, written 15% or 0.15."""
+
+    def __new__(cls, text: str | float) -> Self:
+        value = _plain(text)
+        if not 0 <= value <= 1:
+            hint = f"Did you mean {value:g}%?" if 1 < value <= 100 else "Write it like 15%."
+            raise BadValueError("is not between 0% and 100%", hint)
+        return super().__new__(cls, value)
+
+
+class Code(str):
+    """A currency, country or exchange code, in any letter case."""
+
+    def __new__(cls, text: str) -> Self:
+        return super().__new__(cls, text.upper())
+
+
+class Month(Value):
+    """A review's month. A full date stands for its month."""
+
+    def __init__(self, text: str) -> None:
+        first = parse_date(f"{text}-01" if len(text) == len("2022-06") else text)
+        self.year, self.month = first.year, first.month
+        self.text = f"{first:%Y-%m}"
+
+
+def parse_date(text: str) -> date:
+    """Only year-first dates are taken: 03/04/2022 means two things."""
+    try:
+        year, month, day = map(int, re.split("[-/.]", text.strip()))
+        if 1900 <= year <= 2200:
+            return date(year, month, day)
+    except (ValueError, OverflowError):
+        pass
+    raise BadValueError("is not a date", "Write it year first, like 2022-06-17.")
+
+
+def percent(share: float) -> str:
+    """0.0475 as 4.75%."""
+    return f"{share * 100:.6g}%"
+
+
+def in_words(number: float, digits: int = 4) -> str:
+    """375000000 as 375 million."""
+    for name in ("trillion", "billion", "million"):
+        if abs(number) >= 10 ** _SCALES[name]:
+            return f"{number / 10 ** _SCALES[name]:.{digits}g} {name}"
+    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.{digits}g}"
+
+
+def _plain(text: str | float) -> float:
+    if not isinstance(text, str):
+        return text
+    amount = Amount(text)
+    if amount.currency or amount.parameter:
+        raise BadValueError("must be a plain number", "Leave out the currency or the parameter.")
+    return amount.value
