@@ -1,1 +1,1 @@
-"""Vendors' files in, tables out."""
+"""Vendors' files to tables: `layouts` reads them, `pipeline` merges and stores them."""

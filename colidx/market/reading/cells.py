@@ -21,7 +21,8 @@ def read_columns(
 ) -> pl.DataFrame:
     """The columns at those positions, typed, and `_line` if the sheet has lines."""
     raise_any(ragged_rows(sheet))
-    columns, problems = [], []
+    columns = []
+    problems: list[Problem] = []
     for column in positions:
         try:
             columns.append(_Reader(sheet, positions, column, conventions).read().alias(column.name))
@@ -167,7 +168,7 @@ class _Reader:
         )
 
     def _refuse_half_converted(self, dates: pl.Series) -> None:
-        """Excel, opening dates of the other order, swaps those it can and leaves the rest as text."""
+        """Given dates of the other order, Excel swaps those it can and leaves the rest as text."""
         is_text = self.cells.str.contains(r"^\d\d?[-/.]\d\d?[-/.]\d")
         day = dates.dt.day()
         converted, left = day.filter(~is_text), day.filter(is_text)

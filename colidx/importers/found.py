@@ -1,0 +1,49 @@
+"""What a layout is asked, and what it answers."""
+
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from colidx.errors import ColidxError, Problem
+from colidx.market.reading import Conventions
+from colidx.market.tables import Table
+
+
+class Request(NamedTuple):
+    """A file, and what the user says of it."""
+
+    path: Path
+    conventions: Conventions = Conventions()
+    security: str | None = None
+    day: date | None = None
+    index_id: str | None = None
+    table: Table | None = None
+
+
+class Found(NamedTuple):
+    """The rows that a file holds for each table, and what the user should know of them."""
+
+    layout: str
+    tables: Mapping[Table, pl.DataFrame]
+    notes: tuple[str, ...] = ()
+    is_one_session: bool = False
+    may_be_adjusted: bool = True
+
+
+_FLAGS = {"security_id": "--security ID", "date": "--date YYYY-MM-DD", "index": "--index ID"}
+
+
+def lacks(source: str, column: str) -> ColidxError:
+    return ColidxError(Problem(source, f"gives no {column}", f"Supply it with {_FLAGS[column]}."))
+
+
+def listed(names: list[str], most: int = 6) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,42 @@
+"""One module a layout, each with `read(grid, request)`, which is None for another's file."""
+
+from collections.abc import Callable
+
+from colidx.importers.found import Found, Request
+from colidx.importers.layouts import (
+    bloomberg,
+    bvc_dividends,
+    bvc_prices,
+    index_levels,
+    investing,
+    ishares,
+    own_table,
+    trm,
+    wide,
+    yahoo_info,
+    yahoo_prices,
+)
+from colidx.market.reading.grid import Grid
+
+# The most particular come first.
+VENDORS: tuple[Callable[[Grid, Request], Found | None], ...] = (
+    bvc_prices.read,
+    bvc_dividends.read,
+    investing.read,
+    yahoo_prices.read,
+    yahoo_info.read,
+    bloomberg.read,
+    trm.read,
+    ishares.read,
+    index_levels.read,
+    wide.read,
+)
+
+
+def recognise(grid: Grid, request: Request) -> Found:
+    """A user who names the table or its columns has described the file: no vendor is tried."""
+    if not request.table and not request.conventions.columns:
+        for read in VENDORS:
+            if found := read(grid, request):
+                return found
+    return own_table.read(grid, request)

@@ -1,0 +1,119 @@
+"""Any of our own tables, with headers in English or Spanish."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from colidx.errors import ColidxError, Problem
+from colidx.importers.found import Found, Request, counted, lacks, listed
+from colidx.importers.templates import is_template
+from colidx.market.reading.cells import read_columns
+from colidx.market.reading.grid import Grid, Row
+from colidx.market.reading.headers import candidates, find_header, locate, missing
+from colidx.market.reading.sheet import sheet_under
+from colidx.market.reading.words import word
+from colidx.market.tables import PRICES, SECURITIES, SHARES, TABLES, Table
+
+_SUPPLIED = ("security_id", "date", "index")  # by flags
+_SPANISH_NAMES = {"precios": "prices", "dividendos": "dividends", "emisores": "securities"}
+_MEND = "Name its table with --table, and its columns with --map close=HEADER."
+
+
+class _Fit(NamedTuple):
+    """How well a header fits a table. The best fit sorts last."""
+
+    is_complete: bool
+    columns: int
+    required: int
+
+
+def read(grid: Grid, request: Request) -> Found:
+    table = request.table or _table_named(grid, request) or _table_that_fits(grid, request)
+    relaxed = _relaxed(table)
+    header = find_header(grid, table, request.conventions)
+    positions = locate(grid, header, relaxed, request.conventions)
+    rows = read_columns(sheet_under(grid, header), positions, request.conventions)
+    is_one_session = table is PRICES and "date" not in rows.columns
+    rows = _supplied(rows, table, grid, request)
+    notes = _column_notes(header, {column.name: at for column, at in positions.items()})
+    if is_template(request.path):
+        rows, blank = _filled_rows(rows, table, grid)
+        notes += (f"skipped {counted(blank, 'row')} not filled in",) if blank else ()
+    return Found(f"{table.name} table", {table: rows}, notes, is_one_session)
+
+
+def _relaxed(table: Table) -> Table:
+    columns = (c._replace(required=False) if c.name in _SUPPLIED else c for c in table.columns)
+    return table._replace(columns=tuple(columns))
+
+
+def _table_named(grid: Grid, request: Request) -> Table | None:
+    """The table that the file, or else the folder it is in, is named after, if it fits."""
+    for name in (request.path.name.partition(".")[0].lower(), request.path.parent.name):
+        table = TABLES.get(_SPANISH_NAMES.get(name, name))
+        if table and _fit(grid, table, request, is_named=True).is_complete:
+            return table
+    return None
+
+
+def _table_that_fits(grid: Grid, request: Request) -> Table:
+    fits = {table: _fit(grid, table, request) for table in TABLES.values()}
+    best = max(fits.values())
+    tables = [table for table, fit in fits.items() if fit == best]
+    if best.columns < 2 or (len(tables) > 1 and best.is_complete):
+        raise ColidxError(Problem(grid.source, "is in no layout that colidx can tell", _MEND))
+    if not best.is_complete:
+        header = find_header(grid, tables[0], request.conventions)
+        try:
+            locate(grid, header, _relaxed(tables[0]), request.conventions)
+        except ColidxError as error:
+            raise ColidxError(
+                *error.problems, Problem(grid.source, "is not recognised", _MEND)
+            ) from None
+        raise ColidxError(Problem(grid.source, "is in no layout that colidx can tell", _MEND))
+    return tables[0]
+
+
+def _fit(grid: Grid, table: Table, request: Request, is_named: bool = False) -> _Fit:
+    header = find_header(grid, table, request.conventions)
+    found = candidates(header.cells, table, request.conventions)
+    names = {column.name for column in found}
+    is_complete = not [column for column in missing(found, table) if column.name not in _SUPPLIED]
+    if table is SECURITIES and not is_named:
+        # It needs only an id, so any file with a misspelt column would pass for it.
+        spare = sum(map(bool, header.cells)) - len(names)
+        is_complete = bool(names - {"security_id", "date"}) and spare < len(names) - 1
+        is_complete &= "sector" in names or "date" not in names or not spare
+    if table.name == "holdings":
+        is_complete = not names.isdisjoint(("weight", "index_shares"))
+    return _Fit(is_complete, len(names), sum(column.required for column in found))
+
+
+def _supplied(rows: pl.DataFrame, table: Table, grid: Grid, request: Request) -> pl.DataFrame:
+    given = dict(zip(_SUPPLIED, (request.security, request.day, request.index_id), strict=True))
+    for column in table.columns:
+        if column.required and column.name not in rows.columns:
+            if not given[column.name]:
+                raise lacks(grid.source, column.name)
+            rows = rows.with_columns(pl.lit(given[column.name]).alias(column.name))
+    return rows
+
+
+def _column_notes(header: Row, positions: dict[str, int]) -> tuple[str, ...]:
+    notes = []
+    if "volume" in positions and word(header.cells[positions["volume"]]) == "volumen":
+        notes.append("'Volumen' is taken for shares; if it is pesos, --map traded_value=Volumen")
+    if unread := [n for at, n in enumerate(header.cells) if n and at not in positions.values()]:
+        notes.append(f"columns not read: {listed(unread)}")
+    return tuple(notes)
+
+
+def _filled_rows(rows: pl.DataFrame, table: Table, grid: Grid) -> tuple[pl.DataFrame, int]:
+    """A template's rows that someone has written in, and how many others there are."""
+    written = rows.drop("security_id", "date", "_line", strict=False)
+    if table not in (SECURITIES, SHARES) or not written.width:
+        return rows, 0
+    filled = rows.filter(pl.any_horizontal(pl.col(written.columns).is_not_null()))
+    if filled.is_empty():
+        raise ColidxError(Problem(grid.source, "is a template with nothing in it", "Fill it in."))
+    return filled, rows.height - filled.height
