@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -30,7 +30,8 @@ class Found(NamedTuple):
     tables: Mapping[Table, pl.DataFrame]
     notes: tuple[str, ...] = ()
     is_one_session: bool = False
-    may_be_adjusted: bool = True
+    # Vendors adjust prices unasked. A user's own are warned of, and the exchange's never are.
+    if_adjusted: Literal["skip", "warn"] | None = "skip"
 
 
 _FLAGS = {"security_id": "--security ID", "date": "--date YYYY-MM-DD", "index": "--index ID"}

@@ -63,15 +63,16 @@ def read_all(requests: Iterable[Request], allow_adjusted: bool) -> list[Reading]
 
 def _screened(found: Found, allow_adjusted: bool) -> Found:
     prices = found.tables.get(PRICES)
-    if prices is None or not found.may_be_adjusted or not (ids := adjusted_securities(prices)):
+    if prices is None or not found.if_adjusted or not (ids := adjusted_securities(prices)):
         return found
-    sign = f"the closes of {listed(ids)} are adjusted, not as traded"
-    if allow_adjusted:
+    sign = f"the closes of {listed(ids)} look adjusted, not as traded"
+    if allow_adjusted or found.if_adjusted == "warn":
         note = f"{sign}, and are stored so; a dividend or split on top of them counts twice"
         return found._replace(notes=(*found.notes, note))
     note = f"skipped: {sign}. Download unadjusted ones, or pass --allow-adjusted"
     traded = prices.filter(~pl.col("security_id").is_in(ids))
-    return found._replace(tables={**found.tables, PRICES: traded}, notes=(*found.notes, note))
+    notes = (*found.notes, note) if traded.height else (note,)
+    return found._replace(tables={**found.tables, PRICES: traded}, notes=notes)
 
 
 def by_table(readings: Sequence[Reading]) -> dict[Table, pl.DataFrame]:

@@ -11,10 +11,12 @@ import polars as pl
 from colidx.errors import Problem, raise_any
 from colidx.importers.rows import figure, place
 from colidx.market.reading.sheet import MOST_REPEATS, and_more
-from colidx.market.tables import DIVIDENDS, Table
+from colidx.market.tables import ACTIONS, DIVIDENDS, Table
+from colidx.market.validation import word
 
 SOURCE = "_source"
 _PAYMENT_DAY = ("security_id", "ex_date")
+_ONE_AT_A_TIME = "Remove the wrong one, or import the right one last, with --replace."
 _SPREADSHEET_PRECISION = 1e-14  # Excel keeps 15 digits
 
 
@@ -40,12 +42,22 @@ def merge(table: Table, stored: pl.DataFrame | None, incoming: pl.DataFrame) -> 
     names = [name for name in table.schema if name in given or name in kept.columns]
     names += [name for name in kept.columns if name not in table.schema]
     kept = pl.concat([pl.DataFrame(schema=table.schema), kept], how="diagonal")
+    kept, incoming = _in_one_spelling(table, kept), _in_one_spelling(table, incoming)
     if table is DIVIDENDS:
         merged = _merge_dividends(kept, incoming)
     else:
         merged = _merge_on(table.key, table, kept, incoming)
     order = table.key or (*_PAYMENT_DAY, "amount")
     return merged._replace(rows=merged.rows.sort(order, maintain_order=True).select(names))
+
+
+def _in_one_spelling(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
+    """Or else a "Split" would be stored beside the same "split", and be applied twice."""
+    if table in (ACTIONS, DIVIDENDS):
+        rows = rows.with_columns(word("kind"))
+    if "currency" in table.schema:
+        rows = rows.with_columns(pl.col("currency").str.to_uppercase())
+    return rows
 
 
 def _merge_on(
@@ -123,9 +135,6 @@ def _one_row_a_key(
         pl.exclude(SOURCE, "_line").drop_nulls().first(),
         pl.selectors.by_name(SOURCE, "_line", require_all=False).first(),
     )
-
-
-_ONE_AT_A_TIME = "Remove the wrong one, or import the right one last, with --replace."
 
 
 def _conflict(

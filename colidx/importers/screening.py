@@ -10,8 +10,9 @@ _CLOSE = pl.col("close")
 
 def adjusted_securities(prices: pl.DataFrame) -> list[str]:
     """The ids whose closes no exchange would have printed."""
-    # Yahoo's figures have single precision: 12.34 comes as 12.3400001525879.
-    is_off_tick = (_CLOSE - _CLOSE.round(4)).abs() > _CLOSE * 1.2e-7
+    # Yahoo's figures have single precision: a traded 12.34 comes as 12.3400001525879.
+    traded = pl.when(_CLOSE >= 100).then(_CLOSE.round(2)).otherwise(_CLOSE.round(4))
+    is_off_tick = (_CLOSE.round(4) != _CLOSE) & ((_CLOSE - traded).abs() > _CLOSE * 6e-8 + 5e-7)
     has_long_tails = (is_off_tick & (_CLOSE >= 1)).sum() >= pl.max_horizontal(
         pl.min_horizontal(_FEWEST_SIGNS, _CLOSE.count()), _CLOSE.count() / 20, 1
     )

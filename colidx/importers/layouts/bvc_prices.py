@@ -50,7 +50,7 @@ def _session(grid: Grid, header: Row, request: Request) -> Found:
     rows = read_named(sheet, _NEEDED, request.conventions).with_columns(
         date=_day(grid, request), close=pl.when(pl.col("close") != 0).then("close")
     )
-    return Found("BVC daily file", {PRICES: rows}, is_one_session=True, may_be_adjusted=False)
+    return Found("BVC daily file", {PRICES: rows}, is_one_session=True, if_adjusted=None)
 
 
 def _day(grid: Grid, request: Request) -> date:
@@ -72,4 +72,4 @@ def _history(grid: Grid, header: Row, request: Request) -> Found:
     prices = traded.with_columns(close=pl.when(is_priced).then("close")).drop("high", strict=False)
     idle = rows.height - traded.height
     notes = (f"skipped {counted(idle, 'row')} with no trade",) if idle else ()
-    return Found("BVC history", {PRICES: prices}, notes, may_be_adjusted=False)
+    return Found("BVC history", {PRICES: prices}, notes, if_adjusted=None)

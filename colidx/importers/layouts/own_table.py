@@ -39,7 +39,7 @@ def read(grid: Grid, request: Request) -> Found:
     if is_template(request.path):
         rows, blank = _filled_rows(rows, table, grid)
         notes += (f"skipped {counted(blank, 'row')} not filled in",) if blank else ()
-    return Found(f"{table.name} table", {table: rows}, notes, is_one_session)
+    return Found(f"{table.name} table", {table: rows}, notes, is_one_session, if_adjusted="warn")
 
 
 def _relaxed(table: Table) -> Table:

@@ -9,7 +9,7 @@ from colidx.errors import ColidxError, Problem, raise_any
 from colidx.market.reading.conventions import Conventions, Custom, is_blank
 from colidx.market.reading.dates import DATES
 from colidx.market.reading.grid import EXACT, quoted
-from colidx.market.reading.numbers import NUMBERS
+from colidx.market.reading.numbers import AMOUNTS, NUMBERS
 from colidx.market.reading.sheet import MOST_REPEATS, Sheet, and_more, ragged_rows
 from colidx.market.tables import DTYPES, Column
 
@@ -88,10 +88,8 @@ class _Reader:
         if cells.dtype.is_numeric():
             numbers = cells.cast(pl.Float64)
             return numbers.fill_nan(None) if numbers.is_nan().any() else numbers
-        numbers = self._parse(NUMBERS, self.conventions.decimal)
-        if self.column.kind == "number" and self.column.name not in _MAY_BE_PERCENT:
-            self._refuse(self.cells.str.ends_with("%"), "is a percentage", "Write the amount.")
-        return numbers
+        is_amount = self.column.kind == "number" and self.column.name not in _MAY_BE_PERCENT
+        return self._parse(AMOUNTS if is_amount else NUMBERS, self.conventions.decimal)
 
     def _as_fractions(self, numbers: pl.Series) -> pl.Series:
         """Under a header such as "Weight (%)", a bare 45 is 45%."""
@@ -112,8 +110,8 @@ class _Reader:
             self.cells = self.cells.str.strip_chars()
         values = custom.parse(self.cells, self._choice(custom, asked))
         if values.null_count() > self.cells.null_count():
-            unread = self.cells.filter(values.is_null()).drop_nulls().unique()
-            if wrong := [cell for cell in unread if not is_blank(cell)]:
+            unread = set(self.cells.filter(values.is_null()).to_list())
+            if wrong := [cell for cell in unread if cell and not is_blank(cell)]:
                 mend = f"Write it like {custom.example}."
                 self._refuse(self.cells.is_in(wrong), f"is not a {custom.what}", mend)
         return values

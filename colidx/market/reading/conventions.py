@@ -1,6 +1,6 @@
 """The two customs that a file must settle: its decimal mark, and the order of day and month."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import polars as pl
@@ -59,7 +59,7 @@ def is_blank(cell: str) -> bool:
 
 
 def weigh_cells(
-    cells: list[str], choices: tuple[str, str], read: Callable[[str, str], object]
+    cells: Iterable[str], choices: tuple[str, str], read: Callable[[str, str], object]
 ) -> Evidence:
     """Read each cell both ways, and see which ways survive."""
     proofs: dict[str, str] = {}

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from colidx.market.reading.conventions import Custom, Evidence, weigh_cells
-from colidx.market.reading.grid import EXACT
+from colidx.market.reading.grid import EXACT, SHORT
 
 _CHOICES = ("dmy", "mdy")
 _MONTH_NAMES = (
@@ -33,11 +33,13 @@ _WEEKDAY = re.compile(
 _SEPARATORS = re.compile(r" del? |[-/.,]? |[-/.]")
 _SERIAL = re.compile(rf"[2-7]\d{{4}}(?:[.,]0+)?|{EXACT}[2-7]\d{{4}}\.\d+", re.ASCII)  # 1954 to 2119
 _EXCEL_EPOCH = date(1899, 12, 30)
-_ISO = r"^(19|20|21)[0-9]{2}-[0-9]{2}-[0-9]{2}$"
+_ISO = re.compile(r"(?:19|2[01])\d\d-\d\d-\d\d", re.ASCII)
 
 
 def read_date(cell: str, order: str) -> date | None:
     """The day as written: a time or time zone after it is dropped, never converted."""
+    if _ISO.fullmatch(cell):
+        return _date(*cell.split("-"))
     if len(cell) > 60:
         return None
     if _SERIAL.fullmatch(cell):
@@ -65,19 +67,21 @@ def _date(year: str, month: str, day: str) -> date | None:
 
 
 def _distinct(cells: pl.Series) -> list[str]:
-    return cells.drop_nulls().unique(maintain_order=True).to_list()
+    if len(cells) > SHORT:
+        cells = cells.unique(maintain_order=True)
+    return [cell for cell in dict.fromkeys(cells.to_list()) if cell is not None]
 
 
 def _weigh(cells: pl.Series) -> Evidence:
-    return weigh_cells(_distinct(cells.filter(~cells.str.contains(_ISO))), _CHOICES, read_date)
+    day_or_month_first = [cell for cell in _distinct(cells) if not cell[:4].isdigit()]
+    return weigh_cells(day_or_month_first, _CHOICES, read_date)
 
 
 def _parse(cells: pl.Series, order: str) -> pl.Series:
-    if cells.str.contains(_ISO).all():
-        return cells.str.to_date("%Y-%m-%d", strict=False)
-    texts = _distinct(cells)
-    days = pl.Series([read_date(text, order) for text in texts], dtype=pl.Date)
-    return cells.replace_strict(texts, days, default=None, return_dtype=pl.Date)
+    days = {text: read_date(text, order) for text in _distinct(cells)}
+    if len(cells) > SHORT:
+        return cells.replace_strict(days, default=None, return_dtype=pl.Date)
+    return pl.Series([days.get(cell) for cell in cells.to_list()], dtype=pl.Date)
 
 
 DATES = Custom("--date-order", _CHOICES, "date", "2022-06-17", _weigh, _parse)

@@ -30,16 +30,14 @@ def delimited_grid(text: str, source: str) -> Grid:
 
 
 def _delimiter(text: str) -> str:
-    """The one that lays bare the most column names, or else splits the most lines."""
-    lines = [line for line in text[:_SMALL].split("\n") if line.strip()][:TOP_ROWS]
-
-    def merit(delimiter: str) -> tuple[int, int]:
-        rows = [line.split(delimiter) for line in lines if delimiter in line]
-        names = (sum(word(cell) in KNOWN_WORDS for cell in row) for row in rows)
-        return next((count for count in names if count > 1), 0), len(rows)
-
-    present = [mark for mark in _DELIMITERS if any(mark in line for line in lines)] or [","]
-    return present[0] if len(present) == 1 else max(present, key=merit)
+    """The one that lays bare a row of column names, or else splits the most lines."""
+    lines = list(filter(None, text[:_SMALL].split("\n", TOP_ROWS)))[:TOP_ROWS]
+    for line in lines:
+        for mark in _DELIMITERS:
+            if mark in line and sum(word(cell) in KNOWN_WORDS for cell in line.split(mark)) > 1:
+                return mark
+    splits = {mark: sum(mark in line for line in lines) for mark in _DELIMITERS}
+    return max(splits, key=splits.__getitem__) if any(splits.values()) else ","
 
 
 def _split_by_python(text: str, delimiter: str, source: str) -> Grid:

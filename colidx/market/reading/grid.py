@@ -5,6 +5,7 @@ from typing import NamedTuple
 import polars as pl
 
 LINE = "_line"
+SHORT = 500  # cells; below this, Python has read a column before Polars has started
 TOP_ROWS = 50  # the header is among them
 
 # Leads the text of a workbook's numeric cell, whose point is decimal whatever the file's custom.

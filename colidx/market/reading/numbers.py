@@ -1,16 +1,23 @@
 """Numbers as people write them: 1.234,5 and 1,234.5, 45%, $ 900, 4,05M."""
 
 import re
+from functools import partial
+from math import isfinite
 
 import polars as pl
 
 from colidx.market.reading.conventions import Custom, Evidence, weigh_cells
-from colidx.market.reading.grid import EXACT
+from colidx.market.reading.grid import EXACT, SHORT
 
 _CHOICES = ("point", "comma")
+_GROUP_MARK = {"point": ",", "comma": "."}
 _POWERS = {"": 0, "%": -2, "k": 3, "m": 6, "b": 9}
 # No other currency is dropped: "USD 0.9" in a table of pesos is for a person to look at.
 _PESOS = re.compile(r"^([-+(]?) ?(?:COP ?\$?|COL\$|\$) ?| ?(?:COP|\$)$")
+# Whole numbers, and those with one mark that cannot be a thousands separator.
+_PLAIN_KINDS = ("^-?[0-9]+$", *(f"^-?[0-9]+[{m}](?:[0-9]{{1,2}}|[0-9]{{4,}})$" for m in ".,"))
+_PLAIN = re.compile("|".join(f"({kind})" for kind in _PLAIN_KINDS))
+_SHAPE = str.maketrans("23456789", "11111111")
 _SPACES_AND_SIGNS = str.maketrans("\xa0\u202f\u2009−–’", "   --'")
 
 
@@ -26,6 +33,8 @@ _GRAMMARS = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}
 
 
 def read_number(cell: str, decimal: str) -> float | None:
+    if len(cell) < 30 and _PLAIN.match(cell) and _GROUP_MARK[decimal] not in cell:
+        return float(cell.replace(",", "."))
     if cell.startswith(EXACT):
         cell, decimal = cell[1:], "point"
     text = _PESOS.sub(r"\1", cell.translate(_SPACES_AND_SIGNS))
@@ -37,32 +46,41 @@ def read_number(cell: str, decimal: str) -> float | None:
     # Scaled in the text, since 4.05 * 1e6 is not exactly 4050000.
     power = int(exponent or 0) + _POWERS[unit.lower()]
     number = float(f"{sign}0{''.join(filter(str.isdigit, whole))}.{fraction}e{power}")
-    return number if abs(number) < float("inf") else None
+    return number if isfinite(number) else None
 
 
 def _weigh(cells: pl.Series) -> Evidence:
-    # Cells of one shape show the same thing, and a column has few shapes however long it is.
-    if len(cells) > 200:
-        cells = cells.filter(cells.str.contains("[.,]"))
-        cells = cells.filter(cells.str.replace_all("[1-9]", "1").is_first_distinct())
-    by_shape = {cell.translate(_SHAPE): cell for cell in reversed(cells.to_list()) if cell}
-    return weigh_cells(list(reversed(by_shape.values())), _CHOICES, read_number)
+    """The first cell of each plain kind, and of each other shape, speaks for all like it."""
+    if len(cells) > SHORT:
+        for kind in _PLAIN_KINDS:
+            is_plain = cells.str.contains(kind)
+            cells = cells.filter(~is_plain | is_plain.is_first_distinct())
+    firsts: dict[int | str, str] = {}
+    for cell in filter(None, cells.to_list()):
+        plain = _PLAIN.match(cell)
+        firsts.setdefault((plain and plain.lastindex) or cell.translate(_SHAPE), cell)
+    return weigh_cells(firsts.values(), _CHOICES, read_number)
 
 
-_SHAPE = str.maketrans("23456789", "11111111")
-
-
-def _parse(cells: pl.Series, decimal: str) -> pl.Series:
+def _parse(cells: pl.Series, decimal: str, percent: bool = True) -> pl.Series:
     """Polars reads the plain cells, and Python only those with groups, signs or units."""
-    plain = cells
-    if decimal == "comma":
-        plain = cells.str.replace(".", "?", literal=True).str.replace(",", ".", literal=True)
+
+    def read(texts: pl.Series) -> pl.Series:
+        values = [
+            read_number(text, decimal) if text and (percent or "%" not in text) else None
+            for text in texts.to_list()
+        ]
+        return pl.Series(values, dtype=pl.Float64)
+
+    if decimal == "comma" and len(cells) <= SHORT:
+        return read(cells)
+    plain = cells if decimal == "point" else cells.str.replace_many([",", "."], [".", "?"])
     numbers = plain.cast(pl.Float64, strict=False)
-    if numbers.null_count() == cells.null_count() and numbers.is_finite().all():
+    if numbers.null_count() == cells.null_count() and isfinite(numbers.sum()):
         return numbers
     rest = (cells.is_not_null() & ~numbers.is_finite().fill_null(False)).arg_true()
-    values = [read_number(cell, decimal) for cell in cells.gather(rest)]
-    return numbers.scatter(rest, pl.Series(values, dtype=pl.Float64))
+    return numbers.scatter(rest, read(cells.gather(rest)))
 
 
 NUMBERS = Custom("--decimal", _CHOICES, "number", "1234.5", _weigh, _parse)
+AMOUNTS = NUMBERS._replace(parse=partial(_parse, percent=False))  # a price of 5% is a slip

@@ -71,11 +71,10 @@ def _is_written_date(cell: str) -> bool:
 def ragged_rows(sheet: Sheet) -> list[Problem]:
     """Rows with more or fewer cells than the header: cut short, or split at a decimal comma."""
     grid, names = sheet.grid, sheet.header.cells
-    if grid.field_counts is None or grid.lines is None or sheet.lines is None:
+    if grid.field_counts is None:
         return []
-    counts = grid.field_counts.slice(
-        grid.lines.search_sorted(sheet.header.line) + 1, len(sheet.lines)
-    )
+    start = sum(row.line <= sheet.header.line for row in grid.top)
+    counts = grid.field_counts.slice(start, sheet.cells.height)
     if counts.is_empty() or counts.min() == counts.max() == len(names):
         return []
     # A delimiter may close the header alone, or every row alike.
