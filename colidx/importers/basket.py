@@ -33,12 +33,20 @@ def read_basket(path: Path, conventions: Conventions) -> pl.DataFrame:
     rows = without_suffixes(rows)
     checks = {
         "has no security_id": pl.col("security_id").is_null(),
-        "repeats a security": ~pl.col("security_id").is_first_distinct(),
+        "repeats a security": pl.col("security_id").is_not_null()
+        & ~pl.col("security_id").is_first_distinct(),
+        "has no weight, though others do": _is_gap("weight") & pl.col("index_shares").has_nulls(),
+        "has no index_shares, though others do": _is_gap("index_shares")
+        & pl.col("weight").has_nulls(),
         "has a weight that is not from 0 to 1 (or 0% to 100%)": ~pl.col("weight").is_between(0, 1),
         "has index_shares below zero": pl.col("index_shares") < 0,
     }
     raise_any(faults(rows, checks, grid.source))
     return rows.select(*_BASKET.schema)
+
+
+def _is_gap(name: str) -> pl.Expr:
+    return pl.col(name).is_null() & pl.col(name).is_not_null().any()
 
 
 def fund_equities(grid: Grid, conventions: Conventions) -> pl.DataFrame | None:

@@ -12,6 +12,10 @@ from colidx.market.reading import Conventions
 from colidx.market.tables import Table
 
 
+class UnknownLayoutError(ColidxError):
+    """A file or sheet that resembles no table at all."""
+
+
 class Request(NamedTuple):
     """A file, and what the user says of it."""
 

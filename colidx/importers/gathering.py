@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.errors import ColidxError, Problem, raise_any
-from colidx.importers.found import Found, Request, listed
+from colidx.importers.found import Found, Request, UnknownLayoutError, listed
 from colidx.importers.layouts import recognise
 from colidx.importers.merging import SOURCE
 from colidx.importers.screening import adjusted_securities
@@ -52,12 +52,25 @@ def read_all(requests: Iterable[Request], allow_adjusted: bool) -> list[Reading]
     problems: list[Problem] = []
     for request in requests:
         try:
-            for grid in read_grids(request.path):
-                found = _screened(recognise(grid, request), allow_adjusted)
-                readings.append(Reading(grid.source, found))
+            readings += _read(request, allow_adjusted)
         except ColidxError as error:
             problems += error.problems
     raise_any(problems)
+    return readings
+
+
+def _read(request: Request, allow_adjusted: bool) -> list[Reading]:
+    """A workbook may hold notes beside its tables."""
+    readings, unknown = [], []
+    for grid in read_grids(request.path):
+        try:
+            found = _screened(recognise(grid, request), allow_adjusted)
+        except UnknownLayoutError as error:
+            unknown.append(error)
+            found = Found("no table", {}, ("skipped: it is in no layout that colidx knows",))
+        readings.append(Reading(grid.source, found))
+    if len(unknown) == len(readings):
+        raise unknown[0]
     return readings
 
 

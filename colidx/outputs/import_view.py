@@ -38,7 +38,7 @@ def show(report: Report) -> None:
         "lrrrrrr",
     )
     conflicts = [conflict for merged in report.tables.values() for conflict in merged.conflicts]
-    _show_list("Replaced, among others", list(map(str, conflicts)))
+    _show_list("Replaced (the first few)", list(map(str, conflicts)))
     _show_list("Still missing", report.missing)
     say()
     say(_outcome(report))

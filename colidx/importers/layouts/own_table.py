@@ -5,14 +5,14 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.importers.found import Found, Request, counted, lacks, listed
+from colidx.importers.found import Found, Request, UnknownLayoutError, counted, lacks, listed
 from colidx.importers.templates import is_template
 from colidx.market.reading.cells import read_columns
 from colidx.market.reading.grid import Grid, Row
 from colidx.market.reading.headers import candidates, find_header, locate, missing
 from colidx.market.reading.sheet import sheet_under
 from colidx.market.reading.words import word
-from colidx.market.tables import PRICES, SECURITIES, SHARES, TABLES, Table
+from colidx.market.tables import HOLDINGS, PRICES, SECURITIES, SHARES, TABLES, Table
 
 _SUPPLIED = ("security_id", "date", "index")  # by flags
 _SPANISH_NAMES = {"precios": "prices", "dividendos": "dividends", "emisores": "securities"}
@@ -60,17 +60,18 @@ def _table_that_fits(grid: Grid, request: Request) -> Table:
     fits = {table: _fit(grid, table, request) for table in TABLES.values()}
     best = max(fits.values())
     tables = [table for table, fit in fits.items() if fit == best]
-    if best.columns < 2 or (len(tables) > 1 and best.is_complete):
-        raise ColidxError(Problem(grid.source, "is in no layout that colidx can tell", _MEND))
-    if not best.is_complete:
+    if best.columns < 2:
+        raise UnknownLayoutError(Problem(grid.source, "is in no layout that colidx knows", _MEND))
+    if len(tables) > 1 or not best.is_complete:
+        message = f"is like {' or '.join(table.name for table in tables)}"
         header = find_header(grid, tables[0], request.conventions)
-        try:
-            locate(grid, header, _relaxed(tables[0]), request.conventions)
-        except ColidxError as error:
-            raise ColidxError(
-                *error.problems, Problem(grid.source, "is not recognised", _MEND)
-            ) from None
-        raise ColidxError(Problem(grid.source, "is in no layout that colidx can tell", _MEND))
+        lacking = missing(
+            candidates(header.cells, tables[0], request.conventions), _relaxed(tables[0])
+        )
+        if lacking:
+            message += f", but has no column {listed([column.name for column in lacking])}"
+        mend = f"Its columns are {listed([name for name in header.cells if name], 12)}. {_MEND}"
+        raise ColidxError(Problem(grid.source, message, mend))
     return tables[0]
 
 
@@ -84,7 +85,7 @@ def _fit(grid: Grid, table: Table, request: Request, is_named: bool = False) -> 
         spare = sum(map(bool, header.cells)) - len(names)
         is_complete = bool(names - {"security_id", "date"}) and spare < len(names) - 1
         is_complete &= "sector" in names or "date" not in names or not spare
-    if table.name == "holdings":
+    if table is HOLDINGS:
         is_complete = not names.isdisjoint(("weight", "index_shares"))
     return _Fit(is_complete, len(names), sum(column.required for column in found))
 

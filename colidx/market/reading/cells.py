@@ -200,5 +200,6 @@ class _Reader:
 
 def _holds(cells: pl.Series, custom: Custom) -> bool:
     """Whether the first cells are all dates, or all numbers."""
-    sample = pl.Series([c for c in cells.drop_nulls().head(20) if not is_blank(c)], dtype=pl.String)
+    texts = [cell.removesuffix("%") for cell in cells.drop_nulls().head(20) if not is_blank(cell)]
+    sample = pl.Series(texts, dtype=pl.String)
     return any(not custom.parse(sample, choice).has_nulls() for choice in custom.choices)

@@ -13,7 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_UTF8_ACCENT = re.compile(rb"\xc3[\x81-\xbc]")
+# Damaged UTF-8, or another alphabet's code page, would pass for Windows-1252 and be garbled.
+_NOT_WESTERN = re.compile(rb"\xc3[\x81-\xbc]|[\x80-\x9f\xa1-\xff]{4}")
 _MEND = "Save it as CSV UTF-8, or as an Excel workbook."
 
 
@@ -45,6 +46,5 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode()
     except UnicodeDecodeError:
-        # UTF-8 with a stray byte would pass for Windows-1252, with its accents garbled.
-        return "utf-8" if _UTF8_ACCENT.search(data) else "windows-1252"
+        return "utf-8" if _NOT_WESTERN.search(data) else "windows-1252"
     return "utf-8"

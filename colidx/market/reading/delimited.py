@@ -84,7 +84,7 @@ def _refuse_swallowed_rows(cells: tuple[str, ...], delimiter: str) -> None:
 
 def _split_by_polars(text: str, delimiter: str, source: str) -> Grid | None:
     """None unless each line is one row, with quotes only around whole cells."""
-    lines = pl.Series([text.removesuffix("\n")]).str.split("\n")[0]
+    lines = pl.Series(text.removesuffix("\n").split("\n"), dtype=pl.String)
     if '"' in text:
         field = f'("([^"]|"")*"|[^"{delimiter}]*)'
         if not lines.str.contains(f"^{field}([{delimiter}]{field})*$").all():

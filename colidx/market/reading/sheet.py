@@ -6,13 +6,14 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.errors import Problem
-from colidx.market.reading.dates import read_date
 from colidx.market.reading.grid import TOP_ROWS, Grid, Row, row_at
+from colidx.market.reading.numbers import read_number
 
 MOST_REPEATS = 5  # of one kind of problem in one column
 _LABEL = re.compile(
-    r"(?i:(?:source|fuente|not[ae]s?|generated|generado|exported|exportado|downloaded|descargado"
-    r"|updated|actualizado|copyright|page|página|end of|fin del?)[: ])|[©*]|# "
+    r"(?:source|fuente|not[ae]s?|generated|generado|exported|exportado|downloaded|descargado"
+    r"|updated|actualizado|copyright|page|página|end of|fin del?)[: ]|©|[#*]+ ",
+    re.IGNORECASE,
 )
 _TOTAL = re.compile(r"(?:Grand )?Total(?:es|s)?(?: general| rows| filas| registros)?(?::.*)?")
 
@@ -52,20 +53,20 @@ def _footer_start(cells: pl.DataFrame, lines: pl.Series, start: int) -> int:
     for index in reversed(range(max(start, end - TOP_ROWS), end)):
         row = row_at(cells, lines, index)
         first, *others = filter(None, row.cells)
-        is_prose = not others and len(first.split()) > 3 and not first[0].isdigit()
-        if _LABEL.match(first) or _TOTAL.fullmatch(first):
-            if len(others) > 1 and any(_is_written_date(cell) for cell in others):
-                break
+        if _is_labelled(first, others):
             end = index
-        elif not is_prose:
+        elif others or len(first.split()) < 4 or first[0].isdigit():
             break
         elif row.line > lines[index - 1] + 1:
             end = index
     return end
 
 
-def _is_written_date(cell: str) -> bool:
-    return not cell.isdigit() and bool(read_date(cell, "dmy") or read_date(cell, "mdy"))
+def _is_labelled(first: str, others: list[str]) -> bool:
+    if _TOTAL.fullmatch(first):
+        return all(read_number(cell, "point") or read_number(cell, "comma") for cell in others)
+    # An unquoted comma may have split "Source: BVC, 2022".
+    return bool(_LABEL.match(first)) and (not others or ":" in first)
 
 
 def ragged_rows(sheet: Sheet) -> list[Problem]:
@@ -86,7 +87,7 @@ def ragged_rows(sheet: Sheet) -> list[Problem]:
     wrong = (counts != len(names)).arg_true()
     mend = f"Complete the row, or put quotes around a value that holds {grid.delimiter!r}."
     problems = [
-        Problem(sheet.place(at), f"has {counts[at]} cells, and the header {len(names)}", mend)
+        Problem(sheet.place(at), f"the header has {len(names)} cells, this row {counts[at]}", mend)
         for at in wrong.head(MOST_REPEATS)
     ]
     return problems + and_more(grid.source, len(wrong))

@@ -71,8 +71,18 @@ def _cells(book: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
         return pl.DataFrame()
     # Text rounds numbers to nine decimals, and floats take in text such as "1.234".
     # Booleans are null for all but numeric cells, and so tell the two apart.
-    views = sheet.to_polars(), load("float").to_polars(), load("boolean").to_polars()
+    views = _texts(sheet), load("float").to_polars(), load("boolean").to_polars()
     return tidy(pl.DataFrame([_column(*columns) for columns in zip(*views, strict=True)]))
+
+
+def _texts(sheet: fastexcel.ExcelSheet) -> pl.DataFrame:
+    """A formula's error, such as #DIV/0!, must not pass for an empty cell."""
+    batch, errors = sheet.to_arrow_with_errors()
+    columns = pl.DataFrame(batch).get_columns()
+    for error in errors.errors if errors else ():
+        row, column = error.offset_position
+        columns[column].scatter(row, "#N/A" if "(NA)" in error.detail else "#ERROR!")
+    return pl.DataFrame(columns)
 
 
 def _column(text: pl.Series, number: pl.Series, boolean: pl.Series) -> pl.Series:
