@@ -1,4 +1,4 @@
-"""A table as the data folder holds it: a Parquet file, a CSV file, or a folder of them."""
+"""A table as the data folder holds it: a Parquet, CSV or Excel file, or a folder of them."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -6,15 +6,14 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.market.folder import SUFFIXES
 from colidx.market.reading import Conventions
 from colidx.market.reading.cells import read_columns
-from colidx.market.reading.grid import LINE
+from colidx.market.reading.grid import EXACT, LINE
 from colidx.market.reading.headers import find_header, locate
 from colidx.market.reading.own_tables import grid_of
 from colidx.market.reading.sheet import sheet_under
 from colidx.market.tables import Table
-
-_SUFFIXES = (".parquet", ".csv")
 
 
 class Stored(NamedTuple):
@@ -25,19 +24,44 @@ class Stored(NamedTuple):
 
 def read_stored(folder: Path, table: Table, conventions: Conventions) -> Stored:
     """The table's rows, with their unknown columns."""
-    forms = [folder / f"{table.name}{suffix}" for suffix in (*_SUFFIXES, "")]
-    forms = [form for form in forms if form.exists()]
+    entries = filter(_is_table, sorted(folder.glob("*")))
+    forms = [entry for entry in entries if entry.stem.lower() == table.name]
     if len(forms) > 1:
         message = f"holds {table.name} twice, as {forms[0].name} and {forms[1].name}"
         raise ColidxError(Problem(str(folder), message, "Move one out, and import it."))
     files, target = forms, Path(f"{table.name}.parquet")
     if forms and forms[0].is_dir():  # it stays a folder, since something may go on filling it
-        inside = sorted(forms[0].iterdir())
-        files = [f for f in inside if f.suffix.lower() in _SUFFIXES and not f.name.startswith(".")]
-        target = table.name / target
-    frames = [_whole(file, table, conventions._replace(columns=())) for file in files]
+        files = sorted(filter(_is_table, forms[0].rglob("*.*")))
+        target = forms[0].name / target
+    frames = [_read(file, table, conventions) for file in files]
     superseded = [file.relative_to(folder) for file in files if file != folder / target]
-    return Stored(pl.concat(frames, how="diagonal_relaxed") if frames else None, target, superseded)
+    return Stored(_as_one(frames, table) if frames else None, target, superseded)
+
+
+def _is_table(path: Path) -> bool:
+    is_hidden = path.name.startswith((".", "~"))
+    return not is_hidden and (path.suffix.lower() in SUFFIXES if path.suffix else path.is_dir())
+
+
+def _as_one(frames: list[pl.DataFrame], table: Table) -> pl.DataFrame:
+    if table.key:
+        return pl.concat(frames, how="diagonal_relaxed")
+    # Rows with no key add up within a file, but each snapshot repeats those of the one before.
+    rows = pl.concat(
+        (frame.with_columns(_file=number) for number, frame in enumerate(frames)),
+        how="diagonal_relaxed",
+    )
+    known = [name for name in table.schema if name in rows.columns]
+    rows = rows.with_columns(_nth=pl.int_range(pl.len()).over("_file", *known))
+    return rows.unique([*known, "_nth"], keep="first", maintain_order=True).drop("_file", "_nth")
+
+
+def _read(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
+    """The flags were given for the new files: they must not change what a stored one says."""
+    try:
+        return _whole(path, table, Conventions())
+    except ColidxError:
+        return _whole(path, table, conventions._replace(columns=()))
 
 
 def _whole(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
@@ -48,7 +72,6 @@ def _whole(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
     for at, name in enumerate(sheet.header.cells):
         if at not in positions.values() and (name or sheet.column(at).count()):
             is_free = name and name not in (*rows.columns, *table.schema)
-            rows = rows.with_columns(
-                sheet.column(at).alias(name if is_free else f"{name}_{at + 1}")
-            )
+            cells = sheet.column(at).alias(name if is_free else f"{name}_{at + 1}")
+            rows = rows.with_columns(cells.str.strip_prefix(EXACT) if grid.is_workbook else cells)
     return rows

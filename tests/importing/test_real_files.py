@@ -1,6 +1,7 @@
 """Every real download. The expected values were read off the files themselves."""
 
 from datetime import date
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -8,7 +9,9 @@ from polars.testing import assert_frame_equal
 
 from colidx.importers.basket import read_basket
 from colidx.importers.levels import read_levels
+from colidx.market.folder import load_folder
 from colidx.market.reading import Conventions
+from colidx.market.tables import TABLES
 from tests.importing.conftest import stored
 
 ECO = [("2018-01-02", "ECO", 2260, 13_140_000), ("2022-09-07", "ECO", 2273, 4_050_000)]
@@ -120,6 +123,14 @@ def test_daily_files_give_the_reference_prices(take, shared):
         ("2018-10-22", "ECOPETROL", 3960, 10_439_667, 41_259_221_510),
         ("2018-10-29", "CNEC", None, 122, 1_041_880),
     } <= set(stored("prices"))
+
+
+def test_a_whole_data_folder_can_be_imported_and_then_loaded(take, shared):
+    take(shared / "bvc")
+    original, imported = load_folder(shared / "bvc"), load_folder(Path("data"))
+    for name, table in TABLES.items():
+        one, other = (tables[name].select(*table.schema) for tables in (original, imported))
+        assert_frame_equal(one, other, check_row_order=False, check_exact=True)
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,8 @@ def test_tables_carry_a_version_and_a_later_one_is_refused(take):
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [("prices.csv", "prices"), ("prices/monday.csv", "prices/prices")]
+    ("old", "new"),
+    [("prices.csv", "prices"), ("Prices.CSV", "prices"), ("prices/2022/1.csv", "prices/prices")],
 )
 def test_a_table_in_another_form_keeps_one_form_and_all_its_columns(take, old, new):
     text = "date,security_id,close,remark\n2022-01-02,A,9,007\n"
@@ -120,6 +121,21 @@ def test_a_table_in_another_form_keeps_one_form_and_all_its_columns(take, old, n
     assert stored(new) == [("2022-01-02", "A", 9, "007"), ("2022-01-03", "A", 10, None)]
     assert not Path("data", old).exists()
     assert Path("data/superseded/1", old).read_text() == text
+
+
+def test_snapshots_of_dividends_do_not_add_up_when_merged(take):
+    Path("data/dividends").mkdir(parents=True)
+    for day in ("monday", "tuesday"):
+        Path(f"data/dividends/{day}.csv").write_text(dividends(5, 5))
+    take(dividends(5, 5, 7))
+    assert [amount for _, _, amount in stored("dividends/dividends")] == [5, 5, 7]
+
+
+def test_a_flag_does_not_change_what_a_stored_file_says(take):
+    Path("data").mkdir()
+    Path("data/prices.csv").write_text(HEADER + "2022-01-03,A,1.125\n")
+    take("fecha;ticker;cierre\n2022-01-03;B;1.125\n", "--decimal", "comma")
+    assert stored("prices") == [("2022-01-03", "A", 1.125), ("2022-01-03", "B", 1125)]
 
 
 def test_one_import_at_a_time(take):

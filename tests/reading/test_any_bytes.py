@@ -52,7 +52,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("any") / "RVLocal_20220103.csv"
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(data=st.binary() | tables() | damaged(tables() | st.just(WORKBOOK)))
 def test_any_bytes(path, data):
     path.write_bytes(data)

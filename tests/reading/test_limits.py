@@ -1,5 +1,6 @@
 """Past each limit comes a refusal, before the memory is spent."""
 
+import struct
 import subprocess
 import sys
 import zipfile
@@ -57,6 +58,18 @@ def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
         "6-sparse.xlsx: has 1,000,000,000 cells, counting empty ones",
         "7-rows.parquet: has 100,000,001 rows",
     ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
+def test_an_xls_whose_sectors_form_a_loop_is_refused(refusal):
+    # Its table of sectors is sector 0, all zeros, so every chain leads back to sector 0.
+    header = struct.pack(
+        "<8s16x5H6x9I",
+        *(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", 0x3E, 3, 0xFFFE, 9, 6),
+        *(0, 1, 1, 0, 4096, 0xFFFFFFFE, 0, 0xFFFFFFFE, 0),
+    )
+    sectors = bytes(4) + b"\xff" * 432 + bytes(1024)
+    assert "damaged" in refusal(header + sectors)
 
 
 def test_a_frame_has_the_same_limit_on_rows():

@@ -7,6 +7,7 @@ MAX_COLUMNS = 20_000
 MAX_FILE_BYTES = 2_000_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_SHEET_CELLS = 20_000_000  # a sheet is loaded as a full rectangle, however empty
+MAX_XLS_MEMORY = 1_000_000_000  # bytes, to open a workbook in the old format
 MAX_MISSING_CELLS = 20_000_000  # short rows of a CSV are padded to its longest
 
 

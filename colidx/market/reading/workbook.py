@@ -2,6 +2,8 @@
 
 import io
 import re
+import subprocess
+import sys
 import zipfile
 
 import fastexcel
@@ -12,6 +14,14 @@ from colidx.market.reading import limits
 from colidx.market.reading.grid import EXACT, LINE, TOP_ROWS, Grid, row_at, tidy
 
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["']""")
+_TRIAL = f"""
+import fastexcel, resource, sys
+try:
+    resource.setrlimit(resource.RLIMIT_DATA, ({limits.MAX_XLS_MEMORY},) * 2)
+except ValueError:  # a lower cap is in force
+    pass
+fastexcel.read_excel(sys.stdin.buffer.read())
+"""
 
 
 def workbook_grids(data: bytes, source: str) -> list[Grid]:
@@ -19,6 +29,8 @@ def workbook_grids(data: bytes, source: str) -> list[Grid]:
     try:
         if data.startswith(b"PK"):
             _check_unpacked(data, source)
+        elif sys.platform != "win32":
+            _try_apart(data)
         book = fastexcel.read_excel(data)
         sheets = {name: cells for name in book.sheet_names if (cells := _cells(book, name)).height}
     except (ColidxError, KeyboardInterrupt):
@@ -32,6 +44,13 @@ def workbook_grids(data: bytes, source: str) -> list[Grid]:
         _grid(cells, source if len(sheets) == 1 else f"{source}[{name}]")
         for name, cells in sheets.items()
     ]
+
+
+def _try_apart(data: bytes) -> None:
+    """A damaged .xls can make the parser take all memory, so another process opens it first."""
+    command = [sys.executable, "-P", "-c", _TRIAL]
+    if subprocess.run(command, input=data, capture_output=True, check=False).returncode:
+        raise ValueError("it is damaged, locked or too large")
 
 
 def _check_unpacked(data: bytes, source: str) -> None:
