@@ -99,6 +99,8 @@ class Screen(Entry, frozen=True, kw_only=True):
             yield from self._threshold_objections(self.measure)
         if self.relax and not self.min:
             yield "relax", "has no min to lower", "Give the screen a min."
+        elif self.relax and self.min and self.min.value > 1000 * self.relax.step.value > 0:
+            yield "relax", "would take over 1,000 steps to reach zero", "Give a larger step."
         if any(part.relax for part in (*self.any, *self.all)):
             yield "", "only a top-level screen can relax", "Move that screen out."
 

@@ -55,6 +55,14 @@ class Amount(Value):
         of = self.parameter and f"of {self.parameter}"
         self.text = " ".join(filter(None, (self.currency, repr(self.value), of)))
 
+    def with_value(self, value: float) -> "Amount":
+        of = f"of {self.parameter}" if self.parameter else ""
+        return Amount(f"{self.currency or ''} {value:.12g} {of}")
+
+    def less(self, step: float) -> "Amount":
+        """Down by a step, in decimals so that seven steps of 0.005 from 0.035 end on zero."""
+        return self.with_value(max(float(Decimal(repr(self.value)) - Decimal(repr(step))), 0))
+
 
 class Number(float):
     """A plain number above zero."""

@@ -99,6 +99,27 @@ def conflicts(frame: pl.DataFrame, table: Table, source: str) -> list[Problem]:
     return problems
 
 
+def unknown_ids(
+    frame: pl.DataFrame, columns: tuple[str, ...], known: list[str], source: str
+) -> list[Problem]:
+    """Rows that name a security that is not among `known`."""
+    folded = [name.lower() for name in known]
+    problems = []
+    for column in (name for name in columns if name in frame.columns):
+        rows = numbered(frame).filter(
+            ~col(column).str.strip_chars().str.to_lowercase().is_in(folded)
+        )
+        for row in rows.head(MOST_OF_A_KIND).iter_rows(named=True):
+            near = suggest(row[column], known)
+            mend = near if near.startswith("Did") else "Add it to securities, or delete the row."
+            place = f"{place_of(row, source)}, column {column}"
+            problems.append(Problem(place, f"'{row[column]}' is not in securities", mend))
+        if rows.height > MOST_OF_A_KIND:
+            more = rows.height - MOST_OF_A_KIND
+            problems.append(Problem(source, f"{more:,} more rows name an unknown security"))
+    return problems
+
+
 def _column_faults(table: Table, frame: pl.DataFrame) -> Iterator[Fault]:
     """The faults that a column's null count and range leave possible, which is quick to see."""
     for name, kind, required in table.columns:
@@ -143,7 +164,6 @@ _NEVER_ZERO = {
     "close": "Leave the cell empty where no price was set.",
     "shares": "To remove a line, add a delisting to actions.",
     "per_usd": "Give the units of the currency that one US dollar buys.",
-    "ratio": "Leave the cell empty where no shares change hands.",
 }
 
 _TABLE_FAULTS = {
@@ -153,11 +173,26 @@ _TABLE_FAULTS = {
         _unknown("reason", SUSPENSION_REASONS, where=word("kind") == "suspension"),
         _lacking("ratio", ("split", "rights"), "the new shares for one old"),
         _lacking("ratio", ("stock_dividend", "spin_off"), "the shares received for one held"),
+        Fault(
+            "ratio",
+            (col("ratio") == 0) & (word("kind") != "merger"),
+            "must be above zero",
+            "Give the shares for one held.",
+        ),
+        Fault(
+            "ratio",
+            (word("kind") == "merger")
+            & col("other_id").is_not_null()
+            & col("ratio").is_null()
+            & col("price").is_null(),
+            "a merger with an acquirer needs its ratio or its price",
+            "Give the acquirer's shares for one of the target's, or the cash.",
+        ),
         _lacking("price", ("rights",), "the subscription price"),
         _lacking("other_id", ("spin_off", "rename"), "the id of the new line"),
         Fault(
             "other_id",
-            (word("kind") == "merger") & col("ratio").is_not_null() & col("other_id").is_null(),
+            (word("kind") == "merger") & (col("ratio") > 0) & col("other_id").is_null(),
             "a merger paid in shares needs its other_id",
             "Give the acquirer's id, or leave ratio empty.",
         ),

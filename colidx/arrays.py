@@ -1,0 +1,37 @@
+"""The arrays that the engine works on. Unless said otherwise, they have one item a line."""
+
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]  # NaN where a figure is not known
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Labels = NDArray[np.object_]
+
+# In arrays, a day is its ordinal.
+NEVER = date.max.toordinal()
+ALWAYS = date.min.toordinal()
+
+
+def divide(top: Floats | Ints, bottom: Floats | Ints) -> Floats:
+    """top / bottom, and NaN where the bottom is not above zero."""
+    shape = np.broadcast_shapes(top.shape, bottom.shape)
+    result: Floats = np.divide(top, bottom, out=np.full(shape, np.nan), where=bottom > 0)
+    return result
+
+
+def known(values: Floats, otherwise: float = 0.0) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
+
+
+def positions(mask: Mask) -> list[int]:
+    found: list[int] = mask.nonzero()[0].tolist()
+    return found
+
+
+def group_totals(groups: Ints, values: Floats) -> Floats:
+    """For each item, the total of its group."""
+    totals: Floats = np.bincount(groups, weights=values)[groups].astype(np.float64)
+    return totals

@@ -1,0 +1,166 @@
+"""Everything that may change a basket between reviews, by the session that it opens.
+
+It is drawn from the market and the rules alone. Whether a basket holds the line is asked later.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import NamedTuple
+
+from colidx.arrays import NEVER
+from colidx.definition.maintenance import Cancellations, FollowFloats, Suspensions
+from colidx.definition.rules import Rules
+from colidx.market.actions import Action
+from colidx.market.calendar import DAY, month_end
+from colidx.measures.source import Source
+from colidx.measures.store import Measures
+from colidx.review.schedule import Schedule
+
+
+class SpinOffTest(NamedTuple):
+    """A spun-off line has had its first close, and is now kept or sold."""
+
+    day: date
+    line: int
+    first_close: date
+
+
+class Deletion(NamedTuple):
+    """A deletion by the index's own rules. It also bars the line from a review under way."""
+
+    day: date
+    line: int
+    why: str
+    known_on: date
+    lasts_until: date
+    price: float = math.nan
+
+
+class ParentDeletion(NamedTuple):
+    day: date
+    line: int
+
+
+class NewCount(NamedTuple):
+    day: date
+    line: int
+    row_day: date
+
+
+class NewFloat(NamedTuple):
+    day: date
+    line: int
+    row_day: date
+
+
+class Addition(NamedTuple):
+    day: date
+    line: int
+
+
+Event = SpinOffTest | Action | Deletion | ParentDeletion | NewCount | NewFloat | Addition
+_TURN = (SpinOffTest, Action, Deletion, ParentDeletion, NewCount, NewFloat, Addition)
+
+
+def draw_agenda(
+    schedule: Schedule, measures: Measures, parent_deletions: Iterable[ParentDeletion]
+) -> dict[date, list[Event]]:
+    calendar, editions = schedule.calendar, schedule.definition.editions
+    events: list[Event] = [*measures.market.actions, *parent_deletions]
+    ends = [*(edition.since for edition in editions[1:]), date.max]
+    for (since, rules, _), end in zip(editions, ends, strict=True):
+        found = _by_the_rules(rules, measures.source(rules, calendar), schedule)
+        events += [event for event in found if since < event.day <= end]
+    agenda = defaultdict(list)
+    for event in sorted(events, key=lambda event: _TURN.index(type(event))):
+        agenda[calendar.on_or_after(event.day)].append(event)
+    return dict(agenda)
+
+
+def _by_the_rules(rules: Rules, source: Source, schedule: Schedule) -> Iterator[Event]:
+    market, calendar, maintenance = source.market, source.calendar, rules.maintenance
+    for child in sorted({spin_off.other for spin_off in market.spin_offs}):
+        if first_close := market.first_close(child):
+            yield SpinOffTest(
+                calendar.shift(calendar.on_or_after(first_close), 1), child, first_close
+            )
+    if maintenance.shares:
+        for line, day in market.counts.changes():
+            yield NewCount(_after(source, line, day, maintenance.shares.notice), line, day)
+    if maintenance.floats:
+        yield from _new_floats(source, maintenance.floats)
+    if maintenance.suspensions:
+        yield from _long_suspensions(source, maintenance.suspensions)
+    if maintenance.cancellations:
+        yield from _cancellations(source, maintenance.cancellations)
+    if maintenance.additions:
+        yield from _additions(source, maintenance.additions.list, schedule)
+
+
+def _after(source: Source, line: int, day: date, notice: int) -> date:
+    if notice:
+        return source.calendar.shift(day, notice)
+    return source.market.lines.next_session(line, day)
+
+
+def _new_floats(source: Source, rules: FollowFloats) -> Iterator[NewFloat | Deletion]:
+    market = source.market
+    acted = {
+        (line, action.day)
+        for action in market.actions
+        if action.effect not in ("suspension", "resumption", "rename", "lapsed")
+        for line in (action.line, action.other)
+    }
+    for line, day in source.floats.changes():
+        with_action = (line, market.lines.next_session(line, day)) in acted
+        due = _after(source, line, day, 0 if with_action else rules.notice)
+        free_float = source.floats.free_float(day.toordinal())[line]
+        if round(free_float, 10) <= (rules.delete_at or 0):
+            why = f"free float fell to {free_float:.1%} on {day}{_cited(rules.rule)}"
+            yield Deletion(due, line, why, known_on=day, lasts_until=due)
+        else:
+            yield NewFloat(due, line, day)
+
+
+def _long_suspensions(source: Source, rules: Suspensions) -> Iterator[Deletion]:
+    for line, start, end, reason, price in source.market.suspensions:
+        due = source.calendar.shift(source.calendar.on_or_after(start), rules.delete_after)
+        if reason == "other" and due < end:
+            why = f"suspended since {start}, over {rules.delete_after} sessions{_cited(rules.rule)}"
+            yield Deletion(due, line, why, known_on=due, lasts_until=end, price=price)
+
+
+def _cancellations(source: Source, rules: Cancellations) -> Iterator[Deletion]:
+    dividends, calendar = source.market.dividends, source.calendar
+    cancelled = dividends.where((dividends.cancelled_on < NEVER) & ~dividends.special)
+    pairs = zip(cancelled.line.tolist(), cancelled.cancelled_on.tolist(), strict=True)
+    for line, ordinal in sorted(set(pairs)):
+        day = date.fromordinal(ordinal)
+        last = calendar.last_of_month(day)
+        while calendar.shift(last, -rules.notice) < day:
+            last = calendar.last_of_month(month_end(last) + DAY)
+        due = calendar.shift(last, 1)
+        why = f"cancelled a dividend on {day}{_cited(rules.rule)}"
+        yield Deletion(due, line, why, known_on=day, lasts_until=due)
+
+
+def _additions(source: Source, name: str, schedule: Schedule) -> Iterator[Addition]:
+    market, calendar = source.market, source.calendar
+    if name.lower() not in market.memberships:
+        return
+    lines, starts, _ = market.memberships[name.lower()]
+    for line, ordinal in sorted(zip(lines.tolist(), starts.tolist(), strict=True)):
+        day, first_close = date.fromordinal(ordinal), market.first_close(line)
+        before = market.members(name, day - DAY)
+        if first_close is None or day <= market.first_day or (before is not None and before[line]):
+            continue
+        # It joins at a previous close, so not before it has one; and on an effective date,
+        # it is that review which adds it.
+        due = calendar.on_or_after(max(day, first_close + DAY))
+        yield Addition(calendar.shift(due, 1) if schedule.between(due, due) else due, line)
+
+
+def _cited(rule: str) -> str:
+    return f" [{rule}]" if rule else ""

@@ -1,0 +1,103 @@
+"""A basket with the record of its changes: the live one, or one that awaits its effective date."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from colidx.arrays import Floats
+from colidx.definition.rules import Rules
+from colidx.errors import ColidxError, Problem
+from colidx.market.calendar import Calendar
+from colidx.measures.store import Measures
+from colidx.review.basket import Basket
+from colidx.review.schedule import Dates
+from colidx.review.view import View
+
+
+@dataclass
+class Morning:
+    """Before a session opens. `prices` start as the previous closes, and each action moves them."""
+
+    day: date
+    eve: date
+    rules: Rules
+    measures: Measures
+    calendar: Calendar
+
+    def __post_init__(self) -> None:
+        self.market = self.measures.market
+        self.prices = self.market.price(self.eve)
+        self.rates = self.market.rates(self.eve, self.rules.currency)
+        self.floats = self.measures.source(self.rules, self.calendar).floats
+        self.ids = self.market.lines.on(self.day).ids
+
+    def in_index_currency(self) -> Floats:
+        return self.prices * self.rates
+
+    def view(self, day: date, basket: Basket) -> View:
+        """The market as a review held wholly on one day would see it."""
+        return View(self.rules, self.measures, self.calendar, Dates(day, day, day), basket)
+
+
+class Change(NamedTuple):
+    """`day` is the first session with the new basket and divisor."""
+
+    day: date
+    line: int  # -1 for the basket as a whole
+    kind: str
+    detail: str
+    divisor_before: float | None = None
+    divisor_after: float | None = None
+
+
+@dataclass
+class Book:
+    basket: Basket
+    changes: list[Change] = field(default_factory=list)
+    removed: list[tuple[date, int]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def open(self, morning: Morning) -> None:
+        """Called before the morning's first event."""
+
+    def mark(self, morning: Morning, line: int, price: float) -> None:
+        """The line is about to leave at a price that is not its previous close."""
+
+    def record(
+        self, morning: Morning, line: int, kind: str, detail: str, neutral: bool = False
+    ) -> None:
+        """Called after each change. A `neutral` one has left the basket's value as it was."""
+        self.changes.append(Change(morning.day, line, kind, detail))
+
+
+@dataclass
+class LiveBook(Book):
+    """Any change of value that is not a move in price rescales the divisor."""
+
+    divisor: float = 1.0
+    value: float = 0.0
+
+    def open(self, morning: Morning) -> None:
+        self.value = self._value(morning)
+
+    def mark(self, morning: Morning, line: int, price: float) -> None:
+        difference = (price - morning.prices[line]) * morning.rates[line]
+        self.value += self.basket.index_shares_of(line) * difference
+
+    def record(
+        self, morning: Morning, line: int, kind: str, detail: str, neutral: bool = False
+    ) -> None:
+        before = self.divisor
+        if not neutral:
+            value = self._value(morning)
+            if not (value > 0 and self.value > 0):
+                place = f"{morning.rules.id} on {morning.day}"
+                mend = "End the run before that day, or widen the selection."
+                raise ColidxError(
+                    Problem(place, f"the index is left with nothing ({detail})", mend)
+                )
+            self.divisor, self.value = before * (value / self.value), value
+        self.changes.append(Change(morning.day, line, kind, detail, before, self.divisor))
+
+    def _value(self, morning: Morning) -> float:
+        return float(self.basket.values(morning.in_index_currency()).sum())

@@ -1,0 +1,101 @@
+"""A basket that is given rather than computed: the provider's official one, or a user's."""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from polars import col
+
+from colidx.arrays import Floats, Mask, divide
+from colidx.errors import ColidxError, Problem, raise_any
+from colidx.market.calendar import Calendar
+from colidx.market.market import Market
+from colidx.market.validation import unknown_ids
+from colidx.measures.floats import FloatFactors
+from colidx.review.basket import Basket
+
+ROUNDING = 0.001  # weights that miss 100% by less are rescaled without a word
+
+
+class Given(NamedTuple):
+    held: Mask
+    weights: Floats  # at the day's close; NaN for the lines held, if only ids were given
+    index_shares: Floats | None
+    notes: list[str]
+
+
+def official_baskets(market: Market, index: str, calendar: Calendar) -> dict[date, pl.DataFrame]:
+    """The rows of `holdings` for an index, by the session after whose close they hold."""
+    frame = market.tables["holdings"]
+    if frame.is_empty():
+        return {}
+    own = frame.filter(col("index").str.strip_chars().str.to_lowercase() == index.lower())
+    return {
+        calendar.on_or_before(rows["date"][0]): rows
+        for rows in own.sort("date").partition_by("date")
+    }
+
+
+def read_given(market: Market, rows: pl.DataFrame, day: date, currency: str, source: str) -> Given:
+    raise_any(unknown_ids(rows, ("security_id",), list(market.lines.position), source))
+    lines, place = market.lines.locate(rows["security_id"]), f"{source}, {day}"
+    held = np.zeros(market.size, bool)
+    held[lines] = True
+    ids, prices = market.lines.on(day).ids, market.price(day)
+    raise_any(
+        Problem(place, f"{ids[line]} is listed twice", "Keep one row.")
+        for line in np.flatnonzero(np.bincount(lines) > 1)
+    )
+    raise_any(
+        Problem(place, f"{name} has no price by that day", "Add its prices, or take it out.")
+        for name in ids[held & np.isnan(prices)]
+    )
+    column = next((c for c in ("index_shares", "weight") if not rows[c].null_count()), None)
+    if rows.is_empty() or column is None:
+        if rows["weight"].count() or rows["index_shares"].count():
+            mend = "Fill one of the two columns for every row."
+            raise ColidxError(Problem(place, "some rows lack weight or index_shares", mend))
+        return Given(held, np.where(held, np.nan, 0), None, [])
+    figures = np.zeros(market.size)
+    figures[lines] = rows[column].to_numpy()
+    if figures.min() < 0 or not figures.sum() > 0:
+        mend = "Give figures above zero."
+        raise ColidxError(Problem(place, f"{column} is negative or all zero", mend))
+    held &= figures > 0
+    market.require_rates(held, day, currency)
+    if column == "index_shares":
+        values = np.where(held, figures * prices * market.rates(day, currency), 0)
+        return Given(held, values / values.sum(), figures, [])
+    total, notes = figures.sum(), []
+    if not 0.9 <= total <= 1.05:
+        mend = "Give the whole basket, as fractions of 1 or with a % sign."
+        raise ColidxError(Problem(place, f"the weights add up to {total:.2%}", mend))
+    if abs(total - 1) > ROUNDING:
+        notes.append(f"The weights in {source} add up to {total:.2%}, and are rescaled to 100%.")
+    return Given(held, figures / total, None, notes)
+
+
+def as_basket(
+    market: Market, floats: FloatFactors, given: Given, day: date, prices: Floats, old: Basket
+) -> Basket:
+    """Lines in the `old` basket keep their counts, so that buffers go on working."""
+    basket, today = old.copy(), day.toordinal()
+    new, band = given.held & ~old.held, floats.band(today)
+    shares, factor = market.counts.shares(day), floats.factor(today, band)
+    basket.shares[new] = np.where(shares > 0, shares, 1)[new]
+    basket.band[new], basket.float_factor[new] = band[new], np.where(factor > 0, factor, 1)[new]
+    basket.counted_on[new] = today
+    basket.held = given.held.copy()
+    basket.spun_off &= given.held
+    basket.phasing_out &= given.held
+    float_shares = np.where(given.held, basket.shares * basket.float_factor, np.nan)
+    index_shares = given.index_shares
+    if index_shares is None:
+        size = old.values(prices).sum() or np.nansum(float_shares * prices)
+        index_shares = divide(given.weights * size, prices)
+    basket.capping_factor = divide(index_shares, float_shares)
+    if given.held.any():
+        # Most lines are unbound, so the middle factor is the one that a newcomer needs.
+        basket.entry_factor = float(np.median(basket.capping_factor[given.held]))
+    return basket

@@ -1,0 +1,72 @@
+"""A review, from its pricing date to its effective date."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from colidx.arrays import Floats, Mask
+from colidx.history.book import Book, Change, Morning
+from colidx.market.actions import Action
+from colidx.review.basket import Basket
+from colidx.review.pipeline import Review
+
+
+class Outcome(NamedTuple):
+    review: Review
+    basket: Basket  # after the events since the pricing date
+    prices: Floats  # the pricing date's, adjusted for those events
+    changes: list[Change]  # those events
+    day: date  # the effective date, or the latest close known
+    held_before: Mask
+    weights_before: Floats  # at that close
+    weights_after: Floats
+    notes: list[str]
+
+    @property
+    def effective(self) -> date:
+        return self.review.scheduled.dates.effective
+
+    @property
+    def one_way_turnover(self) -> float:
+        """NaN if the old weights are not known."""
+        return float(np.abs(self.weights_after - self.weights_before).sum() / 2)
+
+
+@dataclass
+class Pending:
+    """A basket that is set but not yet in force. Events change it as they do the live one."""
+
+    review: Review
+    book: Book = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.book = Book(self.review.basket.copy())
+        self.prices = self.review.view.market.price(self.review.view.on.pricing)
+
+    def adjust_prices(self, morning: Morning, action: Action, previous_close: float) -> None:
+        """Keep the pricing date's prices in step with the shares. Cash changes no shares."""
+        if action.effect in ("split", "rights", "spin_off", "distribution"):
+            drift = self.prices[action.line] / previous_close
+            self.prices[action.line] = morning.prices[action.line] * drift
+            if np.isnan(self.prices[action.other]) and action.effect == "spin_off":
+                self.prices[action.other] = morning.prices[action.other] * drift
+
+    def conclude(self, held_before: Mask, weights_before: Floats, notes: list[str]) -> Outcome:
+        view, basket = self.review.view, self.book.basket
+        day = view.on.effective
+        prices = np.where(np.isnan(self.prices), view.market.price(day), self.prices)
+        after = basket.weights_on(view.market, day, view.rules.currency)
+        notes = [*view.notes, *notes, *self.book.notes]
+        return Outcome(
+            self.review,
+            basket,
+            prices,
+            self.book.changes,
+            day,
+            held_before,
+            weights_before,
+            after,
+            notes,
+        )

@@ -1,0 +1,301 @@
+"""The replay: an index's history, from its first review to a day.
+
+Only the sessions on which something happens are visited. On each:
+
+1. Before the open, the agenda's events change the live basket and any pending one.
+2. On a pricing date, the review is run against the live basket, and its result is pending.
+3. On an effective date, the pending basket goes live after the close.
+4. On a date in `holdings`, the official basket takes over after the close.
+
+Every change to the live basket rescales the divisor, so that the level does not move. The
+levels of the sessions in between are then filled in, a stretch at a time.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from colidx.arrays import Floats, Mask
+from colidx.errors import CannotStartError, ColidxError, Problem
+from colidx.history.agenda import Deletion, ParentDeletion, SpinOffTest, draw_agenda
+from colidx.history.book import Book, Change, LiveBook, Morning
+from colidx.history.corporate_actions import apply_action
+from colidx.history.holdings import Given, as_basket, official_baskets, read_given
+from colidx.history.maintenance import maintain
+from colidx.history.membership import keeps_spin_off
+from colidx.history.outcome import Outcome, Pending
+from colidx.history.series import Series
+from colidx.market.actions import Action, adjust
+from colidx.measures.store import Measures
+from colidx.review.basket import Basket
+from colidx.review.pipeline import run_review
+from colidx.review.schedule import Dates, Schedule, Scheduled
+from colidx.review.view import View
+
+
+class Position(NamedTuple):
+    """The basket at a close, or at an open with the previous closes adjusted."""
+
+    day: date
+    basket: Basket
+    prices: Floats
+    rates: Floats
+    divisor: float
+    changes: list[Change]
+
+
+class Replay:
+    def __init__(
+        self,
+        schedule: Schedule,
+        measures: Measures,
+        reviews: list[Scheduled],
+        parents: "dict[str, Replay]",
+        until: date,
+    ) -> None:
+        self.schedule, self.definition = schedule, schedule.definition
+        self.measures, self.market, self.calendar = measures, measures.market, schedule.calendar
+        self.reviews, self.parents, self.until = reviews, parents, until
+        self.currency = self.definition.latest.currency
+        self.end = self.calendar.on_or_before(min(until, self.market.last_day))
+        inherited = [
+            ParentDeletion(*gone) for parent in parents.values() for gone in parent.removed
+        ]
+        self.agenda = draw_agenda(schedule, measures, inherited)
+        self._deletions = [
+            e for day in self.agenda.values() for e in day if isinstance(e, Deletion)
+        ]
+
+        self.outcomes: dict[date, Outcome] = {}
+        self.removed: list[tuple[date, int]] = []  # between reviews, for indices built on this one
+        self.live = LiveBook(Basket.empty(self.market.size))
+        self.closing: Position | None = None
+        self.opening: Position | None = None
+        self._pending: list[Pending] = []
+        self._current: Given | None = None
+
+    def run(
+        self, current: Given | None = None, progress: Callable[[float], None] | None = None
+    ) -> None:
+        """With `current`, that is the basket before the only review, in place of a history."""
+        self._current = current
+        official = {} if current else self._usable_holdings()
+        by_pricing = defaultdict(list)
+        for scheduled in self.reviews:
+            by_pricing[scheduled.dates.pricing].append(scheduled)
+        start = min(*by_pricing, *official, self.end)
+        self.series = Series(
+            self.market, self.definition.latest, self.calendar.sessions(start, self.end)
+        )
+        effective = (scheduled.dates.effective for scheduled in self.reviews)
+        days = sorted(
+            d
+            for d in {*self.agenda, *by_pricing, *effective, *official, self.end}
+            if start <= d <= self.end
+        )
+        for count, day in enumerate(days):
+            if day in self.agenda and self._open(day, self.live, self._pending):
+                self.series.hold(day, self.live.basket, self.live.divisor)
+            if day == self.end:
+                self.closing = self._position(day)
+            for scheduled in by_pricing.pop(day, ()):
+                self._pending.append(self._review(scheduled, self.live.basket))
+            while self._pending and self._pending[0].review.scheduled.dates.effective <= day:
+                outcome = self._conclude(self._pending.pop(0), self.live.basket)
+                self._switch(day, outcome.basket.copy(), "review", _summed_up(outcome))
+            if day in official:
+                self._anchor(day, official[day])
+            if progress:
+                progress((count + 1) / len(days))
+        self.series.finish()
+        self._look_ahead([scheduled for later in by_pricing.values() for scheduled in later])
+        self.removed += self.live.removed
+
+    def open_next(self) -> Position:
+        """The basket of the session after the last, once its overnight events are applied."""
+        if self.opening is None:
+            for parent in self.parents.values():
+                parent.open_next()
+            day = self.calendar.shift(self.end, 1)
+            gone = [
+                ParentDeletion(*g) for p in self.parents.values() for g in p.removed if g[0] == day
+            ]
+            self.agenda[day] = [*self.agenda.get(day, ()), *gone]
+            overnight = [change for change in self.live.changes if change.day == day]
+            book = LiveBook(self.live.basket.copy(), overnight, divisor=self.live.divisor)
+            morning = self._morning(day)
+            self._open(day, book, [], morning)
+            self.removed += book.removed
+            self.opening = Position(
+                day, book.basket, morning.prices, morning.rates, book.divisor, book.changes
+            )
+        return self.opening
+
+    def held_on(self, day: date) -> Mask:
+        """The constituents after a day's close, with that day's review in force."""
+        held = np.zeros(self.market.size, bool)
+        held[next((lines for since, lines in reversed(self.series.held) if since <= day), [])] = (
+            True
+        )
+        latest = max((d for d in self.outcomes if d <= day), default=date.min)
+        if latest == day or latest > self.end:
+            return self.outcomes[latest].basket.held
+        return held
+
+    def _morning(self, day: date) -> Morning:
+        eve = self.calendar.shift(day, -1)
+        return Morning(day, eve, self.definition.on(eve), self.measures, self.calendar)
+
+    def _open(
+        self, day: date, live: LiveBook, pending: list[Pending], morning: Morning | None = None
+    ) -> bool:
+        """Apply a morning's events, and say whether the live basket has a new entry in its record."""
+        books: list[Book] = [waiting.book for waiting in pending]
+        books += [live] if live.basket.held.any() else []
+        morning, count = morning or self._morning(day), len(live.changes)
+        live.open(morning)
+        for event in self.agenda[day]:
+            if not isinstance(event, Action):
+                for book in books:
+                    maintain(morning, book, event)
+                continue
+            previous_close = float(morning.prices[event.line])
+            adjust(morning.prices, event)
+            for book in books:
+                apply_action(morning, book, event, previous_close)
+            for waiting in pending:
+                waiting.adjust_prices(morning, event, previous_close)
+        return len(live.changes) > count
+
+    def _review(self, scheduled: Scheduled, before: Basket) -> Pending:
+        rules, on = scheduled.rules, scheduled.dates.known_by(self.market.last_day)
+        if self._current:
+            before = self._current_basket(self._current, scheduled, on)
+        view = View(rules, self.measures, self.calendar, scheduled.dates, before.copy())
+        # A review never undoes an event: what has just been deleted stays out, and what has
+        # just been spun off stays in.
+        view.barred = {
+            deletion.line: deletion.why
+            for deletion in self._deletions
+            if deletion.known_on <= on.pricing
+            and (deletion.day > on.reference or deletion.lasts_until > on.pricing)
+        }
+        recent = (a for a in self.market.spin_offs if on.reference < a.day <= on.pricing)
+        view.carried = [action for action in recent if self._still_kept(action.other, on.pricing)]
+        if rules.universe.index:
+            view.parent_weights = self._parent_weights(scheduled)
+        return Pending(run_review(view, scheduled))
+
+    def _still_kept(self, child: int, day: date) -> bool:
+        if self.market.gone_on[child] <= day.toordinal():
+            return False
+        for session, events in self.agenda.items():
+            for test in events:
+                if isinstance(test, SpinOffTest) and test.line == child and session <= day:
+                    view = self._morning(session).view(
+                        test.first_close, Basket.empty(self.market.size)
+                    )
+                    return keeps_spin_off(view, child, session)
+        return True
+
+    def _parent_weights(self, scheduled: Scheduled) -> Floats:
+        universe, dates = scheduled.rules.universe, scheduled.dates
+        parent = self.parents[universe.index or ""]
+        if universe.as_ == "constituents":
+            held = parent.held_on(dates.reference)
+            latest = max((day for day in parent.outcomes if day <= dates.reference), default=None)
+            if scheduled.rules.weighting.by.text != "parent" or latest is None:
+                return held / max(held.sum(), 1)
+        if dates.effective not in parent.outcomes:
+            message = f"{parent.definition.id} has no review effective on {dates.effective}"
+            mend = "Give both the same dates, or use as: constituents."
+            error = ColidxError if self.outcomes else CannotStartError
+            raise error(Problem(universe.place, message, mend))
+        return parent.outcomes[dates.effective].review.capped.weights
+
+    def _conclude(self, pending: Pending, before: Basket) -> Outcome:
+        if self._current:
+            outcome = pending.conclude(
+                self._current.held, self._current.weights, self._current.notes
+            )
+        else:
+            weights = before.weights_on(
+                self.market, pending.review.view.on.effective, self.currency
+            )
+            outcome = pending.conclude(before.held.copy(), weights, [])
+        self.outcomes[outcome.effective] = outcome
+        self.removed += pending.book.removed
+        return outcome
+
+    def _look_ahead(self, unpriced: list[Scheduled]) -> None:
+        """Reviews that the data has not reached, each on top of the one before."""
+        basket = self.live.basket
+        for pending in self._pending:
+            basket = self._conclude(pending, basket).basket
+        for scheduled in unpriced:
+            basket = self._conclude(self._review(scheduled, basket), basket).basket
+
+    def _switch(self, day: date, basket: Basket, kind: str, detail: str) -> None:
+        """Put another basket in force after a day's close."""
+        live, is_first = self.live, not self.live.basket.held.any()
+        morning = self._morning(self.calendar.shift(day, 1))
+        live.open(morning)
+        live.basket = basket
+        if is_first:
+            live.divisor = float(basket.values(morning.in_index_currency()).sum())
+            live.divisor /= self.definition.latest.base_value
+            live.changes.append(Change(day, -1, "base", detail, None, live.divisor))
+            self.series.hold(day, basket, live.divisor)
+            if day == self.end:
+                self.closing = self._position(day)
+        else:
+            live.record(morning, -1, kind, detail)
+            self.series.hold(morning.day, basket, live.divisor)
+
+    def _position(self, day: date) -> Position:
+        prices, rates = self.market.price(day), self.market.rates(day, self.currency)
+        changes = [change for change in self.live.changes if change.day == day]
+        return Position(day, self.live.basket.copy(), prices, rates, self.live.divisor, changes)
+
+    def _usable_holdings(self) -> dict[date, Given]:
+        """An official basket from before the first review counts if no review lies between."""
+        first = self.reviews[0].dates.effective
+        usable = {}
+        for day, rows in official_baskets(self.market, self.definition.id, self.calendar).items():
+            if day < self.market.first_day or (
+                day < first
+                and self.schedule.next_from(self.calendar.shift(day, 1)).dates.effective < first
+            ):
+                self.live.notes.append(f"The holdings of {day} are too early for this data to use.")
+            elif day <= self.end:
+                usable[day] = read_given(self.market, rows, day, self.currency, "holdings")
+        return usable
+
+    def _anchor(self, day: date, given: Given) -> None:
+        floats = self.measures.source(self.definition.on(day), self.calendar).floats
+        prices = self.market.price(day) * self.market.rates(day, self.currency)
+        basket = as_basket(self.market, floats, given, day, prices, self.live.basket)
+        self.live.notes += given.notes
+        self._switch(day, basket, "holdings", f"the official basket of {day} takes over")
+
+    def _current_basket(self, given: Given, scheduled: Scheduled, on: Dates) -> Basket:
+        """The given weights are those of the latest close; the review needs the pricing date's."""
+        market, floats = self.market, self.measures.source(scheduled.rules, self.calendar).floats
+        latest = market.price(on.effective) * market.rates(on.effective, self.currency)
+        latest /= market.price_factor.since(on.pricing, on.effective)
+        unpriced = np.isnan(market.price(on.pricing))
+        given = given._replace(held=given.held & ~unpriced, index_shares=None)
+        return as_basket(market, floats, given, on.pricing, latest, Basket.empty(market.size))
+
+
+def _summed_up(outcome: Outcome) -> str:
+    held, before = outcome.basket.held, outcome.held_before
+    ids = outcome.review.view.market.lines.on(outcome.day).ids
+    parts = [f"review of {outcome.effective}: {held.sum()} lines"]
+    if before.any():
+        moves = (("added", held & ~before), ("deleted", before & ~held))
+        parts += [f"{word} {', '.join(ids[lines])}" for word, lines in moves if lines.any()]
+    return "; ".join(parts)

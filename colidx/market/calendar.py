@@ -1,0 +1,79 @@
+"""An exchange's sessions."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+from functools import cache
+
+import holidays
+import numpy as np
+
+from colidx.arrays import Ints
+from colidx.definition.rules import is_market
+
+DAY = timedelta(days=1)
+
+
+@cache
+def _days_off(code: str, year: int) -> tuple[frozenset[int], frozenset[date]]:
+    """The weekend and the holidays. A market that `holidays` does not know has only a weekend."""
+    if not is_market(code):
+        return frozenset((5, 6)), frozenset()
+    closed = holidays.financial_holidays(code, years=year)
+    return frozenset(closed.weekend), frozenset(closed)
+
+
+class Calendar:
+    def __init__(self, code: str, closed: Iterable[date] = ()) -> None:
+        self.code, self.closed = str(code), frozenset(closed)
+
+    def is_session(self, day: date) -> bool:
+        weekend, days_off = _days_off(self.code, day.year)
+        return not (day.weekday() in weekend or day in days_off or day in self.closed)
+
+    def on_or_before(self, day: date) -> date:
+        while not self.is_session(day):
+            day -= DAY
+        return day
+
+    def on_or_after(self, day: date) -> date:
+        while not self.is_session(day):
+            day += DAY
+        return day
+
+    def shift(self, day: date, sessions: int) -> date:
+        """So many sessions later, or earlier if negative."""
+        for _ in range(abs(sessions)):
+            day = self.on_or_after(day + DAY) if sessions > 0 else self.on_or_before(day - DAY)
+        return day
+
+    def last_of_month(self, day: date) -> date:
+        return self.on_or_before(month_end(day))
+
+    def sessions(self, first: date, last: date) -> Ints:
+        """The ordinals of the sessions from one day to another, both included."""
+        spans = [np.empty(0, np.int64)]
+        for year in range(first.year, last.year + 1):
+            weekend, days_off = _days_off(self.code, year)
+            start, end = max(first, date(year, 1, 1)), min(last, date(year, 12, 31))
+            days = np.arange(start.toordinal(), end.toordinal() + 1)
+            is_open = np.array([weekday not in weekend for weekday in range(7)])[(days - 1) % 7]
+            for day in days_off | self.closed:
+                if start <= day <= end:
+                    is_open[(day - start).days] = False
+            spans.append(days[is_open])
+        return np.concatenate(spans)
+
+
+def month_start(day: date, months_on: int = 0) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months_on, 12)
+    return date(year, month + 1, 1)
+
+
+def month_end(day: date, months_on: int = 0) -> date:
+    return month_start(day, months_on + 1) - DAY
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of another month, or that month's last."""
+    end = month_end(day, months)
+    return end.replace(day=min(day.day, end.day))

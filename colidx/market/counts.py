@@ -1,0 +1,91 @@
+"""Share counts, free floats and foreign limits on any day."""
+
+from collections import defaultdict
+from datetime import date
+
+import numpy as np
+
+from colidx.arrays import NEVER, Floats, Ints
+from colidx.market.actions import Action
+from colidx.market.columns import floats, ordinals
+from colidx.market.folder import Tables
+from colidx.market.lines import Lines
+from colidx.market.steps import Steps
+
+
+class Counts:
+    """A row of `shares` holds until the next; actions in between change its count."""
+
+    def __init__(self, tables: Tables, lines: Lines, actions: list[Action]) -> None:
+        size, frame = lines.size, tables["shares"]
+        line = lines.locate(frame["security_id"])
+        frame, line = frame.filter(line >= 0), line[line >= 0]
+        day = ordinals(frame["date"])
+        self._stated, self.free_float, self.foreign_limit = (
+            Steps(size, line, day, floats(frame[column]), np.nan)
+            for column in ("shares", "free_float", "foreign_limit")
+        )
+        self.first_day = np.full(size, NEVER)
+        np.minimum.at(self.first_day, line, day)
+
+        issues = [action for action in actions if action.multiple != 1]
+        self.issued = Steps.product(size, [(a.line, a.day, a.multiple) for a in issues])
+        splits = [(a.line, a.day, a.multiple) for a in issues if a.effect == "split"]
+        self.split = Steps.product(size, splits)
+        # A row states the count after the actions dated up to its own day, open or closed.
+        as_dated = Steps.product(size, [(a.line, a.stated_day, a.multiple) for a in issues])
+        self._issued_at_row = as_dated.look_up(*self._stated.rows())
+        self._merged = self._merged_in([a for a in actions if a.kind == "merger" and a.ratio > 0])
+
+    def shares(self, day: date) -> Floats:
+        """NaN before a line's first row."""
+        return self._shares(self._stated.everyone, day.toordinal(), day.toordinal())
+
+    def shares_of(self, line: int, day: date) -> float:
+        return float(self._shares(np.array([line]), day.toordinal(), day.toordinal())[0])
+
+    def earliest_known(self, day: date) -> Ints:
+        """For each line, this day, or that of its first row if it is later."""
+        return self.first_day.clip(min=day.toordinal())
+
+    def shares_backfilled(self, day: date) -> Floats:
+        """Before a line's first row: that row, with the splits in between undone."""
+        return self._shares(self._stated.everyone, day.toordinal(), self.earliest_known(day))
+
+    def changes(self) -> list[tuple[int, date]]:
+        """The rows that may tell an index something new about a count."""
+        lines, days = self._stated.rows()
+        merged = self._merged.look_up(lines, days)
+        same = np.zeros(len(lines), bool)
+        same[1:] = (
+            (self._stated.values[1:] == self._stated.values[:-1])
+            & (self._issued_at_row[1:] == self._issued_at_row[:-1])
+            & (merged[1:] == merged[:-1])
+        )
+        news = ~same & (days > 0)
+        pairs = zip(lines[news].tolist(), days[news].tolist(), strict=True)
+        return [(line, date.fromordinal(day)) for line, day in pairs]
+
+    def _shares(self, lines: Ints, day: int, row_by: Ints | int) -> Floats:
+        row = self._stated.find(lines, row_by)
+        issued = self.issued.look_up(lines, day)
+        row_day = self._stated.keys[row] % (NEVER + 1)
+        merged = self._merged.look_up(lines, day) - self._merged.look_up(lines, row_day)
+        stated = self._stated.values[row] * (issued / self._issued_at_row[row])
+        shares: Floats = stated + np.maximum(merged, 0) * issued
+        return shares
+
+    def _merged_in(self, mergers: list[Action]) -> Steps:
+        """The running total of shares that each line issued to targets, before any split."""
+        size = len(self.first_day)
+        self._merged = Steps.of(size, [], 0.0)
+        totals: dict[int, float] = defaultdict(float)
+        rows: list[tuple[int, date, float]] = []
+        for merger in mergers:
+            if merger.line in totals:  # the target is itself the fruit of a merger
+                self._merged = Steps.of(size, rows, 0.0)
+            new = self.shares_of(merger.line, merger.day) * merger.ratio
+            if new > 0:
+                totals[merger.other] += new / self.issued.of_line(merger.other, merger.day)
+                rows.append((merger.other, merger.stated_day, totals[merger.other]))
+        return Steps.of(size, rows, 0.0)

@@ -1,0 +1,51 @@
+"""Cash dividends, per share in the line's own currency."""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from colidx.arrays import NEVER, Floats, Ints, Mask
+from colidx.market.columns import floats, ordinals
+from colidx.market.folder import Tables
+from colidx.market.fx import ExchangeRates
+from colidx.market.lines import Lines
+
+
+class Dividends(NamedTuple):
+    """One item a dividend, in order of ex-date."""
+
+    line: Ints
+    day: Ints
+    amount: Floats
+    special: Mask
+    announced_on: Ints
+    cancelled_on: Ints
+    paid: Mask
+    row: Ints  # in the table, for messages
+
+    def where(self, mask: Mask | Ints | slice) -> "Dividends":
+        return Dividends(*(column[mask] for column in self))  # type: ignore[arg-type]
+
+
+def read_dividends(tables: Tables, lines: Lines, fx: ExchangeRates) -> Dividends:
+    frame = tables["dividends"]
+    line, stated = lines.locate(frame["security_id"]), ordinals(frame["ex_date"])
+    day, amount = stated.copy(), floats(frame["amount"]).copy()
+    cancelled_on = ordinals(frame["cancelled_on"], NEVER)
+    listed, paid = line >= 0, cancelled_on > stated
+    for code, calendar in lines.calendars.items():
+        here = listed & (lines.exchanges == code)[line]
+        days, which = np.unique(stated[here], return_inverse=True)
+        sessions = [calendar.on_or_after(date.fromordinal(d)).toordinal() for d in days.tolist()]
+        day[here] = np.array(sessions, np.int64)[which]
+    paid_in = frame["currency"].str.strip_chars().str.to_uppercase().fill_null("").to_numpy()
+    for n in (listed & paid & (paid_in != "") & (paid_in != lines.currencies[line])).nonzero()[0]:
+        what = f"the dividend of {frame['security_id'][int(n)]}"
+        amount[n] *= fx.rate(paid_in[n], lines.currencies[line[n]], date.fromordinal(day[n]), what)
+    special = (frame["kind"] == "special").fill_null(False).to_numpy()
+    announced_on = ordinals(frame["announced_on"], NEVER)
+    found = Dividends(
+        line, day, amount, special, announced_on, cancelled_on, paid, np.arange(len(line))
+    ).where(listed)
+    return found.where(np.lexsort((found.amount, found.line, found.day)))

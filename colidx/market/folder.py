@@ -1,0 +1,216 @@
+"""Loading a data folder, or frames in its place, and listing everything wrong with it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Self
+
+import polars as pl
+from polars import col
+
+from colidx.errors import ColidxError, Problem, raise_any, suggest
+from colidx.market.reading import MAX_ROWS, Conventions, conform, read_table
+from colidx.market.reading.limits import check_size
+from colidx.market.tables import FORMAT_KEY, FORMAT_VERSION, REQUIRED_TABLES, TABLES, Table
+from colidx.market.validation import conflicts, numbered, row_problems, unknown_ids, word
+from colidx.shipped import SAMPLE
+
+SUFFIXES = (".parquet", ".csv", ".xlsx")
+UNSTATED = Conventions()
+
+
+@dataclass(frozen=True)
+class Tables:
+    """Every table, with all its columns; one that was not given is empty."""
+
+    frames: dict[str, pl.DataFrame]
+    sources: dict[str, str]
+    is_sample: bool = False
+    notes: tuple[str, ...] = ()
+
+    def __getitem__(self, name: str) -> pl.DataFrame:
+        return self.frames[name]
+
+    def until(self, day: date) -> Self:
+        """With no price or rate after a day. Later rows of other tables wait for their date."""
+        cut = {name: self[name].filter(col("date") <= day) for name in ("prices", "fx")}
+        return replace(self, frames=self.frames | cut)
+
+    def announced_by(self, day: date) -> Self:
+        """Without the actions and dividends that were still unannounced on a day."""
+        unknown = col("announced_on") > day
+        cut = {
+            name: self[name].filter(~(unknown & (col(on) > day)).fill_null(False))
+            for name, on in (("actions", "date"), ("dividends", "ex_date"))
+        }
+        return replace(self, frames=self.frames | cut)
+
+
+def load_folder(folder: Path | None, conventions: Conventions = UNSTATED) -> Tables:
+    """The tables of a folder, or of the sample if none is named."""
+    folder = SAMPLE if folder is None else folder
+    if not folder.is_dir():
+        mend = "Check the path; `colidx import` or `colidx init` makes one."
+        raise ColidxError(Problem(str(folder), "there is no such data folder", mend))
+    entries = [path for path in sorted(folder.iterdir()) if _is_table(path)]
+    frames, sources = {}, {name: str(folder / name) for name in TABLES}
+    problems: list[Problem] = []
+    for name, table in TABLES.items():
+        forms = [path for path in entries if path.stem.lower() == name]
+        if len(forms) > 1:
+            both = " and ".join(path.name for path in forms)
+            problems.append(Problem(str(folder), f"{both} are one table", "Keep only one."))
+        elif forms:
+            sources[name] = str(forms[0])
+            try:
+                frames[name] = _read(forms[0], table, conventions)
+            except ColidxError as error:
+                problems += error.problems
+        elif name in REQUIRED_TABLES:
+            mend = f"Add {name}.csv or {name}.parquet; `colidx init` writes empty tables."
+            problems.append(Problem(str(folder), f"the {name} table is missing", mend))
+    tables = _validated(frames, sources, problems)
+    return replace(tables, is_sample=folder.resolve() == SAMPLE, notes=_misnamed(entries, frames))
+
+
+def load_frames(given: Mapping[str, pl.DataFrame]) -> Tables:
+    """The same from frames, by table name."""
+    frames = {}
+    problems = [
+        Problem("data", f"the {name} table is missing", "Add its frame.")
+        for name in REQUIRED_TABLES
+        if name not in given
+    ]
+    for name, frame in given.items():
+        if name not in TABLES:
+            problems.append(Problem("data", f"'{name}' is not a table", suggest(name, TABLES)))
+        elif not isinstance(frame, pl.DataFrame):
+            mend = "Use collect() on a lazy frame, or polars.from_pandas()."
+            problems.append(Problem(name, "this is not a Polars DataFrame", mend))
+        else:
+            try:
+                frames[name] = conform(frame, TABLES[name], name)
+            except ColidxError as error:
+                problems += error.problems
+    return _validated(frames, {name: name for name in TABLES}, problems)
+
+
+def _validated(
+    frames: dict[str, pl.DataFrame], sources: dict[str, str], problems: list[Problem]
+) -> Tables:
+    for name, frame in frames.items():
+        problems += row_problems(frame, TABLES[name], sources[name])
+        if name in REQUIRED_TABLES and frame.is_empty():
+            problems.append(Problem(sources[name], "the table has no rows", "Fill it in."))
+    full = {name: _filled(frames.get(name), table) for name, table in TABLES.items()}
+    if "securities" in frames:
+        problems += _strangers(full, sources)
+    for name, table in TABLES.items():
+        # Conflicting prices show up for free when they are laid out by day and line.
+        suspect = bool(problems) if name == "prices" else table.key and full[name].height > 1
+        if suspect and full[name].select(table.key).is_duplicated().any():
+            problems += conflicts(full[name], table, sources[name])
+            full[name] = full[name].unique(table.key, keep="first", maintain_order=True)
+    raise_any(problems)
+    return Tables(full, sources)
+
+
+def _filled(frame: pl.DataFrame | None, table: Table) -> pl.DataFrame:
+    if frame is None:
+        return pl.DataFrame(schema=table.schema)
+    absent = {name: kind for name, kind in table.schema.items() if name not in frame.columns}
+    if table.name == "prices":  # the largest table is not padded with empty columns
+        return frame
+    keywords = [word(name) for name in ("kind", "reason", "type") if name in frame.columns]
+    empty = [pl.Series(name, [], kind).clear(frame.height) for name, kind in absent.items()]
+    return numbered(frame).hstack(empty).with_columns(keywords)
+
+
+def _strangers(frames: dict[str, pl.DataFrame], sources: dict[str, str]) -> list[Problem]:
+    """Elsewhere an unknown id is left out with a note, but here that would change a result."""
+    new_names = frames["actions"].filter(kind="rename")["other_id"]
+    known = [*frames["securities"]["security_id"].drop_nulls(), *new_names.drop_nulls()]
+    return [
+        problem
+        for name in ("actions", "holdings")
+        if frames[name].height
+        for problem in unknown_ids(frames[name], ("security_id", "other_id"), known, sources[name])
+    ]
+
+
+def _is_table(path: Path) -> bool:
+    return not path.name.startswith((".", "~")) and (
+        path.suffix.lower() in SUFFIXES or (not path.suffix and path.is_dir())
+    )
+
+
+def _misnamed(entries: list[Path], found: Mapping[str, object]) -> tuple[str, ...]:
+    """A file called dividend.csv would otherwise mean, silently, that none are paid."""
+    absent = [name for name in TABLES if name not in found]
+    return tuple(
+        f"{path.name} is not read, as no table has that name. {mend}"
+        for path in entries
+        if path.stem.lower() not in TABLES
+        and (mend := suggest(path.stem, absent)).startswith("Did")
+    )
+
+
+def _read(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
+    if not path.is_dir():
+        return _read_file(path, table, conventions)
+    files = sorted(filter(_is_table, path.rglob("*.*")), key=str)
+    if table.key and (frame := _read_alike(files, table, str(path))) is not None:
+        return frame
+    frames = [pl.DataFrame(schema=table.schema)]
+    problems: list[Problem] = []
+    for file in files:
+        try:
+            frame = numbered(_read_file(file, table, conventions))
+            frames.append(frame.with_columns(_file=pl.lit(str(file))))
+        except ColidxError as error:
+            problems += error.problems
+    raise_any(problems)
+    whole = pl.concat(frames, how="diagonal", rechunk=True)
+    check_size(str(path), whole.height, MAX_ROWS, "rows")
+    if table.key or not files:
+        return whole
+    # Rows with no key add up within a file, but each snapshot repeats those of the one before.
+    nth = pl.int_range(pl.len()).over("_file", *table.schema)
+    return whole.with_columns(_nth=nth).unique([*table.schema, "_nth"], maintain_order=True)
+
+
+def _read_alike(files: list[Path], table: Table, source: str) -> pl.DataFrame | None:
+    """Sound Parquet files of one schema, in one scan. Any others are read one by one."""
+    if not files or any(file.suffix != ".parquet" for file in files):
+        return None
+    try:
+        _check_version(files[-1])
+        scan = pl.scan_parquet(files, glob=False, hive_partitioning=False)
+        frame = scan.head(MAX_ROWS + 1).collect()
+        frame = conform(frame.rechunk(), table, source)
+    except (ColidxError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+        return None
+    return None if row_problems(frame, table, source) else frame
+
+
+def _read_file(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
+    if path.suffix.lower() != ".parquet":
+        return read_table(path, table, conventions)
+    try:
+        _check_version(path)
+        scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
+        check_size(str(path), scan.select(pl.len()).collect().item(), MAX_ROWS, "rows")
+        frame = scan.collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        message = f"this is not a whole Parquet file ({str(error).splitlines()[0]})"
+        raise ColidxError(Problem(str(path), message, "Write or copy it again.")) from None
+    return conform(frame, table, str(path), conventions)
+
+
+def _check_version(path: Path) -> None:
+    with path.open("rb") as file:
+        version = pl.read_parquet_metadata(file).get(FORMAT_KEY, "1")
+    if not version.isdecimal() or int(version) > FORMAT_VERSION:
+        message = f"its format version is {version}, and this colidx reads up to {FORMAT_VERSION}"
+        raise ColidxError(Problem(str(path), message, "Upgrade colidx."))

@@ -1,0 +1,71 @@
+"""Exchange rates: the latest on or before a day."""
+
+from datetime import date
+
+import numpy as np
+from polars import col
+
+from colidx.arrays import Floats, Ints
+from colidx.errors import ColidxError, Problem
+from colidx.market.columns import floats, ordinals
+from colidx.market.folder import Tables
+
+STALE_DAYS = 10
+
+
+class ExchangeRates:
+    def __init__(self, tables: Tables) -> None:
+        self.source = tables.sources["fx"]
+        frame = tables["fx"].with_columns(col("currency").str.strip_chars().str.to_uppercase())
+        self._rates = {
+            str(currency): (ordinals(rows["date"]), np.append(floats(rows["per_usd"]), np.nan))
+            for (currency,), rows in frame.sort("date")
+            .partition_by("currency", as_dict=True)
+            .items()
+        }
+
+    def has(self, currency: str) -> bool:
+        return currency == "USD" or currency in self._rates
+
+    def over(self, source: str, target: str, days: Ints) -> Floats:
+        """The units of `target` that one of `source` buys on each day; NaN where not known."""
+        if source == target:
+            return np.ones(len(days))
+        return self._per_usd(target, days) / self._per_usd(source, days)
+
+    def rate(self, source: str, target: str, day: date, needed_for: str) -> float:
+        rate = float(self.over(source, target, np.array([day.toordinal()]))[0])
+        if np.isnan(rate):
+            raise ColidxError(*self.missing((source, target), day, needed_for))
+        return rate
+
+    def missing(self, currencies: tuple[str, ...], day: date, needed_for: str) -> list[Problem]:
+        return [
+            Problem(
+                f"{self.source}, column per_usd",
+                f"there is no {currency} rate on or before {day}, which {needed_for} needs",
+                f"Add a row to fx with the date, {currency} and the {currency} for one US dollar.",
+            )
+            for currency in currencies
+            if np.isnan(self._per_usd(currency, np.array([day.toordinal()]))[0])
+        ]
+
+    def stale(self, currencies: set[str], days: Ints) -> list[str]:
+        """Notes on rates that were carried for a long time onto any of these days."""
+        notes = []
+        for currency in sorted(currencies & set(self._rates) - {"USD"}):
+            dated = self._rates[currency][0]
+            ages = days - dated[np.maximum(dated.searchsorted(days, "right") - 1, 0)]
+            if ages.max(initial=0) > STALE_DAYS:
+                day = int(days[ages.argmax()])
+                notes.append(
+                    f"The {currency} rate used on {date.fromordinal(day)} is {ages.max()} days "
+                    "old: fx has a gap."
+                )
+        return notes
+
+    def _per_usd(self, currency: str, days: Ints) -> Floats:
+        if currency == "USD" or currency not in self._rates:
+            return np.full(len(days), 1.0 if currency == "USD" else np.nan)
+        dated, rates = self._rates[currency]
+        return rates[dated.searchsorted(days, "right") - 1]  # before the first: the NaN at the end

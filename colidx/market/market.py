@@ -1,0 +1,178 @@
+"""The market: every table, ready to be asked about any day.
+
+Whatever is asked about a day is answered from rows dated up to that day.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from polars import col
+
+from colidx.arrays import ALWAYS, NEVER, Floats, Ints, Mask, positions
+from colidx.definition.rules import is_market
+from colidx.errors import raise_any
+from colidx.market.actions import EXITS, read_actions, suspensions_in
+from colidx.market.calendar import add_months
+from colidx.market.carry import carry
+from colidx.market.columns import ordinals
+from colidx.market.counts import Counts
+from colidx.market.dividends import read_dividends
+from colidx.market.folder import Tables
+from colidx.market.fx import ExchangeRates
+from colidx.market.lines import Lines
+from colidx.market.prices import PriceGrid
+from colidx.market.tables import TABLES
+
+
+class Market:
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self.lines = Lines(tables)
+        self.size = self.lines.size
+        self.fx = ExchangeRates(tables)
+        self.grid = PriceGrid(tables, self.lines)
+        self.days = self.grid.days
+        self.first_day, self.last_day = self.grid.first_day, self.grid.last_day
+        self.dividends = read_dividends(tables, self.lines, self.fx)
+        stated = read_actions(tables, self.lines, self.dividends)
+        carried = carry(self.grid, stated, self.lines, self.fx)
+        self.close, self.has_close, self.actions, self.price_factor = carried
+        self.counts = Counts(tables, self.lines, self.actions)
+        self.suspensions = suspensions_in(self.actions)
+        self.exits = {a.line: a for a in reversed(self.actions) if a.kind in EXITS}
+        self.spin_offs = [action for action in self.actions if action.effect == "spin_off"]
+        self.gone_on = np.full(self.size, NEVER)
+        for line, action in self.exits.items():
+            self.gone_on[line] = action.day.toordinal()
+        self.in_currency = {
+            code: self.lines.currencies == code for code in sorted(set(self.lines.currencies))
+        }
+
+    def row(self, day: date) -> int:
+        """The grid's last row on or before a day; -1 before the data."""
+        return int(self.days.searchsorted(day.toordinal(), "right")) - 1
+
+    def price(self, day: date) -> Floats:
+        row = self.row(day)
+        return self.close[row].copy() if row >= 0 else np.full(self.size, np.nan)
+
+    def rates(self, day: date, currency: str) -> Floats:
+        """From each line's currency into this one; NaN where there is no rate."""
+        rates = np.ones(self.size)
+        for code, lines in self.in_currency.items():
+            if code != currency:
+                rates[lines] = self.fx.over(code, currency, np.array([day.toordinal()]))[0]
+        return rates
+
+    def require_rates(self, lines: Mask, day: date, currency: str) -> None:
+        """Stop unless these lines can be valued in a currency on a day."""
+        for code, quoted in self.in_currency.items():
+            if code != currency and (wanted := positions(lines & quoted)):
+                what = f"valuing {self.lines.on(day).ids[wanted[0]]} in {currency}"
+                raise_any(self.fx.missing((code, currency), day, what))
+
+    @cached_property
+    def listed_on(self) -> Ints:
+        """As stated; else always, for a line priced in the data's first month; else when it is."""
+        has_row = self.grid.has_row
+        first = np.where(has_row.any(axis=0), self.days[has_row.argmax(axis=0)], NEVER)
+        first[first < add_months(self.first_day, 1).toordinal()] = ALWAYS
+        for spin_off in self.spin_offs:
+            first[spin_off.other] = spin_off.day.toordinal()
+        stated = np.array([day.toordinal() if day else 0 for day in self.lines.stated_listing])
+        return np.where(stated > 0, stated, first)
+
+    def first_close(self, line: int) -> date | None:
+        closes = self.has_close[:, line]
+        return date.fromordinal(self.days[closes.argmax()]) if closes.any() else None
+
+    def suspended(self, day: date) -> Mask:
+        mask = np.zeros(self.size, bool)
+        mask[[s.line for s in self.suspensions if s.start <= day < s.end]] = True
+        return mask
+
+    def suspension_grid(self, reason: str | None = None) -> Mask:
+        grid = np.zeros(self.close.shape, bool)
+        for suspension in self.suspensions:
+            if reason in (None, suspension.reason):
+                span = suspension.start.toordinal(), suspension.end.toordinal()
+                grid[slice(*self.days.searchsorted(span)), suspension.line] = True
+        return grid
+
+    @cached_property
+    def memberships(self) -> dict[str, tuple[Ints, Ints, Ints]]:
+        """For each list: the line, the first day and the last day of every spell."""
+        frame = self.tables["memberships"].with_columns(_folded("list"))
+        found = {}
+        for (name,), rows in frame.partition_by("list", as_dict=True).items():
+            line = self.lines.locate(rows["security_id"])
+            spells = line, ordinals(rows["from"]), ordinals(rows["to"], NEVER)
+            found[str(name)] = spells[0][line >= 0], spells[1][line >= 0], spells[2][line >= 0]
+        return found
+
+    def members(self, name: str, day: date) -> Mask | None:
+        """Who is on a provider's list; None if the data has no such list by then."""
+        if name.lower() not in self.memberships:
+            return None
+        line, start, end = self.memberships[name.lower()]
+        begun = start <= day.toordinal()
+        mask = np.zeros(self.size, bool)
+        mask[line[begun & (end >= day.toordinal())]] = True
+        return mask if begun.any() else None
+
+    def parameter(self, name: str, day: date) -> float | None:
+        values = self._parameters.get(name.lower(), [])
+        return next((value for since, value in values if since <= day), None)
+
+    @cached_property
+    def _parameters(self) -> dict[str, list[tuple[date, float]]]:
+        found: dict[str, list[tuple[date, float]]] = {}
+        frame = self.tables["parameters"].sort("date", descending=True)
+        for name, day, value in frame.select(_folded("name"), "date", "value").iter_rows():
+            found.setdefault(name, []).append((day, value))
+        return found
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What was left out of the data, or is in doubt."""
+        notes = list(self.tables.notes)
+        left_out = {"prices": self.grid.unlisted}
+        for name in ("shares", "dividends", "memberships", "holders"):
+            ids = self.tables[name]["security_id"].unique()
+            left_out[name] = ids.filter(self.lines.locate(ids) < 0).to_list()
+        if unlisted := sorted({name for ids in left_out.values() for name in ids}):
+            where = ", ".join(name for name, ids in left_out.items() if ids)
+            notes.append(
+                f"Left out of {where}: {some(unlisted, 'id')}, which securities does not list."
+            )
+        if (closed := self.grid.on_closed_days).height:
+            days = some(closed["date"].unique().sort(), "closed day")
+            notes.append(f"Left out of prices: {closed.height:,} rows on {days}.")
+        if unknown := [code for code in self.lines.calendars if not is_market(code)]:
+            notes.append(f"No holidays are known for {', '.join(unknown)}: every weekday counts.")
+        return notes
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the figures, whatever their files' format and order."""
+        digest = hashlib.sha256(repr(self.grid.checksums()).encode())
+        for name, table in TABLES.items():
+            if name != "prices" and self.tables[name].height:
+                rows = self.tables[name].select(*table.schema).sort(pl.all())
+                digest.update(rows.write_csv().encode())
+        return digest.hexdigest()
+
+
+def some(items: Iterable[object], noun: str, most: int = 4) -> str:
+    """'5 ids (A, B, C, D, ...)'."""
+    names = [str(item) for item in items]
+    shown = ", ".join([*names[:most], *(["..."] if len(names) > most else [])])
+    return f"{len(names):,} {noun}{'s' if len(names) != 1 else ''} ({shown})"
+
+
+def _folded(column: str) -> pl.Expr:
+    return col(column).str.strip_chars().str.to_lowercase()

@@ -1,0 +1,67 @@
+"""A figure that holds, for each line, from one dated row until the next."""
+
+from datetime import date
+
+import numpy as np
+
+from colidx.arrays import NEVER, Floats, Ints
+
+_SPAN = NEVER + 1
+
+
+class Steps:
+    """Rows sorted by line and day, so that one search answers for every line at once."""
+
+    def __init__(self, size: int, line: Ints, day: Ints, value: Floats, before: float) -> None:
+        # Each line opens with a row that holds the value before its first.
+        self.everyone = np.arange(size)
+        keys = np.concatenate([self.everyone * _SPAN, line * _SPAN + day])
+        order = np.argsort(keys, kind="stable")
+        self.keys = keys[order]
+        self.values = np.concatenate([np.full(size, before), value])[order]
+
+    @classmethod
+    def of(cls, size: int, rows: list[tuple[int, date, float]], before: float) -> "Steps":
+        line = np.array([row[0] for row in rows], np.int64)
+        day = np.array([row[1].toordinal() for row in rows], np.int64)
+        return cls(size, line, day, np.array([row[2] for row in rows], np.float64), before)
+
+    @classmethod
+    def product(cls, size: int, factors: list[tuple[int, date, float]]) -> "Steps":
+        """The running product of each line's factors."""
+        running = [1.0] * size
+        rows = []
+        for line, day, factor in sorted(factors, key=lambda row: row[1]):
+            running[line] *= factor
+            rows.append((line, day, running[line]))
+        return cls.of(size, rows, 1.0)
+
+    def find(self, lines: Ints, days: Ints | int) -> Ints:
+        return self.keys.searchsorted(lines * _SPAN + days, side="right") - 1
+
+    def look_up(self, lines: Ints, days: Ints | int) -> Floats:
+        return self.values[self.find(lines, days)]
+
+    def at(self, day: date) -> Floats:
+        return self.look_up(self.everyone, day.toordinal())
+
+    def of_line(self, line: int, day: date) -> float:
+        return float(self.values[self.keys.searchsorted(line * _SPAN + day.toordinal() + 1) - 1])
+
+    def over(self, days: Ints) -> Floats:
+        """A row for each day."""
+        return self.look_up(self.everyone, days[:, None])
+
+    def since(self, start: date, end: date) -> Floats:
+        """For a running product: the factors after one day, up to another."""
+        return self.at(end) / self.at(start)
+
+    def rows(self) -> tuple[Ints, Ints]:
+        """The line and the day of each row, with day 0 for the opening ones."""
+        return self.keys // _SPAN, self.keys % _SPAN
+
+    def changes(self) -> list[tuple[int, date]]:
+        lines, days = (part[1:] for part in self.rows())
+        changed = (self.values[1:] != self.values[:-1]) & (days > 0)
+        pairs = zip(lines[changed].tolist(), days[changed].tolist(), strict=True)
+        return [(line, date.fromordinal(day)) for line, day in pairs]

@@ -1,0 +1,46 @@
+"""Measures of regular dividends. Special ones never count."""
+
+from datetime import date
+
+import numpy as np
+
+from colidx.arrays import Floats, divide
+from colidx.market.dividends import Dividends
+from colidx.measures.source import Source
+from colidx.measures.windows import window_start
+
+
+def dividend_yield(source: Source, day: date, currency: str, months: int) -> Floats:
+    """What went ex in the window, per share of today, over today's price."""
+    paid, split = _paid(source, day, months), source.market.counts.split
+    amounts = paid.amount * split.look_up(paid.line, paid.day) / split.at(day)[paid.line]
+    totals = np.bincount(paid.line, amounts, source.market.size).astype(np.float64)
+    return divide(totals, source.market.price(day))
+
+
+def dividend_years(source: Source, day: date, currency: str, years: int) -> Floats:
+    """In how many of the latest 12-month spans a dividend went ex."""
+    paid = _paid(source, day, 12 * years)
+    starts = [window_start(source.calendar, day, 12 * n).toordinal() for n in range(years, 0, -1)]
+    pays = np.zeros((years, source.market.size))
+    pays[np.searchsorted(starts, paid.day, "right") - 1, paid.line] = 1
+    return np.asarray(pays.sum(axis=0))
+
+
+def dividend_cancelled(source: Source, day: date, currency: str) -> Floats:
+    """1 if a cancellation has been announced since the last payment."""
+    dividends, today = source.market.dividends, day.toordinal()
+    regular = ~dividends.special
+    last_paid, last_cancelled = np.zeros((2, source.market.size), np.int64)
+    paid = regular & dividends.paid & (dividends.day <= today) & (dividends.amount > 0)
+    np.maximum.at(last_paid, dividends.line[paid], dividends.day[paid])
+    cancelled = regular & (dividends.cancelled_on <= today)
+    np.maximum.at(last_cancelled, dividends.line[cancelled], dividends.cancelled_on[cancelled])
+    return np.where((last_cancelled > 0) & (last_cancelled >= last_paid), 1.0, 0.0)
+
+
+def _paid(source: Source, day: date, months: int) -> Dividends:
+    dividends = source.market.dividends
+    start = window_start(source.calendar, day, months).toordinal()
+    within = dividends.where(slice(*dividends.day.searchsorted([start, day.toordinal() + 1])))
+    return within.where(within.paid & ~within.special & (within.amount > 0))

@@ -1,0 +1,89 @@
+"""Measures of how much and how often a line trades."""
+
+from datetime import date
+
+import numpy as np
+
+from colidx.arrays import Floats, Mask, divide
+from colidx.measures.source import Source
+from colidx.measures.trading import median
+from colidx.measures.windows import whole_months
+
+
+def advt(source: Source, day: date, currency: str, months: int) -> Floats:
+    """The mean daily value over all sessions, idle ones too."""
+    rows, trading = source.window(day, months), source.trading
+    mean = divide(trading.value[rows].sum(axis=0), trading.counted[rows].sum(axis=0))
+    return mean * source.market.rates(day, currency)
+
+
+def mdvt(source: Source, day: date, currency: str, months: int) -> Floats:
+    """The median of the same daily values."""
+    rows, trading = source.window(day, months), source.trading
+    return median(trading.value[rows], trading.counted[rows]) * source.market.rates(day, currency)
+
+
+def idle_sessions(source: Source, day: date, currency: str, months: int) -> Floats:
+    rows, trading = source.window(day, months), source.trading
+    return _count(trading.counted[rows] & ~trading.traded[rows])
+
+
+def unexcused_idle_sessions(source: Source, day: date, currency: str, months: int) -> Floats:
+    """A suspension for a corporate action counts as trading."""
+    rows, trading = source.window(day, months), source.trading
+    return _count(trading.counted[rows] & ~trading.traded[rows] & ~trading.excused[rows])
+
+
+def frequency(source: Source, day: date, currency: str, months: int) -> Floats:
+    """The days traded, over the sessions on which the line was not suspended."""
+    rows, trading = source.window(day, months), source.trading
+    tradable = trading.counted[rows] & ~trading.suspended[rows]
+    return divide(_count(trading.traded[rows] & tradable), _count(tradable))
+
+
+def turnover(source: Source, day: date, currency: str, reached_in: int, months: int) -> Floats:
+    """The median daily turnover that so many of the months reach: in 10 of 12, the 10th best.
+
+    A younger line needs the same share of its whole months, rounded up, and at least one.
+    """
+    spans = whole_months(source.calendar, day, months)
+    volumes = np.array([source.trading.median_volume(*span) for span in spans])
+    ratios = divide(volumes, np.array([source.float_shares(last) for _, last in spans]))
+    counts = _listed_throughout(source, spans) & ~np.isnan(ratios)
+    best_first = -np.sort(np.where(counts, -ratios, np.nan), axis=0)
+    needed = np.maximum(-(-counts.sum(axis=0) * reached_in // months), 1)
+    reached = best_first[needed - 1, np.arange(source.market.size)]
+    return np.where(source.has_shares(day), reached, np.nan)
+
+
+def atvr(source: Source, day: date, currency: str, months: int) -> Floats:
+    """12 times the mean of each month's traded value over its closing float cap."""
+    spans = whole_months(source.calendar, day, months)
+    values = np.array([source.trading.traded_value(*span) for span in spans])
+    caps = np.array([source.market.price(last) * source.float_shares(last) for _, last in spans])
+    mean = _mean(divide(values, caps), _listed_throughout(source, spans))
+    return np.where(source.has_shares(day), 12 * mean, np.nan)
+
+
+def atv(source: Source, day: date, currency: str, months: int) -> Floats:
+    """12 times the mean monthly traded value, at each month's last rate. A younger line has none."""
+    spans = whole_months(source.calendar, day, months)
+    values = np.array([source.trading.traded_value(*span) for span in spans])
+    ends = [source.calendar.on_or_before(last) for _, last in spans]
+    rates = np.array([source.market.rates(end, currency) for end in ends])
+    listed = _listed_throughout(source, spans)
+    return np.where(listed[0], 12 * _mean(values * rates, listed), np.nan)
+
+
+def _listed_throughout(source: Source, spans: list[tuple[date, date]]) -> Mask:
+    openings = [source.calendar.on_or_after(first).toordinal() for first, _ in spans]
+    return np.array(openings)[:, None] >= source.market.listed_on
+
+
+def _mean(values: Floats, where: Mask) -> Floats:
+    where = where & ~np.isnan(values)
+    return divide(np.where(where, values, 0).sum(axis=0), _count(where))
+
+
+def _count(mask: Mask) -> Floats:
+    return np.asarray(mask.sum(axis=0), np.float64)

@@ -1,0 +1,80 @@
+"""Measures by name. Each is computed when first asked for, for all lines at once, and kept."""
+
+from collections.abc import Callable, Hashable
+from datetime import date
+
+import numpy as np
+
+from colidx.arrays import Floats, Ints, Mask, divide, group_totals, known
+from colidx.definition.measure_names import Measure
+from colidx.definition.rules import Rules
+from colidx.market.calendar import Calendar
+from colidx.market.market import Market
+from colidx.measures import income, liquidity, risk, size
+from colidx.measures.source import Source
+from colidx.measures.trading import Trading
+
+# Each takes a source, a day, a currency, and then the numbers in its name.
+FUNCTIONS: dict[str, Callable[..., Floats]] = {
+    "price": size.price,
+    "full_cap": size.full_cap,
+    "float_cap": size.float_cap,
+    "free_float": size.free_float,
+    "float_factor": size.float_factor,
+    "fif": size.float_factor,
+    "share_of_main_line": size.full_cap,  # finished by `across_company`
+    "months_listed": size.months_listed,
+    "spun_off": size.spun_off,
+    "advt_#m": liquidity.advt,
+    "mdvt_#m": liquidity.mdvt,
+    "atv_#m": liquidity.atv,
+    "atvr_#m": liquidity.atvr,
+    "frequency_#m": liquidity.frequency,
+    "idle_sessions_#m": liquidity.idle_sessions,
+    "unexcused_idle_sessions_#m": liquidity.unexcused_idle_sessions,
+    "turnover_#_of_#m": liquidity.turnover,
+    "dividend_yield_#m": income.dividend_yield,
+    "dividend_years_of_#": income.dividend_years,
+    "dividend_cancelled": income.dividend_cancelled,
+    "variance_#w": risk.variance,
+    "volatility_#w": risk.volatility,
+}
+
+
+class Measures:
+    """One for a market. Definitions that measure alike share their figures."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self._trading = {flag: Trading(market, flag) for flag in (False, True)}
+        self._sources: dict[Hashable, Source] = {}
+        self._values: dict[Hashable, Floats] = {}
+
+    def source(self, rules: Rules, calendar: Calendar) -> Source:
+        key = (calendar.code, calendar.closed, rules.float, rules.value_traded)
+        if key not in self._sources:
+            trading = self._trading[rules.value_traded == "traded_value"]
+            self._sources[key] = Source(self.market, calendar, rules, trading)
+        return self._sources[key]
+
+    def of_lines(self, source: Source, measure: Measure, day: date, currency: str) -> Floats:
+        key = (source, measure.of_line, day, currency)
+        if key not in self._values:
+            values = FUNCTIONS[measure.family](source, day, currency, *measure.numbers)
+            values.flags.writeable = False
+            self._values[key] = values
+        return self._values[key]
+
+
+def looks_across_company(measure: Measure) -> bool:
+    return measure.of_company or measure.family == "share_of_main_line"
+
+
+def across_company(measure: Measure, values: Floats, company: Ints, counted: Mask) -> Floats:
+    """A company's total, or a line's share of its largest, over the lines that are counted."""
+    own = np.where(counted, known(values), 0)
+    if measure.of_company:
+        return np.where(np.isnan(values), np.nan, group_totals(company, own))
+    largest = np.zeros(company.max() + 1)
+    np.maximum.at(largest, company, own)
+    return divide(values, largest[company])

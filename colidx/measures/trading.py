@@ -1,0 +1,87 @@
+"""Volumes and values by day and line, and each month's medians, for all indices to share."""
+
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from colidx.arrays import Floats, Mask, known
+from colidx.market.market import Market
+
+
+class Trading:
+    def __init__(self, market: Market, from_traded_value: bool) -> None:
+        self.market = market
+        self.column = "traded_value" if from_traded_value else "volume"
+        self._median_volumes: dict[tuple[int, int], Floats] = {}
+        self._traded_values: dict[tuple[int, int], Floats] = {}
+
+    def rows(self, first: date, last: date) -> slice:
+        return slice(
+            int(self.market.days.searchsorted(first.toordinal())), self.market.row(last) + 1
+        )
+
+    @cached_property
+    def counted(self) -> Mask:
+        """The sessions of a line's windows: its exchange's, with data, since its listing."""
+        return self.market.grid.has_data & (self.market.days[:, None] >= self.market.listed_on)
+
+    @cached_property
+    def volume(self) -> Floats:
+        volume = self.market.grid.spread("volume", 0.0)
+        volume *= self.counted
+        return volume
+
+    @cached_property
+    def value(self) -> Floats:
+        """In the line's own currency. A trade that set no close counts at the carried price."""
+        if self.column == "traded_value":
+            return self.market.grid.spread("traded_value", 0.0) * self.counted
+        return known(self.volume * self.market.close)
+
+    @cached_property
+    def traded(self) -> Mask:
+        return (self.volume if self.market.grid.has("volume") else self.value) > 0
+
+    @cached_property
+    def unreported(self) -> Mask | None:
+        """Rows with no volume, which read as no trade; None if there are none."""
+        grid = self.market.grid
+        return grid.lacking(self.column) if grid.empty_cells(self.column) else None
+
+    @cached_property
+    def suspended(self) -> Mask:
+        return self.market.suspension_grid()
+
+    @cached_property
+    def excused(self) -> Mask:
+        return self.market.suspension_grid("corporate_action")
+
+    def median_volume(self, first: date, last: date) -> Floats:
+        """Idle sessions count as zero. Volumes before a split are restated in the new shares."""
+        rows = self.rows(first, last)
+        if (key := (rows.start, rows.stop)) not in self._median_volumes:
+            volume, split = self.volume[rows], self.market.counts.split
+            if (split.since(first, last) != 1).any():
+                volume = volume * (split.at(last) / split.over(self.market.days[rows]))
+            self._median_volumes[key] = median(volume, self.counted[rows])
+        return self._median_volumes[key]
+
+    def traded_value(self, first: date, last: date) -> Floats:
+        """The median value of the days traded, times their number."""
+        rows = self.rows(first, last)
+        if (key := (rows.start, rows.stop)) not in self._traded_values:
+            traded = self.traded[rows]
+            value = known(median(self.value[rows], traded)) * traded.sum(axis=0)
+            self._traded_values[key] = np.where(self.counted[rows].any(axis=0), value, np.nan)
+        return self._traded_values[key]
+
+
+def median(values: Floats, where: Mask) -> Floats:
+    """Of each column. A sort is many times quicker than numpy's nanmedian."""
+    if not len(values):
+        return np.full(values.shape[1], np.nan)
+    ordered = np.sort(np.where(where, values, np.nan), axis=0)
+    count, columns = where.sum(axis=0), np.arange(values.shape[1])
+    middle: Floats = (ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
+    return middle

@@ -1,0 +1,137 @@
+"""Weights within all the limits at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from colidx.arrays import Floats, Ints, Labels, Mask
+from colidx.definition.weights import Limit
+from colidx.errors import ColidxError, Problem
+from colidx.review.giving_way import give_way
+from colidx.review.limits import Limiter, Rule
+from colidx.review.ranking import company_count
+from colidx.review.solver import TOLERANCE, Bound, nearest_weights
+from colidx.review.view import View
+
+BINDS = 1e-9
+
+
+class Capped(NamedTuple):
+    weights: Floats
+    limited_by: Labels  # None where no limit binds
+    lines: Ints  # those that the arrays inside `rules` stand for
+    rules: list[Rule]  # as finally applied
+
+
+class _Solution(NamedTuple):
+    weights: Floats
+    rules: list[Rule]
+
+
+def cap(
+    view: View, selected: Mask, uncapped: Floats, fixed: dict[int, tuple[float, str]]
+) -> Capped:
+    lines = selected.nonzero()[0]
+    set_weights = np.full(len(selected), np.nan)
+    set_weights[list(fixed)] = [weight for weight, _ in fixed.values()]
+    problem = _Problem(Limiter(view, lines, uncapped[lines]), set_weights[lines])
+    solution = problem.solve(view.rules.capping)
+    if solution is None:
+        count = company_count(view, selected)
+        size = f"{count} compan{'y' if count == 1 else 'ies'}"
+        limits = give_way(view, lambda limits: problem.solve(limits) is not None, size)
+        solution = problem.solve(limits)
+    assert solution is not None
+    weights, limited_by = np.zeros(len(selected)), np.full(len(selected), None, object)
+    weights[lines], limited_by[lines] = solution.weights, problem.check(solution)
+    limited_by[list(fixed)] = [why for _, why in fixed.values()]
+    if (squeezed := selected & (weights <= 0)).any():
+        view.note(f"{view.ids(squeezed)}: left out, as the limits allow no weight.")
+    return Capped(weights, limited_by, lines, solution.rules)
+
+
+class _Problem:
+    def __init__(self, limiter: Limiter, fixed: Floats) -> None:
+        self.limiter, self.uncapped = limiter, limiter.uncapped
+        self.free = np.isnan(fixed)
+        self.fixed = np.where(self.free, 0, fixed)
+        self.room = 1 - self.fixed.sum()
+        if self.room < TOLERANCE if self.free.any() else abs(self.room) > BINDS:
+            message = f"the fixed weights add up to {1 - self.room:.2%}"
+            mend = "They must leave room for the other lines, or make 100% if there are none."
+            raise ColidxError(
+                Problem(f"the review of {limiter.view.dates.effective}", message, mend)
+            )
+
+    def solve(self, limits: tuple[Limit, ...]) -> _Solution | None:
+        solution = self._solve([rule for limit in limits for rule in self.limiter.rules(limit)])
+        for limit in limits:
+            if solution and limit.kind == "concentration":
+                solution = self._unconcentrated(limit, solution)
+        floors = [limit for limit in limits if limit.kind == "largest"]
+        if solution and floors:
+            rules = [*solution.rules, *(self.limiter.floor(f, solution.weights) for f in floors)]
+            met = all(
+                self._slack(rule, solution.weights).min() >= 0 for rule in rules[-len(floors) :]
+            )
+            return solution._replace(rules=rules) if met else self._solve(rules)
+        return solution
+
+    def check(self, solution: _Solution) -> Labels:
+        """Test every limit again on the final weights, and name the narrowest that binds."""
+        labels = np.full(len(self.free), None, object)
+        narrowest = np.full(len(self.free), np.inf)
+        broken = ["the total of 100%"] if abs(solution.weights.sum() - 1) > BINDS else []
+        for rule in solution.rules:
+            slack, group = self._slack(rule, solution.weights), rule.bound.group
+            if slack.min() < -BINDS:
+                broken.append(rule.label)
+            width = np.where(rule.own, 0, np.bincount(group + 1)[group + 1])
+            binds = (group >= 0) & (slack[group] <= BINDS) & (width < narrowest)
+            labels[binds], narrowest[binds] = rule.label, width[binds]
+        if broken:
+            place = f"the review of {self.limiter.view.dates.effective}"
+            mend = "This is a fault in colidx: please report it."
+            raise ColidxError(Problem(place, f"the weights break {', '.join(broken)}", mend))
+        return labels
+
+    def _unconcentrated(self, limit: Limit, start: _Solution) -> _Solution | None:
+        """Those allowed above the threshold are always the k largest, so try each k."""
+        within = 1 - (limit.margin or 0)
+        above, together = (limit.above or 0) * within, (limit.together or 0) * within
+        totals = self.limiter.totals(limit, start.weights)
+        if totals[totals > above + TOLERANCE].sum() <= together + TOLERANCE:
+            return start
+        others = [rule for rule in start.rules if rule.limit is not limit]
+        counts = range(min(int(together / above + 1e-9), len(totals)) + 1)
+        possible = (k for k in counts if together + (len(totals) - k) * above >= 1 - TOLERANCE)
+        found = (self._solve([*others, *self.limiter.rules(limit, k)]) for k in possible)
+        return min(filter(None, found), key=self._distance, default=None)
+
+    def _distance(self, solution: _Solution) -> float:
+        uncapped = self.uncapped[self.free]
+        return round(float(((solution.weights[self.free] - uncapped) ** 2 / uncapped).sum()), 12)
+
+    def _solve(self, rules: list[Rule]) -> _Solution | None:
+        weights = self.fixed.copy()
+        if self.free.any():
+            bounds = [self._for_free_lines(rule) for rule in rules]
+            found = nearest_weights(self.uncapped[self.free], bounds, self.room)
+            if found is None:
+                return None
+            weights[self.free] = found
+        return _Solution(weights, rules)
+
+    def _for_free_lines(self, rule: Rule) -> Bound:
+        """A fixed weight uses up its groups' room, but is exempt from its own limits."""
+        if self.free.all():
+            return rule.bound
+        room = rule.bound.limit - rule.bound.totals(self.fixed)
+        room = np.maximum(room, 0) if rule.own else room
+        return Bound(rule.bound.group[self.free], room, rule.bound.floor)
+
+    def _slack(self, rule: Rule, weights: Floats) -> Floats:
+        """For each group, how far inside its bound it is."""
+        bound = self._for_free_lines(rule)
+        slack = (bound.limit - bound.totals(weights[self.free])) * (-1 if bound.floor else 1)
+        return np.where(bound.totals(np.ones(len(bound.group))) > 0, slack, np.inf)

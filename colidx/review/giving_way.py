@@ -1,0 +1,151 @@
+"""When limits cannot be met: what the definition lets give way, or else what would have worked."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from msgspec.structs import replace
+
+from colidx.definition.values import Amount, in_words, percent
+from colidx.definition.weights import Limit
+from colidx.errors import ColidxError, Problem
+from colidx.review.view import View
+
+Limits = tuple[Limit, ...]
+CanMeet = Callable[[Limits], bool]
+MOST_STEPS = 2**30
+_FIGURES = ("basket", "multiple", "margin", "max", "others_max", "above", "together")
+
+
+def give_way(view: View, can_meet: CanMeet, lines: str) -> Limits:
+    """Steps first; then the limits that may be dropped; then a max that may rise."""
+    limits = view.rules.capping
+    if (stepped := _after_fewest_steps(view, limits, can_meet)) is not None:
+        return stepped
+    for limit in limits:
+        if limit.relax.otherwise == "drop":
+            view.note(f"The {_title(limit)} cannot be met by {lines}, and is dropped.", limit.relax)
+    kept = tuple(limit for limit in limits if limit.relax.otherwise != "drop")
+    if len(kept) < len(limits):
+        if can_meet(kept):
+            return kept
+        if (stepped := _after_fewest_steps(view, kept, can_meet)) is not None:
+            return stepped
+    for n, limit in enumerate(kept):
+        if limit.relax.otherwise == "raise" and (raised := _just_enough(kept, n, "max", can_meet)):
+            view.note(
+                f"To be met by {lines}, the {_title(limit)} rises to {percent(raised)}.",
+                limit.relax,
+            )
+            return _changed(kept, n, "max", raised)
+    raise ColidxError(*_what_would_work(view, kept, can_meet, lines))
+
+
+def _after_fewest_steps(view: View, limits: Limits, can_meet: CanMeet) -> Limits | None:
+    def after(steps: int) -> Limits:
+        return tuple(_stepped(limit, steps) for limit in limits)
+
+    if not any(limit.relax.step for limit in limits):
+        return None
+    too_few, enough = 0, 1
+    if not can_meet(after(1)):
+        if not can_meet(after(MOST_STEPS)):
+            return None
+        while not can_meet(after(enough := enough * 2)):
+            pass
+        too_few = enough // 2
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        too_few, enough = (too_few, middle) if can_meet(after(middle)) else (middle, enough)
+    for old, new in zip(limits, after(enough), strict=True):
+        if old.relax.step:
+            key = _main_figure(old)
+            view.note(
+                f"The limits cannot be met as they stand, so the {old.name or old.kind} limit's "
+                f"{key} goes from {_shown(old, key)} to {_shown(new, key)}.",
+                old.relax,
+            )
+    return after(enough)
+
+
+def _stepped(limit: Limit, steps: int) -> Limit:
+    if not limit.relax.step:
+        return limit
+    key, step = _main_figure(limit), limit.relax.step.value
+    value = _value(limit, key)
+    if key == "basket":  # its last step is the last above zero
+        return _with(limit, key, value - min(steps, math.ceil(value / step - 1e-9) - 1) * step)
+    change = -steps * step if key == "margin" else steps * step
+    return _with(limit, key, max(round(value + change, 12), 0))
+
+
+def _just_enough(limits: Limits, n: int, key: str, can_meet: CanMeet) -> float | None:
+    """The value of one figure, nearest its own, at which the limits can be met."""
+    tight = _value(limits[n], key)
+    loose = {"basket": tight / 1e9, "multiple": tight * 1e9, "margin": 0}.get(key, 1.0)
+    if not can_meet(_changed(limits, n, key, loose)):
+        return None
+    for _ in range(70):
+        middle = (tight + loose) / 2
+        met = can_meet(_changed(limits, n, key, middle))
+        tight, loose = (tight, middle) if met else (middle, loose)
+    # The search ends a rounding error short of the true edge, such as 1/6.
+    return loose + 1e-10 if key == "max" else loose
+
+
+def _what_would_work(
+    view: View, limits: Limits, can_meet: CanMeet, lines: str
+) -> Iterator[Problem]:
+    limits = tuple(_stepped(limit, MOST_STEPS) for limit in limits)
+    at, found = f"cannot be met by {lines} at the review of {view.dates.effective}", False
+    for n, limit in enumerate(limits):
+        ways = []
+        for key in limit.given(*_FIGURES):
+            if (value := _just_enough(limits, n, key, can_meet)) is not None:
+                rounded = _with(limit, key, _round_safely(value, down=key in ("basket", "margin")))
+                ways.append(f"{key}: {_shown(rounded, key)}")
+        if ways:
+            found = True
+            mend = f"The nearest that works is {' or '.join(ways)}; or select more lines."
+            yield Problem(limit.place, f"the {_title(limit)} {at}", mend)
+    if not found:
+        titles = " and the ".join(map(_title, limits))
+        mend = "No one figure is enough: loosen several, or select more lines."
+        yield Problem(limits[0].place, f"the {titles} {at}", mend)
+
+
+def _round_safely(value: float, down: bool) -> float:
+    """To four digits, on the side that still works."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 3) if value > 0 else 1.0
+    return (math.floor(value / unit + 1e-5) if down else math.ceil(value / unit - 1e-5)) * unit
+
+
+def _main_figure(limit: Limit) -> str:
+    return limit.given(*_FIGURES)[0]
+
+
+def _value(limit: Limit, key: str) -> float:
+    figure = getattr(limit, key)
+    return figure.value if isinstance(figure, Amount) else float(1 if figure is None else figure)
+
+
+def _with(limit: Limit, key: str, value: float) -> Limit:
+    return replace(limit, **{key: limit.basket.with_value(value) if limit.basket else value})
+
+
+def _changed(limits: Limits, n: int, key: str, value: float) -> Limits:
+    return (*limits[:n], _with(limits[n], key, value), *limits[n + 1 :])
+
+
+def _shown(limit: Limit, key: str) -> str:
+    value = _value(limit, key)
+    if limit.basket:
+        return f"{limit.basket.currency or ''} {in_words(value)}".strip()
+    return f"{value:g}" if key == "multiple" else percent(value)
+
+
+def _title(limit: Limit) -> str:
+    if limit.kind == "plain":
+        return f"{limit.per} limit of {_shown(limit, 'max')}"
+    if limit.kind == "largest":
+        return f"limit on the {limit.largest} largest"
+    return f"{limit.kind} limit"
