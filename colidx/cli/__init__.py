@@ -1,5 +1,7 @@
 """The command line. Commands import the engine when they run, so that help is quick."""
 
+import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -11,7 +13,13 @@ from colidx.version import __version__
 
 # Each is a module of this package with a function `command`.
 COMMANDS = {
+    "rebalance": "rebalance",
+    "backtest": "backtest",
     "import": "import_",
+    "list": "list_",
+    "show": "show",
+    "calendar": "calendar",
+    "init": "init",
 }
 
 
@@ -29,7 +37,9 @@ def _root(
 ) -> None:
     """Rules-based equity indices: reviews, backtests and nightly files.
 
-    Example: colidx rebalance --index ftse-col20 --date 2022-06-17
+    \b
+    Example:
+      colidx rebalance --index ftse-col20 --date 2022-06-17
     """
 
 
@@ -48,8 +58,17 @@ def build_app(arguments: list[str]) -> typer.Typer:
     return app
 
 
+def _prepare_process() -> None:
+    # No matrix here is large enough to repay the start of a pool of threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):  # cron's locale may know no accents
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    _prepare_process()
     try:
         build_app(arguments)(arguments, prog_name="colidx")
     except (ColidxError, OSError) as error:

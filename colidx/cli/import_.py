@@ -47,7 +47,9 @@ def command(
     Reads the BVC's, Investing.com's, Yahoo's, Bloomberg's and the TRM's files, and colidx's own
     tables in English or Spanish.
 
-    Example: colidx import downloads/ --data market
+    \b
+    Example:
+      colidx import downloads/ --data market
     """
     from colidx.importers.found import Request
     from colidx.importers.gathering import files_in

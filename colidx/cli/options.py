@@ -1,10 +1,14 @@
 """Options that several commands share."""
 
+from datetime import date
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
+
+from colidx.definition.values import as_day
+from colidx.errors import Problem, UsageError
 
 
 class FileFormat(StrEnum):
@@ -30,6 +34,12 @@ Indices = Annotated[
     list[str] | None,
     Option("--index", metavar="ID|FILE", help="An id or a YAML file; repeat it. Default: all."),
 ]
+IndexArgument = Annotated[str | None, Argument(metavar="[ID|FILE]", help="The same as --index.")]
+OptionalIndex = Annotated[
+    str | None, Option("--index", metavar="ID|FILE", help="An id from `colidx list`, or a file.")
+]
+From = Annotated[str | None, Option("--from", metavar="DATE", help="The first day to show.")]
+To = Annotated[str | None, Option("--to", metavar="DATE", help="The last day to show.")]
 ReviewDate = Annotated[
     str, Option("--date", metavar="DATE", help="A review's effective date, or its month (2022-06).")
 ]
@@ -54,6 +64,7 @@ Current = Annotated[
         "--current", metavar="FILE", help="The basket before the review, in place of the replay."
     ),
 ]
+NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON summary instead of tables.")]
 Quiet = Annotated[bool, Option("--quiet", help="Print nothing but errors.")]
 Decimal = Annotated[
@@ -66,3 +77,16 @@ Dates = Annotated[
 ]
 
 DEFAULT_OUT = Path("out")
+
+
+def span(start: str | None, end: str | None) -> tuple[date | None, date | None]:
+    first, last = as_day(start, "--from"), as_day(end, "--to", end_of_month=True)
+    if first and last and first > last:
+        raise UsageError(Problem("--from", f"{first} is after --to {last}", "Swap them."))
+    return first, last
+
+
+def one_index(argument: str | None, option: str | None) -> str:
+    if not (name := argument or option) or (argument and option):
+        raise UsageError(Problem("--index", "name one index", "`colidx list` shows them."))
+    return name

@@ -30,7 +30,8 @@ def convert(
     return None if made is _FAILED else made
 
 
-def keys_of(struct: inspect.StructType) -> dict[str, inspect.Field]:
+def keys_of(struct: inspect.Type) -> dict[str, inspect.Field]:
+    assert isinstance(struct, inspect.StructType)
     return {field.encode_name: field for field in struct.fields if field.name != "place"}
 
 

@@ -11,7 +11,8 @@ _WEEKDAY = "|".join(WEEKDAYS)
 _PHRASE = re.compile(
     rf"(?:(?:(?P<sessions>\d\d?) sessions?|(?P<weekday>{_WEEKDAY})) (?P<way>before|after) )?"
     rf"(?:(?P<other>{'|'.join(REVIEW_DAYS)})(?: date)?"
-    rf"|(?:(?P<nth>{'|'.join(_ORDINALS)}) (?P<unit>session|{_WEEKDAY})|day (?P<day>[12]\d|3[01]|[1-9]))"
+    rf"|(?:(?P<nth>{'|'.join(_ORDINALS)}) (?P<unit>session|{_WEEKDAY})"
+    r"|day (?P<day>[12]\d|3[01]|[1-9]))"
     r"(?: of (?:month|(?P<previous>previous month)|(?P<back>\d) months before))?)",
     re.ASCII,
 )

@@ -143,12 +143,18 @@ class Rules(Entry, frozen=True, kw_only=True):
             yield "selection", "draws on an expanded universe", "Add expanded_universe."
         if self.expanded_universe and self.expanded_universe.index:
             yield "expanded_universe", "cannot be an index", "Name the parent in universe."
-        if not self.universe.index:
-            mend = "Name the parent in universe.index."
-            if self.weighting.by.text == "parent":
-                yield "weighting", "is by a parent, but there is none", mend
-            for key in self.maintenance.given("parent_deletions", "mean_factor_on_merger"):
-                yield "maintenance", f"has {key}, but there is no parent", mend
+        if self.maintenance.parent_deletions and not self.universe.index:
+            yield (
+                "maintenance",
+                "has parent_deletions, but no parent",
+                "Name one in universe.index.",
+            )
+        weighs_by_parent = (
+            self.weighting.by.text == "parent" or self.maintenance.mean_factor_on_merger
+        )
+        if weighs_by_parent and not (self.universe.index and self.universe.as_ == "proforma"):
+            mend = "Give it index: ID and as: proforma."
+            yield "universe", "gives no parent's weights, which other rules use", mend
 
 
 def is_market(code: str) -> bool:

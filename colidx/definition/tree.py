@@ -59,6 +59,20 @@ def plain(node: Any) -> Any:
     return None if node is None else str(node)
 
 
+def as_yaml(tree: dict[str, Any]) -> str:
+    """A plain tree as text that loads again."""
+
+    class Dumper(yaml.SafeDumper):
+        # Scalars are all text here, so only a null needs its quotes.
+        yaml_implicit_resolvers: Any = {  # noqa: RUF012
+            first: [pair for pair in pairs if pair[0].endswith(":null")]
+            for first, pairs in yaml.SafeDumper.yaml_implicit_resolvers.items()
+        }
+
+    options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 66}
+    return str(yaml.dump(tree, Dumper=Dumper, default_flow_style=None, **options))
+
+
 def read_tree(path: Path) -> Mapping:
     with path.open("rb") as file:
         raw = file.read(MAX_BYTES + 1)

@@ -1,9 +1,12 @@
 """Figures as a rulebook writes them: 15%, 375 million, USD 500 million, 50% of a parameter."""
 
 import re
-from datetime import date
+from calendar import monthrange
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Self
+
+from colidx.errors import Problem, UsageError
 
 _SCALES = {"thousand": 3, "k": 3, "million": 6, "m": 6, "billion": 9, "bn": 9, "trillion": 12}
 _NUMBER = r"(?:[1-9]\d{0,2}(?:[, ]\d{3})+|\d[\d_]{0,30})(?:\.\d{0,30})?|\.\d{1,30}"
@@ -96,7 +99,7 @@ class Month(Value):
     """A review's month. A full date stands for its month."""
 
     def __init__(self, text: str) -> None:
-        first = parse_date(f"{text}-01" if len(text) == len("2022-06") else text)
+        first = parse_date(f"{text}-01" if len(text) <= len("2022-06") else text)
         self.year, self.month = first.year, first.month
         self.text = f"{first:%Y-%m}"
 
@@ -110,6 +113,19 @@ def parse_date(text: str) -> date:
     except (ValueError, OverflowError):
         pass
     raise BadValueError("is not a date", "Write it year first, like 2022-06-17.")
+
+
+def as_day(value: str | date | None, name: str, end_of_month: bool = False) -> date | None:
+    """A date that a user gave as an argument. A month stands for its first day, or its last."""
+    if not isinstance(value, str):
+        return value.date() if isinstance(value, datetime) else value
+    try:
+        if len(value.strip()) > len("2022-06"):
+            return parse_date(value)
+        first = parse_date(f"{value.strip()}-01")
+        return first.replace(day=monthrange(first.year, first.month)[1]) if end_of_month else first
+    except BadValueError as error:
+        raise UsageError(Problem(name, f"'{value}' {error.args[0]}", error.args[1])) from None
 
 
 def percent(share: float) -> str:

@@ -41,6 +41,10 @@ class Engine:
             self._replays[key] = replay
         return self._replays[key]
 
+    def history(self, definition: Definition, end: date | None = None) -> Replay:
+        """The replay up to a day, or to the data's last if that comes first."""
+        return self.replay(definition, min(end or date.max, self.market.last_day))
+
     def review(
         self,
         definition: Definition,

@@ -19,21 +19,20 @@ from typing import NamedTuple
 import numpy as np
 
 from colidx.arrays import Floats, Mask
-from colidx.errors import CannotStartError, ColidxError, Problem
-from colidx.history.agenda import Deletion, ParentDeletion, SpinOffTest, draw_agenda
+from colidx.errors import ColidxError, Problem
+from colidx.history.agenda import ParentDeletion, draw_agenda
 from colidx.history.book import Book, Change, LiveBook, Morning
+from colidx.history.briefing import Briefing
 from colidx.history.corporate_actions import apply_action
 from colidx.history.holdings import Given, as_basket, official_baskets, read_given
 from colidx.history.maintenance import maintain
-from colidx.history.membership import keeps_spin_off
 from colidx.history.outcome import Outcome, Pending
 from colidx.history.series import Series
 from colidx.market.actions import Action, adjust
 from colidx.measures.store import Measures
 from colidx.review.basket import Basket
 from colidx.review.pipeline import run_review
-from colidx.review.schedule import Dates, Schedule, Scheduled
-from colidx.review.view import View
+from colidx.review.schedule import Schedule, Scheduled
 
 
 class Position(NamedTuple):
@@ -65,9 +64,7 @@ class Replay:
             ParentDeletion(*gone) for parent in parents.values() for gone in parent.removed
         ]
         self.agenda = draw_agenda(schedule, measures, inherited)
-        self._deletions = [
-            e for day in self.agenda.values() for e in day if isinstance(e, Deletion)
-        ]
+        self._briefing = Briefing(measures, self.calendar, self.agenda)
 
         self.outcomes: dict[date, Outcome] = {}
         self.removed: list[tuple[date, int]] = []  # between reviews, for indices built on this one
@@ -152,7 +149,7 @@ class Replay:
     def _open(
         self, day: date, live: LiveBook, pending: list[Pending], morning: Morning | None = None
     ) -> bool:
-        """Apply a morning's events, and say whether the live basket has a new entry in its record."""
+        """Apply a morning's events, and say whether any touched the live basket."""
         books: list[Book] = [waiting.book for waiting in pending]
         books += [live] if live.basket.held.any() else []
         morning, count = morning or self._morning(day), len(live.changes)
@@ -171,49 +168,22 @@ class Replay:
         return len(live.changes) > count
 
     def _review(self, scheduled: Scheduled, before: Basket) -> Pending:
-        rules, on = scheduled.rules, scheduled.dates.known_by(self.market.last_day)
-        if self._current:
-            before = self._current_basket(self._current, scheduled, on)
-        view = View(rules, self.measures, self.calendar, scheduled.dates, before.copy())
-        # A review never undoes an event: what has just been deleted stays out, and what has
-        # just been spun off stays in.
-        view.barred = {
-            deletion.line: deletion.why
-            for deletion in self._deletions
-            if deletion.known_on <= on.pricing
-            and (deletion.day > on.reference or deletion.lasts_until > on.pricing)
-        }
-        recent = (a for a in self.market.spin_offs if on.reference < a.day <= on.pricing)
-        view.carried = [action for action in recent if self._still_kept(action.other, on.pricing)]
-        if rules.universe.index:
-            view.parent_weights = self._parent_weights(scheduled)
+        parent_weights = self._parent_weights(scheduled)
+        view = self._briefing.view(scheduled, self._current or before, parent_weights)
         return Pending(run_review(view, scheduled))
 
-    def _still_kept(self, child: int, day: date) -> bool:
-        if self.market.gone_on[child] <= day.toordinal():
-            return False
-        for session, events in self.agenda.items():
-            for test in events:
-                if isinstance(test, SpinOffTest) and test.line == child and session <= day:
-                    view = self._morning(session).view(
-                        test.first_close, Basket.empty(self.market.size)
-                    )
-                    return keeps_spin_off(view, child, session)
-        return True
-
-    def _parent_weights(self, scheduled: Scheduled) -> Floats:
+    def _parent_weights(self, scheduled: Scheduled) -> Floats | None:
+        """Of its constituents, only who is in matters."""
         universe, dates = scheduled.rules.universe, scheduled.dates
-        parent = self.parents[universe.index or ""]
+        if not universe.index:
+            return None
+        parent = self.parents[universe.index]
         if universe.as_ == "constituents":
-            held = parent.held_on(dates.reference)
-            latest = max((day for day in parent.outcomes if day <= dates.reference), default=None)
-            if scheduled.rules.weighting.by.text != "parent" or latest is None:
-                return held / max(held.sum(), 1)
+            return parent.held_on(dates.reference).astype(float)
         if dates.effective not in parent.outcomes:
             message = f"{parent.definition.id} has no review effective on {dates.effective}"
             mend = "Give both the same dates, or use as: constituents."
-            error = ColidxError if self.outcomes else CannotStartError
-            raise error(Problem(universe.place, message, mend))
+            raise ColidxError(Problem(universe.place, message, mend))
         return parent.outcomes[dates.effective].review.capped.weights
 
     def _conclude(self, pending: Pending, before: Basket) -> Outcome:
@@ -280,15 +250,6 @@ class Replay:
         basket = as_basket(self.market, floats, given, day, prices, self.live.basket)
         self.live.notes += given.notes
         self._switch(day, basket, "holdings", f"the official basket of {day} takes over")
-
-    def _current_basket(self, given: Given, scheduled: Scheduled, on: Dates) -> Basket:
-        """The given weights are those of the latest close; the review needs the pricing date's."""
-        market, floats = self.market, self.measures.source(scheduled.rules, self.calendar).floats
-        latest = market.price(on.effective) * market.rates(on.effective, self.currency)
-        latest /= market.price_factor.since(on.pricing, on.effective)
-        unpriced = np.isnan(market.price(on.pricing))
-        given = given._replace(held=given.held & ~unpriced, index_shares=None)
-        return as_basket(market, floats, given, on.pricing, latest, Basket.empty(market.size))
 
 
 def _summed_up(outcome: Outcome) -> str:

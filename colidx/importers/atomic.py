@@ -14,8 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from colidx.errors import LockedError, Problem
-
-_AT_CWD, _RENAME_EXCHANGE = -100, 2  # from Linux's <fcntl.h> and <linux/fs.h>
+from colidx.swap import swap_folders
 
 
 class Transaction:
@@ -64,7 +63,7 @@ class Transaction:
         try:
             yield twin
         finally:
-            if not _swap(self._folder, twin):
+            if not swap_folders(self._folder, twin):
                 raise OSError(ctypes.get_errno(), "Cannot be updated", str(self._folder))
 
 
@@ -113,11 +112,4 @@ def _stand_in(folder: Path, twin: Path) -> bool:
         shutil.copytree(folder, twin, symlinks=True, copy_function=os.link)
     except OSError:
         return False
-    return _swap(folder, twin)
-
-
-def _swap(one: Path, other: Path) -> bool:
-    """Exchange two folders in one step, which Python's own library cannot."""
-    exchange = getattr(ctypes.CDLL(None, use_errno=True), "renameat2", None)
-    paths = _AT_CWD, bytes(one), _AT_CWD, bytes(other)
-    return exchange is not None and exchange(*paths, _RENAME_EXCHANGE) == 0
+    return swap_folders(folder, twin)

@@ -15,21 +15,19 @@ from colidx.market.reading.headers import find_header, locate
 from colidx.market.reading.own_tables import grid_of
 from colidx.market.reading.sheet import Sheet, sheet_under
 from colidx.market.reading.words import word
-from colidx.market.tables import Column, Table
+from colidx.market.tables import BASKET
 
-_WEIGHT = Column("weight", "fraction")
-_SHARES = Column("index_shares", "number")
-_BASKET = Table("basket", ("security_id",), (Column("security_id", "text", True), _WEIGHT, _SHARES))
+_, _WEIGHT, _SHARES = BASKET.columns
 _SHARE_WORDS = ("quantity", "shares", "cantidad", "acciones")
 _ASSET_CLASS_WORDS = ("assetclass", "clasedeactivo", "clasedeactivos")
 
 
 def read_basket(path: Path, conventions: Conventions) -> pl.DataFrame:
     """security_id, weight and index_shares. The last two are null when not given."""
-    grid = grid_of(path, _BASKET, conventions)
+    grid = grid_of(path, BASKET, conventions)
     rows = fund_equities(grid, conventions)
     if rows is None:
-        rows = _rows(sheet_under(grid, find_header(grid, _BASKET, conventions)), conventions)
+        rows = _rows(sheet_under(grid, find_header(grid, BASKET, conventions)), conventions)
     rows = without_suffixes(rows)
     checks = {
         "has no security_id": pl.col("security_id").is_null(),
@@ -42,7 +40,7 @@ def read_basket(path: Path, conventions: Conventions) -> pl.DataFrame:
         "has index_shares below zero": pl.col("index_shares") < 0,
     }
     raise_any(faults(rows, checks, grid.source))
-    return rows.select(*_BASKET.schema)
+    return rows.select(*BASKET.schema)
 
 
 def _is_gap(name: str) -> pl.Expr:
@@ -51,7 +49,7 @@ def _is_gap(name: str) -> pl.Expr:
 
 def fund_equities(grid: Grid, conventions: Conventions) -> pl.DataFrame | None:
     """The equities of an iShares file. None for any other file."""
-    header = find_header(grid, _BASKET, conventions)
+    header = find_header(grid, BASKET, conventions)
     words = [word(name) for name in header.cells]
     classes = [at for at, text in enumerate(words) if text in _ASSET_CLASS_WORDS]
     if not classes or grid.lines is None or "ticker" not in words:
@@ -73,7 +71,7 @@ def fund_equities(grid: Grid, conventions: Conventions) -> pl.DataFrame | None:
 
 def _rows(sheet: Sheet, conventions: Conventions, is_fund: bool = False) -> pl.DataFrame:
     names = sheet.header.cells
-    positions = locate(sheet.grid, sheet.header, _BASKET, conventions)
+    positions = locate(sheet.grid, sheet.header, BASKET, conventions)
     # Beside a weight, "shares" may be all the company's, unless the file is a fund's.
     if is_fund or _WEIGHT not in positions:
         for at, name in enumerate(names):
@@ -86,7 +84,7 @@ def _rows(sheet: Sheet, conventions: Conventions, is_fund: bool = False) -> pl.D
     rows = read_columns(sheet._replace(header=plain), positions, conventions)
     if _WEIGHT in positions and _are_percentages(rows["weight"], sheet, positions[_WEIGHT]):
         rows = rows.with_columns((pl.col("weight") / 100).round_sig_figs(15))
-    absent = [name for name in _BASKET.schema if name not in rows.columns]
+    absent = [name for name in BASKET.schema if name not in rows.columns]
     return rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in absent)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.market.folder import SUFFIXES
+from colidx.market.folder import is_table, join_snapshots
 from colidx.market.reading import Conventions
 from colidx.market.reading.cells import read_columns
 from colidx.market.reading.grid import EXACT, LINE
@@ -24,36 +24,18 @@ class Stored(NamedTuple):
 
 def read_stored(folder: Path, table: Table, conventions: Conventions) -> Stored:
     """The table's rows, with their unknown columns."""
-    entries = filter(_is_table, sorted(folder.glob("*")))
+    entries = filter(is_table, sorted(folder.glob("*")))
     forms = [entry for entry in entries if entry.stem.lower() == table.name]
     if len(forms) > 1:
         message = f"holds {table.name} twice, as {forms[0].name} and {forms[1].name}"
         raise ColidxError(Problem(str(folder), message, "Move one out, and import it."))
     files, target = forms, Path(f"{table.name}.parquet")
     if forms and forms[0].is_dir():  # it stays a folder, since something may go on filling it
-        files = sorted(filter(_is_table, forms[0].rglob("*.*")))
+        files = sorted(filter(is_table, forms[0].rglob("*.*")))
         target = forms[0].name / target
     frames = [_read(file, table, conventions) for file in files]
     superseded = [file.relative_to(folder) for file in files if file != folder / target]
-    return Stored(_as_one(frames, table) if frames else None, target, superseded)
-
-
-def _is_table(path: Path) -> bool:
-    is_hidden = path.name.startswith((".", "~"))
-    return not is_hidden and (path.suffix.lower() in SUFFIXES if path.suffix else path.is_dir())
-
-
-def _as_one(frames: list[pl.DataFrame], table: Table) -> pl.DataFrame:
-    if table.key:
-        return pl.concat(frames, how="diagonal_relaxed")
-    # Rows with no key add up within a file, but each snapshot repeats those of the one before.
-    rows = pl.concat(
-        (frame.with_columns(_file=number) for number, frame in enumerate(frames)),
-        how="diagonal_relaxed",
-    )
-    known = [name for name in table.schema if name in rows.columns]
-    rows = rows.with_columns(_nth=pl.int_range(pl.len()).over("_file", *known))
-    return rows.unique([*known, "_nth"], keep="first", maintain_order=True).drop("_file", "_nth")
+    return Stored(join_snapshots(frames, table) if frames else None, target, superseded)
 
 
 def _read(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:

@@ -1,8 +1,9 @@
 """An exchange's sessions."""
 
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import cache
+from zoneinfo import ZoneInfo
 
 import holidays
 import numpy as np
@@ -62,6 +63,11 @@ class Calendar:
                     is_open[(day - start).days] = False
             spans.append(days[is_open])
         return np.concatenate(spans)
+
+
+def today_in_bogota() -> date:
+    """Whatever the machine's own time zone."""
+    return datetime.now(ZoneInfo("America/Bogota")).date()
 
 
 def month_start(day: date, months_on: int = 0) -> date:

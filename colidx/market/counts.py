@@ -48,6 +48,11 @@ class Counts:
         """For each line, this day, or that of its first row if it is later."""
         return self.first_day.clip(min=day.toordinal())
 
+    def latest_row(self, day: date) -> Ints:
+        """For each line, the day of the row that holds; 0 if there is none."""
+        rows = self._stated.find(self._stated.everyone, day.toordinal())
+        return self._stated.keys[rows] % (NEVER + 1)
+
     def shares_backfilled(self, day: date) -> Floats:
         """Before a line's first row: that row, with the splits in between undone."""
         return self._shares(self._stated.everyone, day.toordinal(), self.earliest_known(day))

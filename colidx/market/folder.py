@@ -1,6 +1,7 @@
 """Loading a data folder, or frames in its place, and listing everything wrong with it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -53,7 +54,7 @@ def load_folder(folder: Path | None, conventions: Conventions = UNSTATED) -> Tab
     if not folder.is_dir():
         mend = "Check the path; `colidx import` or `colidx init` makes one."
         raise ColidxError(Problem(str(folder), "there is no such data folder", mend))
-    entries = [path for path in sorted(folder.iterdir()) if _is_table(path)]
+    entries = [path for path in sorted(folder.iterdir()) if is_table(path)]
     frames, sources = {}, {name: str(folder / name) for name in TABLES}
     problems: list[Problem] = []
     for name, table in TABLES.items():
@@ -139,7 +140,7 @@ def _strangers(frames: dict[str, pl.DataFrame], sources: dict[str, str]) -> list
     ]
 
 
-def _is_table(path: Path) -> bool:
+def is_table(path: Path) -> bool:
     return not path.name.startswith((".", "~")) and (
         path.suffix.lower() in SUFFIXES or (not path.suffix and path.is_dir())
     )
@@ -159,7 +160,7 @@ def _misnamed(entries: list[Path], found: Mapping[str, object]) -> tuple[str, ..
 def _read(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
     if not path.is_dir():
         return _read_file(path, table, conventions)
-    files = sorted(filter(_is_table, path.rglob("*.*")), key=str)
+    files = sorted(filter(is_table, path.rglob("*.*")), key=str)
     if table.key and (frame := _read_alike(files, table, str(path))) is not None:
         return frame
     frames = [pl.DataFrame(schema=table.schema)]
@@ -171,13 +172,19 @@ def _read(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
         except ColidxError as error:
             problems += error.problems
     raise_any(problems)
-    whole = pl.concat(frames, how="diagonal", rechunk=True)
-    check_size(str(path), whole.height, MAX_ROWS, "rows")
-    if table.key or not files:
-        return whole
-    # Rows with no key add up within a file, but each snapshot repeats those of the one before.
-    nth = pl.int_range(pl.len()).over("_file", *table.schema)
-    return whole.with_columns(_nth=nth).unique([*table.schema, "_nth"], maintain_order=True)
+    check_size(str(path), sum(frame.height for frame in frames), MAX_ROWS, "rows")
+    return join_snapshots(frames, table)
+
+
+def join_snapshots(frames: list[pl.DataFrame], table: Table) -> pl.DataFrame:
+    """Rows with no key add up within a file, but each snapshot repeats those of the one before."""
+    if table.key:
+        return pl.concat(frames, how="diagonal_relaxed", rechunk=True)
+    parts = (frame.with_columns(_part=number) for number, frame in enumerate(frames))
+    rows = pl.concat(parts, how="diagonal_relaxed")
+    known = [name for name in table.schema if name in rows.columns]
+    rows = rows.with_columns(_nth=pl.int_range(pl.len()).over("_part", *known))
+    return rows.unique([*known, "_nth"], keep="first", maintain_order=True).drop("_part", "_nth")
 
 
 def _read_alike(files: list[Path], table: Table, source: str) -> pl.DataFrame | None:
@@ -195,6 +202,10 @@ def _read_alike(files: list[Path], table: Table, source: str) -> pl.DataFrame | 
 
 
 def _read_file(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
+    """A flag given for one doubtful file must not change what a clear one says."""
+    if conventions != UNSTATED:
+        with suppress(ColidxError):
+            return _read_file(path, table, UNSTATED)
     if path.suffix.lower() != ".parquet":
         return read_table(path, table, conventions)
     try:

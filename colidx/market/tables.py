@@ -157,6 +157,13 @@ HOLDINGS = Table(
     ),
 )
 
+# Not a table of the folder: the basket before a review, as --current gives it.
+BASKET = Table(
+    "basket",
+    ("security_id",),
+    (_ID, Column("weight", "fraction"), Column("index_shares", "number")),
+)
+
 TABLES = {
     table.name: table
     for table in (

@@ -66,7 +66,7 @@ def atvr(source: Source, day: date, currency: str, months: int) -> Floats:
 
 
 def atv(source: Source, day: date, currency: str, months: int) -> Floats:
-    """12 times the mean monthly traded value, at each month's last rate. A younger line has none."""
+    """12 times the mean monthly traded value, at month-end rates. A younger line has none."""
     spans = whole_months(source.calendar, day, months)
     values = np.array([source.trading.traded_value(*span) for span in spans])
     ends = [source.calendar.on_or_before(last) for _, last in spans]

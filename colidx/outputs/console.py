@@ -64,7 +64,10 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: st
         )
     for row in rows:
         table.add_row(*(Text(_plain(cell)) for cell in row))
-    _console().print(table)
+    console = _console()
+    with console.capture() as drawn:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in drawn.get().splitlines()))
 
 
 def print_json(summary: Any) -> None:

@@ -1,0 +1,116 @@
+"""Every test that a review put to every line, with its figures."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import polars as pl
+
+from colidx.analysis.reasons import reason
+from colidx.analysis.review_tables import listing_of
+from colidx.arrays import positions
+from colidx.history.outcome import Outcome
+from colidx.review.eligibility import Verdict
+from colidx.review.pipeline import Review
+
+SCHEMA = {
+    **dict.fromkeys(("security_id", "stage", "rule", "measure"), pl.String),
+    **dict.fromkeys(("value", "threshold"), pl.Float64),
+    "passed": pl.Boolean,
+    **dict.fromkeys(("comparison", "currency", "detail"), pl.String),
+}
+
+
+class Row(NamedTuple):
+    stage: str
+    rule: str
+    measure: str
+    value: float | None = None
+    threshold: float | None = None
+    passed: bool = True
+    comparison: str = ""
+    currency: str = ""
+    detail: str = ""
+
+
+def audit(outcome: Outcome) -> pl.DataFrame:
+    ids, limits = listing_of(outcome).ids, _limits(outcome.review)
+    rows = [
+        (ids[line], *map(_cell, row))
+        for line in sorted(positions(outcome.review.view.scope), key=ids.__getitem__)
+        for row in (*_until_selection(outcome, line), *limits.get(line, ()))
+    ]
+    return pl.DataFrame(rows, SCHEMA, orient="row")
+
+
+def _cell(value: object) -> object:
+    unknown = isinstance(value, float) and not math.isfinite(value)
+    return None if unknown or value == "" else value
+
+
+def _until_selection(outcome: Outcome, line: int) -> Iterator[Row]:
+    review = outcome.review
+    rules, candidates, selected = review.view.rules, review.candidates, review.selected
+    inside, expanded = bool(candidates.universe[line]), bool(candidates.expanded[line])
+    detail = "in the expanded universe only" if expanded and not inside else ""
+    yield Row("universe", rules.universe.rule, "in_universe", passed=inside, detail=detail)
+    if why := candidates.barred.get(line):
+        yield Row("universe", "", "admissible", passed=False, detail=why)
+    for verdict in review.eligibility.verdicts:
+        yield from _screen(verdict, line, "eligibility", verdict.screen.rule)
+    if rank := int(selected.rank[line]):
+        by, rule = rules.selection.rank_by, rules.selection.rule
+        currency = rules.currency if by[0].unit == "money" else ""
+        yield Row("rank", rule, "+".join(map(str, by)), selected.figure[line], currency=currency)
+        yield Row("rank", rule, "rank", rank)
+    held, why = bool(outcome.basket.held[line]), reason(outcome, line)
+    yield Row("selection", rules.selection.rule, "selected", passed=held, detail=why)
+
+
+def _screen(verdict: Verdict, line: int, stage: str, rule: str) -> Iterator[Row]:
+    """The parts of an either-or screen have the stage `alternative`: one may fail to no effect."""
+    screen, rule = verdict.screen, verdict.screen.rule or rule
+    if screen.any:
+        yield Row(stage, rule, "any", passed=bool(verdict.passed[line]), detail=screen.name)
+    exempt = f"applies to {screen.applies_to} only" if verdict.exempt[line] else ""
+    for test in verdict.comparisons:
+        if test.lines[line]:
+            measure = f"rank by {test.measure}" if test.kind == "top" else str(test.measure)
+            threshold, passed = (
+                (None, True) if exempt else (test.threshold, bool(test.passed[line]))
+            )
+            detail = exempt or screen.name
+            yield Row(
+                stage,
+                rule,
+                measure,
+                test.value[line],
+                threshold,
+                passed,
+                test.kind,
+                test.currency,
+                detail,
+            )
+    for part in verdict.parts:
+        yield from _screen(part, line, "alternative" if screen.any or exempt else stage, rule)
+
+
+def _limits(review: Review) -> dict[int, list[Row]]:
+    capped, fixed = review.capped, review.weighted.fixed
+    rows: dict[int, list[Row]] = {line: [] for line in capped.lines.tolist()}
+    for rule in capped.rules:
+        bound = rule.bound
+        totals, kind = bound.totals(capped.weights[capped.lines]), "min" if bound.floor else "max"
+        for line, group in zip(rows, bound.group.tolist(), strict=True):
+            if group >= 0 and math.isfinite(limit := bound.limit[group]):
+                exempt = rule.own and line in fixed
+                detail = "binds" if abs(totals[group] - limit) < 1e-9 else ""
+                detail = f"exempt: {fixed[line][1]}" if exempt else detail
+                row = Row(
+                    "capping", rule.limit.rule, rule.label, totals[group], None if exempt else limit
+                )
+                passed = exempt or bool(
+                    (limit - totals[group]) * (-1 if bound.floor else 1) > -1e-9
+                )
+                rows[line].append(row._replace(passed=passed, comparison=kind, detail=detail))
+    return rows

@@ -1,0 +1,165 @@
+"""A replay's result, as tables and a summary."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from colidx.analysis.doubts import history_doubts
+from colidx.analysis.performance import performances, tracking, years_between
+from colidx.analysis.provenance import Summary, summary_of
+from colidx.analysis.review_tables import listing_of, proforma_weights
+from colidx.errors import Problem, UsageError, suggest
+from colidx.history.book import Change
+from colidx.history.levels import Levels, compute_levels
+from colidx.history.outcome import Outcome
+from colidx.history.replay import Replay
+from colidx.market.columns import date_column
+from colidx.market.market import Market, some
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """An index's history. The frames and the summary are those that the command writes."""
+
+    levels: pl.DataFrame
+    reviews: pl.DataFrame
+    constituents: pl.DataFrame
+    events: pl.DataFrame
+    summary: Summary
+
+
+class Benchmark(NamedTuple):
+    """A published series, and which of the index's it is to be set against."""
+
+    levels: pl.DataFrame
+    name: str
+    return_type: str = "price_return"
+    currency: str | None = None
+
+
+def backtest_of(
+    replay: Replay, start: date | None = None, benchmark: Benchmark | None = None
+) -> Backtest:
+    levels = compute_levels(replay, start)
+    first, last = levels.first, levels.last
+    outcomes = [o for day, o in replay.outcomes.items() if first <= day <= last]
+    changes = [
+        c
+        for c in replay.live.changes
+        if first < c.day <= last or (c.day, c.kind) == (first, "base")
+    ]
+    traded = sum(o.one_way_turnover for o in outcomes if o.effective > first)
+    body = {
+        "from": first,
+        "to": last,
+        "base_value": float(replay.definition.latest.base_value),
+        "reviews": len(outcomes),
+        "yearly_turnover": traded / years_between(first, last) if last > first else None,
+        "performance": [performance._asdict() for performance in performances(levels.frame)],
+    }
+    if benchmark:
+        body["benchmark"] = _against(benchmark, levels, replay)
+    notes = [*levels.notes, *replay.live.notes, *_review_notes(outcomes)]
+    notes += history_doubts(replay, first, last)
+    summary = summary_of(
+        replay.definition, replay.market, body, notes, benchmark and benchmark.levels
+    )
+    events = events_frame(replay.market, changes, levels.divisor_scale)
+    return Backtest(levels.frame, _reviews(outcomes), _constituents(outcomes), events, summary)
+
+
+def events_frame(market: Market, changes: list[Change], scale: float) -> pl.DataFrame:
+    rows = [
+        (
+            c.day,
+            market.lines.on(c.day).ids[c.line] if c.line >= 0 else None,
+            c.kind,
+            c.divisor_before,
+            c.divisor_after,
+            c.detail,
+        )
+        for c in changes
+    ]
+    schema = {
+        "date": pl.Date,
+        **dict.fromkeys(("security_id", "kind"), pl.String),
+        **dict.fromkeys(("divisor_before", "divisor_after"), pl.Float64),
+        "detail": pl.String,
+    }
+    frame = pl.DataFrame(rows, schema, orient="row")
+    return frame.with_columns(pl.col("divisor_before", "divisor_after") * scale)
+
+
+def _reviews(outcomes: list[Outcome]) -> pl.DataFrame:
+    rows = [
+        (
+            o.effective,
+            int(o.basket.held.sum()),
+            int((o.basket.held & ~o.held_before).sum()),
+            int((o.held_before & ~o.basket.held).sum()),
+            o.one_way_turnover,
+        )
+        for o in outcomes
+    ]
+    counts = dict.fromkeys(("constituents", "added", "deleted"), pl.Int64)
+    schema = {"effective_date": pl.Date, **counts, "one_way_turnover": pl.Float64}
+    return pl.DataFrame(rows, schema, orient="row")
+
+
+def _constituents(outcomes: list[Outcome]) -> pl.DataFrame:
+    """`weight` is at the effective date's close, and `proforma_weight` at the pricing date's."""
+    days = [np.full(o.basket.held.sum(), o.effective.toordinal()) for o in outcomes]
+    ids = [name for o in outcomes for name in listing_of(o).ids[o.basket.held].tolist()]
+    figures = [
+        np.array([o.weights_after, o.basket.index_shares, proforma_weights(o)])[:, o.basket.held]
+        for o in outcomes
+    ]
+    weight, index_shares, proforma_weight = np.hstack([np.empty((3, 0)), *figures])
+    columns = {
+        "effective_date": date_column(np.concatenate([np.empty(0, np.int64), *days])),
+        "security_id": pl.Series(ids, dtype=pl.String),
+        "weight": weight,
+        "index_shares": index_shares,
+        "proforma_weight": proforma_weight,
+    }
+    return pl.DataFrame(columns)
+
+
+def _review_notes(outcomes: list[Outcome]) -> list[str]:
+    """Each once, with the reviews that it belongs to."""
+    reviews = defaultdict(list)
+    for outcome in outcomes:
+        for note in outcome.notes:
+            reviews[note].append(outcome.effective)
+    return [
+        f"{'Every review' if len(days) == len(outcomes) > 1 else _at(days)}: {note}"
+        for note, days in reviews.items()
+    ]
+
+
+def _at(days: list[date]) -> str:
+    return f"Review of {days[0]}" if len(days) == 1 else some(days, "review", most=3)
+
+
+def _against(benchmark: Benchmark, levels: Levels, replay: Replay) -> Summary:
+    currency = (benchmark.currency or replay.currency).upper()
+    ours = levels.frame.filter(currency=currency).select("date", level=benchmark.return_type)
+    if ours.is_empty():
+        mend = suggest(currency, levels.frame["currency"].unique())
+        raise UsageError(
+            Problem("--benchmark-currency", f"there are no levels in {currency}", mend)
+        )
+    # A level carried over a missing session says nothing about tracking.
+    missing = date_column(replay.market.days[replay.market.grid.missing_at_home])
+    ours = ours.filter(~pl.col("date").is_in(missing.implode()))
+    found = tracking(ours, benchmark.levels, benchmark.name)
+    return {
+        "name": benchmark.name,
+        "return_type": benchmark.return_type,
+        "currency": currency,
+        **found,
+    }

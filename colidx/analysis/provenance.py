@@ -1,0 +1,51 @@
+"""What every summary says of where it came from."""
+
+import hashlib
+from typing import Any
+
+import polars as pl
+
+from colidx.definition.rules import Definition
+from colidx.market.market import Market
+from colidx.version import __version__
+
+OUTPUT_FORMAT = 1
+SAMPLE_WARNING = "The data is the fictional sample: every company and price in it is invented."
+Summary = dict[str, Any]
+
+
+def summary_of(
+    definition: Definition,
+    market: Market,
+    body: Summary,
+    notes: list[str],
+    other_input: pl.DataFrame | None = None,
+) -> Summary:
+    inputs = market.digest
+    if other_input is not None:
+        rows = other_input.sort(pl.all()).write_csv()
+        inputs = hashlib.sha256((inputs + rows).encode()).hexdigest()
+    warning = [SAMPLE_WARNING] if market.tables.is_sample else []
+    return {
+        "format_version": OUTPUT_FORMAT,
+        "index": definition.id,
+        "name": definition.name,
+        "currency": str(definition.latest.currency),
+        **as_json(body),
+        "notes": list(dict.fromkeys([*warning, *notes])),
+        "sample_data": market.tables.is_sample,
+        "colidx_version": __version__,
+        "definition_hash": definition.digest,
+        "inputs_hash": inputs,
+    }
+
+
+def as_json(value: Any) -> Any:
+    """With dates as ISO text and NaN as null, just as the file will have it."""
+    if isinstance(value, dict):
+        return {str(key): as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if value == value else None
+    return value.isoformat() if hasattr(value, "isoformat") else value

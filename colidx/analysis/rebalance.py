@@ -1,0 +1,84 @@
+"""One review's result, as tables and a summary."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from colidx.analysis import review_tables
+from colidx.analysis.audit import audit
+from colidx.analysis.doubts import review_doubts
+from colidx.analysis.provenance import Summary, summary_of
+from colidx.history.outcome import Outcome
+from colidx.history.replay import Replay
+from colidx.review.ranking import company_count
+
+_SILENT = ("suspension", "resumption", "special_dividend")  # they leave the pro-forma as it is
+
+
+@dataclass(frozen=True)
+class Rebalance:
+    """The result of a review. The frames and the summary are those that the command writes."""
+
+    proforma: pl.DataFrame
+    reserve: pl.DataFrame
+    turnover: pl.DataFrame
+    audit: pl.DataFrame
+    summary: Summary
+
+
+def rebalance_of(
+    outcome: Outcome, replay: Replay, current: pl.DataFrame | None = None
+) -> Rebalance:
+    review, market = outcome.review, replay.market
+    scheduled, held, before = review.scheduled, outcome.basket.held, outcome.held_before
+    body = {
+        "kind": "reweighting" if review.reweighting else "reconstitution",
+        "reference_date": scheduled.dates.reference,
+        "pricing_date": scheduled.dates.pricing,
+        "effective_date": scheduled.dates.effective,
+        "first_session": scheduled.first_session,
+        "status": scheduled.dates.status(market.last_day),
+        "as_of": outcome.day,
+        "constituents": int(held.sum()),
+        "companies": company_count(review.view, held),
+        "eligible_companies": company_count(review.view, review.eligibility.eligible),
+        "added": int((held & ~before).sum()),
+        "deleted": int((before & ~held).sum()),
+        "one_way_turnover": outcome.one_way_turnover,
+        **_concentration(outcome),
+    }
+    notes = [*review_notes(outcome), *_about_the_old_basket(outcome, current is not None)]
+    summary = summary_of(replay.definition, market, body, notes + review_doubts(outcome), current)
+    tables = (review_tables.proforma, review_tables.reserve, review_tables.turnover, audit)
+    proforma, reserve, turnover, audited = (table(outcome) for table in tables)
+    return Rebalance(proforma, reserve, turnover, audited, summary)
+
+
+def review_notes(outcome: Outcome) -> list[str]:
+    ids = review_tables.listing_of(outcome).ids
+    late = [change for change in outcome.changes if change.kind not in _SILENT]
+    return outcome.notes + [
+        f"The new basket takes in the {kind.replace('_', ' ')} of {day}, after the pricing date: "
+        f"{ids[line] + ', ' if line >= 0 else ''}{detail}."
+        for day, line, kind, detail, *_ in late
+    ]
+
+
+def _about_the_old_basket(outcome: Outcome, is_given: bool) -> list[str]:
+    if np.isnan(outcome.one_way_turnover):
+        return ["The current basket has no weights, so turnover is not known."]
+    if not outcome.held_before.any() and not is_given:
+        return ["This is the first review that the data allows, so there are no incumbents."]
+    return []
+
+
+def _concentration(outcome: Outcome) -> Summary:
+    view = outcome.review.view
+    for limit in view.rules.capping:
+        if (threshold := limit.report_above) is not None:
+            weights = review_tables.proforma_weights(outcome)
+            totals = np.bincount(view.listing.company, weights)
+            total = float(totals[totals > threshold + 1e-12].sum())
+            return {"concentration": {"above": float(threshold), "total": total}}
+    return {}

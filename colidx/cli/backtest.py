@@ -1,0 +1,110 @@
+from enum import StrEnum
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from colidx.cli import options
+from colidx.errors import CannotStartError, ColidxError
+
+
+class ReturnType(StrEnum):
+    price = "price"
+    total = "total"
+    net = "net"
+
+
+def command(
+    indices: options.Indices = None,
+    start: options.From = None,
+    end: options.To = None,
+    benchmark: Annotated[
+        Path | None, Option("--benchmark", metavar="FILE", help="Published levels to track.")
+    ] = None,
+    benchmark_return: Annotated[
+        ReturnType, Option("--benchmark-return", help="The kind of level that it is.")
+    ] = ReturnType.price,
+    benchmark_currency: Annotated[
+        str | None, Option("--benchmark-currency", metavar="CODE", help="Default: the index's.")
+    ] = None,
+    data: options.Data = None,
+    out: options.Out = options.DEFAULT_OUT,
+    file_format: options.Format = options.FileFormat.csv,
+    settings: options.Settings = None,
+    no_report: options.NoReport = False,
+    decimal: options.Decimal = None,
+    date_order: options.Dates = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Daily levels, through every review and corporate action.
+
+    \b
+    Example:
+      colidx backtest --index ftse-col20 --from 2020-01-01
+    """
+    from colidx.analysis.backtest import Benchmark, backtest_of
+    from colidx.cli.reporting import report
+    from colidx.history.engine import Engine
+    from colidx.inputs import Inputs
+    from colidx.market.market import Market
+    from colidx.market.reading import Conventions
+    from colidx.outputs import backtest_view
+    from colidx.outputs.console import print_json, print_notes
+    from colidx.outputs.files import write_result
+    from colidx.outputs.progress import ProgressBar
+
+    first, last = options.span(start, end)
+    against = None
+    with Inputs(Conventions(decimal, date_order)) as inputs:
+        inputs.load_definitions(indices, settings)
+        inputs.load_data(data)
+        if benchmark:
+            from colidx.importers.levels import read_levels
+
+            if (
+                levels := inputs.attempt(partial(read_levels, benchmark, inputs.conventions))
+            ) is not None:
+                against = Benchmark(
+                    levels, benchmark.name, f"{benchmark_return}_return", benchmark_currency
+                )
+    inputs.require_distinct_ids()
+
+    results, skipped = [], {}
+    with ProgressBar(wanted=not quiet) as progress:
+        engine = Engine(Market(inputs.tables), progress)
+        for definition in inputs.definitions:
+            progress.label = definition.id
+            try:
+                replay = engine.history(definition, last)
+            except CannotStartError as error:
+                if indices:
+                    raise
+                skipped[definition.id] = error
+                continue
+            page = None
+            results.append((result := backtest_of(replay, first, against), page))
+    if not results:
+        raise ColidxError(*(problem for error in skipped.values() for problem in error.problems))
+
+    for result, page in results:
+        folder = out / result.summary["index"] / "backtest"
+        files = write_result(folder, result, file_format, page)
+        if result is not results[0][0] and not (quiet or as_json):
+            print()
+        report(
+            result.summary,
+            partial(backtest_view.show, result.summary),
+            folder,
+            files,
+            False,
+            quiet or as_json,
+        )
+    if as_json:
+        summaries = [result.summary for result, _ in results]
+        print_json(
+            {"indices": summaries, "skipped": {name: str(why) for name, why in skipped.items()}}
+        )
+    elif not quiet:
+        print_notes(f"{name} is skipped. {error}" for name, error in skipped.items())

@@ -1,0 +1,71 @@
+"""What a review must be told about the history before it."""
+
+from datetime import date
+
+import numpy as np
+
+from colidx.arrays import Floats
+from colidx.history.agenda import Deletion, Event, SpinOffTest
+from colidx.history.holdings import Given, as_basket
+from colidx.history.membership import keeps_spin_off
+from colidx.market.calendar import Calendar
+from colidx.measures.store import Measures
+from colidx.review.basket import Basket
+from colidx.review.schedule import Dates, Scheduled
+from colidx.review.view import View
+
+
+class Briefing:
+    """A review never undoes an event: the deleted stay out, and the spun-off stay in."""
+
+    def __init__(
+        self, measures: Measures, calendar: Calendar, agenda: dict[date, list[Event]]
+    ) -> None:
+        self.measures, self.market, self.calendar = measures, measures.market, calendar
+        events = [event for morning in agenda.values() for event in morning]
+        self._deletions = [event for event in events if isinstance(event, Deletion)]
+        self._tests = {event.line: event for event in events if isinstance(event, SpinOffTest)}
+
+    def view(
+        self, scheduled: Scheduled, before: Basket | Given, parent_weights: Floats | None
+    ) -> View:
+        on = scheduled.dates.known_by(self.market.last_day)
+        basket = (
+            before.copy() if isinstance(before, Basket) else self._basket(before, scheduled, on)
+        )
+        barred = {
+            deletion.line: deletion.why
+            for deletion in self._deletions
+            if deletion.known_on <= on.pricing
+            and (deletion.day > on.reference or deletion.lasts_until > on.pricing)
+        }
+        carried = [
+            spin_off
+            for spin_off in self.market.spin_offs
+            if on.reference < spin_off.day <= on.pricing
+            and self._still_kept(spin_off.other, scheduled, on.pricing)
+        ]
+        rules, dates = scheduled.rules, scheduled.dates
+        return View(
+            rules, self.measures, self.calendar, dates, basket, barred, parent_weights, carried
+        )
+
+    def _still_kept(self, child: int, scheduled: Scheduled, day: date) -> bool:
+        if self.market.gone_on[child] <= day.toordinal():
+            return False
+        if (test := self._tests.get(child)) is None or test.day > day:
+            return True
+        dates, nothing = Dates(*[test.first_close] * 3), Basket.empty(self.market.size)
+        view = View(scheduled.rules, self.measures, self.calendar, dates, nothing)
+        return keeps_spin_off(view, child, test.day)
+
+    def _basket(self, given: Given, scheduled: Scheduled, on: Dates) -> Basket:
+        """The given weights are those of the latest close; the review needs the pricing date's."""
+        market, rules = self.market, scheduled.rules
+        latest = market.price(on.effective) * market.rates(on.effective, rules.currency)
+        latest /= market.price_factor.since(on.pricing, on.effective)
+        priced = given._replace(
+            held=given.held & ~np.isnan(market.price(on.pricing)), index_shares=None
+        )
+        floats = self.measures.source(rules, self.calendar).floats
+        return as_basket(market, floats, priced, on.pricing, latest, Basket.empty(market.size))

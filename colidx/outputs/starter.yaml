@@ -1,0 +1,37 @@
+# yaml-language-server: $schema=colidx.schema.json
+#
+# A starting point. `colidx show ftse-col20` prints a complete definition, and
+# `--set PATH=VALUE` tries a change without editing this file.
+
+id: my-index  # names the output folder
+name: My index
+currency: COP
+calendar: XBOG  # any market code of the holidays package
+base_value: 1000
+
+reviews:
+  - months: [3, 6, 9, 12]
+    reference: last session of previous month  # screens and ranks
+    pricing: second friday  # index shares
+    effective: third friday  # the new basket holds after this close
+
+# Leave it out for every equity in the data.
+universe: {country: CO, exchange: XBOG}
+
+# A line must pass every screen. A lower bar for constituents keeps turnover down.
+# `rule` is your own label, shown in the audit.
+eligibility:
+  - {rule: size, measure: float_cap, min: 500 billion, constituent_min: 400 billion}
+  - {rule: liquidity, measure: advt_6m, min: 375 million, constituent_min: 300 million}
+
+# Leave it out to select everything eligible.
+selection:
+  rank_by: float_cap
+  count: 20
+
+weighting: {by: float_cap}  # or equal, inverse_variance, or any measure
+
+# All limits hold at once. If they cannot, the run stops and says what would work.
+capping:
+  - {per: company, max: 15%}
+  - {per: sector, max: 40%}
