@@ -1,6 +1,5 @@
 """An impact study: definitions side by side, over the sessions that they share."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -13,7 +12,7 @@ from colidx.analysis.compare_weights import Baskets, baskets_on, review_day, swa
 from colidx.analysis.differences import differences
 from colidx.analysis.performance import RETURN_TYPES, performances, tracking, years_between
 from colidx.analysis.provenance import SAMPLE_WARNING, Summary, summary_of
-from colidx.analysis.sides import Side, letter
+from colidx.analysis.sides import Side, digest_of, letter
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.history.engine import Engine
 from colidx.history.levels import compute_levels
@@ -83,8 +82,7 @@ def comparison_of(
     }
     notes = _notes(backtests, baskets) + _conversions(replays)
     summary = summary_of(sides[0].definition, engine.market, body, notes)
-    digests = "".join(side.definition.digest for side in sides)
-    summary["definition_hash"] = hashlib.sha256(digests.encode()).hexdigest()
+    summary["definition_hash"] = digest_of(sides)
     return Comparison(levels, reviews, weights, rules, summary)
 
 

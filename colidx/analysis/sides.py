@@ -26,10 +26,15 @@ def letter(position: int) -> str:
     return (letter(turns - 1) if turns else "") + ascii_uppercase[last]
 
 
-def folder_name(sides: Sequence[Side], sweep: str = "") -> str:
-    """Settings can hold any text, so a short hash stands for them: what-ifs do not overwrite."""
-    name = "-vs-".join(side.definition.id for side in sides) + ("-sweep" if sweep else "")
-    if not sweep and not any(side.settings for side in sides) and len(name) <= LONGEST_FOLDER:
+def digest_of(sides: Sequence[Side]) -> str:
+    return hashlib.sha256("".join(side.definition.digest for side in sides).encode()).hexdigest()
+
+
+def folder_name(sides: Sequence[Side], is_sweep: bool = False) -> str:
+    """A short hash stands for settings, which can hold any text, so what-ifs do not overwrite."""
+    ids = [side.definition.id for side in sides]
+    name = "-vs-".join(dict.fromkeys(ids)) + ("-sweep" if is_sweep else "")
+    changed = any(side.settings for side in sides)
+    if not changed and len(set(ids)) == len(ids) and len(name) <= LONGEST_FOLDER:
         return name
-    text = repr(([side.label for side in sides], sweep))
-    return f"{name[:LONGEST_FOLDER]}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+    return f"{name[:LONGEST_FOLDER]}-{digest_of(sides)[:8]}"

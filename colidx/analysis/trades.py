@@ -1,0 +1,151 @@
+"""The orders that take a fund from its old basket to a review's new one."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from colidx.analysis.doubts import review_doubts
+from colidx.analysis.provenance import Summary, summary_of
+from colidx.analysis.rebalance import review_notes
+from colidx.analysis.review_tables import frame_of, listing_of
+from colidx.arrays import Floats, Mask, divide, known
+from colidx.definition.measure_names import Measure
+from colidx.definition.values import Amount, BadValueError, Share
+from colidx.errors import ColidxError, Problem, UsageError
+from colidx.history.outcome import Outcome
+from colidx.history.replay import Replay
+
+ADVT = Measure("advt_3m")
+MOST_SHARES = 1e13  # in a line; above it a float no longer counts single shares safely
+NOISE = 1e-14  # relative: 2.9999999999999996 shares are 3
+
+
+@dataclass(frozen=True)
+class Trades:
+    """A fund's orders, hardest first. The frame and the summary are those the command writes."""
+
+    trades: pl.DataFrame
+    summary: Summary
+
+
+def parse_aum(text: str) -> Amount:
+    try:
+        amount = Amount(text)
+        if amount.value > 0 and not (amount.is_percent or amount.parameter):
+            return amount
+    except BadValueError:
+        pass
+    mend = "Write it like 100 billion or USD 25 million, with a point for decimals."
+    raise UsageError(Problem("--aum", f"'{text}' is not a sum of money above zero", mend))
+
+
+def parse_participation(text: str) -> float:
+    try:
+        if share := Share(text):
+            return float(share)
+    except BadValueError:
+        pass
+    message = f"'{text}' is not a share above 0% and up to 100%"
+    raise UsageError(Problem("--participation", message, "Write it like 20%."))
+
+
+def trades_of(
+    outcome: Outcome,
+    replay: Replay,
+    aum: Amount,
+    participation: float,
+    current: pl.DataFrame | None = None,
+) -> Trades:
+    """At the effective date's closes, or the latest known. Money is in the index's currency."""
+    market, day, currency = replay.market, outcome.day, replay.currency
+    if np.isnan(outcome.weights_before).any():
+        message = "the basket has no weights, so what the fund holds is not known"
+        raise ColidxError(Problem("--current", message, "Add weight or index_shares."))
+    size = aum.value * market.fx.rate(aum.currency or currency, currency, day, "--aum")
+    lines = outcome.held_before | outcome.basket.held
+    prices = np.where(lines, known(market.price(day) * market.rates(day, currency)), 0)
+    gone = lines & (market.gone_on <= day.toordinal())
+    stuck = gone | (lines & market.suspended(day))
+
+    before = whole_shares(outcome.weights_before, size, prices)
+    ideal = whole_shares(outcome.weights_after, size, prices)
+    after = _reachable(outcome.weights_after, size, prices, before, stuck)
+    traded, advt = after - before, outcome.review.view.measure(ADVT, day)
+    values = traded * prices
+    days = np.where(traded == 0, 0, divide(np.abs(values), advt * participation))
+
+    listing = listing_of(outcome)
+    obstacles = np.full(len(lines), None, object)
+    obstacles[np.isnan(days)] = "no ADVT"
+    obstacles[stuck] = np.where(gone, "no longer listed", "suspended")[stuck]
+    frame = frame_of(
+        lines.nonzero()[0],
+        security_id=listing.ids,
+        name=listing.names,
+        side=np.select([traded > 0, traded < 0], ["buy", "sell"], "hold"),
+        shares=traded.astype(np.int64),
+        value=values,
+        advt=advt,
+        days=np.where(stuck, np.nan, days),
+        obstacle=obstacles,
+        shares_before=before.astype(np.int64),
+        shares_after=after.astype(np.int64),
+        shares_waiting=np.where(stuck, ideal - before, 0).astype(np.int64),
+        price=market.price(day),
+        fx=market.rates(day, currency),
+        weight_after=after * prices / size,
+        index_weight=outcome.weights_after,
+    ).sort("days", pl.col("value").abs(), "security_id", descending=[True, True, False])
+    body = {
+        "effective_date": outcome.effective,
+        "status": outcome.review.scheduled.dates.status(market.last_day),
+        "as_of": day,
+        "aum": size,
+        "participation": participation,
+        "orders": int(np.count_nonzero(traded)),
+        "bought": math.fsum(values[traded > 0]),
+        "sold": math.fsum(-values[traded < 0]),
+        "cash_before": size - _worth(before, prices),
+        "cash_left": size - _worth(after, prices),
+        "longest_days": frame["days"].max(),
+        "obstacles": dict(frame.select("security_id", "obstacle").drop_nulls().iter_rows()),
+    }
+    notes = [*_notes(outcome, aum, size, currency), *review_notes(outcome), *review_doubts(outcome)]
+    return Trades(frame, summary_of(replay.definition, market, body, notes, current))
+
+
+def whole_shares(weights: Floats, size: float, prices: Floats) -> Floats:
+    """Rounded down, so that together they never cost more than `size`."""
+    exact = known(divide(weights * size, prices))
+    if exact.max() > MOST_SHARES:
+        message = f"the fund would hold over {MOST_SHARES:,.0f} shares of one line"
+        raise UsageError(Problem("--aum", message, "Check the amount."))
+    shares = np.floor(exact * (1 + NOISE))
+    return shares if _worth(shares, prices) <= size else np.floor(exact * (1 - NOISE))
+
+
+def _reachable(weights: Floats, size: float, prices: Floats, before: Floats, stuck: Mask) -> Floats:
+    """A line that cannot trade stays as it is: money that is tied up in it buys nothing else."""
+    kept, free = np.where(stuck, before, 0), np.where(stuck, 0, weights)
+    budget = (size - _worth(kept, prices)) * (1 - 2 * NOISE if kept.any() else 1)
+    if budget <= 0:
+        return kept
+    return kept + whole_shares(free / max(free.sum(), budget / size), budget, prices)
+
+
+def _worth(shares: Floats, prices: Floats) -> float:
+    return math.fsum(shares * prices)
+
+
+def _notes(outcome: Outcome, aum: Amount, size: float, currency: str) -> list[str]:
+    notes = []
+    if aum.currency not in (None, currency):
+        rate = f"{size / aum.value:,.6g} {currency} per {aum.currency}"
+        notes.append(f"The fund's size is converted at {rate}, the rate of {outcome.day}.")
+    if not outcome.held_before.any():
+        notes.append("Nothing was held before this review, so the fund starts in cash.")
+    if outcome.day < outcome.effective:
+        notes.append(f"The data ends on {outcome.day}: the orders will move with the prices.")
+    return notes
