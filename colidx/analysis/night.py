@@ -1,0 +1,187 @@
+"""One index after one close, from the data up to that day."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from colidx.analysis import night_tables
+from colidx.analysis.backtest import events_frame
+from colidx.analysis.doubts import history_doubts
+from colidx.analysis.night_data import Evening, engine_on
+from colidx.analysis.provenance import Summary, as_json, summary_of
+from colidx.analysis.rebalance import rebalance_of
+from colidx.analysis.watch_list import watch_list
+from colidx.arrays import Mask
+from colidx.definition.rules import Definition
+from colidx.definition.values import percent
+from colidx.errors import ColidxError, Problem, StaleDataError
+from colidx.history.engine import Engine
+from colidx.history.levels import compute_levels
+from colidx.history.replay import Position, Replay
+from colidx.market import anomalies
+from colidx.market.calendar import month_end
+from colidx.market.folder import Tables
+from colidx.market.market import Market, some
+from colidx.review.schedule import Dates, Schedule
+
+_OF_A_REBALANCE = ("proforma", "reserve", "turnover", "audit")
+TABLES = (
+    *("levels", "closing", "opening", "overnight", "events", "drift"),
+    *(*_OF_A_REBALANCE, "watch_list", "changes", "restatements"),
+)
+_IMPORT = "Import the day's prices, then run again."
+
+
+@dataclass(frozen=True)
+class Night:
+    """`tables` lacks the review's if it could not be computed, and `problems` then says why."""
+
+    session: date
+    tables: dict[str, pl.DataFrame]
+    summary: Summary
+    history: pl.DataFrame  # every level so far, as tonight's data gives it
+    problems: tuple[Problem, ...]
+
+
+@dataclass(frozen=True)
+class _Outlook:
+    tables: dict[str, pl.DataFrame]
+    summary: Summary
+    notes: list[str]
+    lines: Mask  # of the pro-forma
+    problems: tuple[Problem, ...] = ()
+
+
+class Nights:
+    """The nights of any indices over one data folder. Ask for one session's together."""
+
+    def __init__(self, tables: Tables, min_traded: float) -> None:
+        self.tables, self.min_traded = tables, min_traded
+        self._engines: dict[Evening, Engine] = {}
+
+    def of(self, definition: Definition, session: date) -> Night:
+        evening = Evening.of(definition, session)
+        engine = self._engine(evening)
+        _require_prices(engine.market, definition, session)
+        replay = engine.history(definition, session)
+        assert replay.closing
+        traded = _traded_share(replay.market, replay.closing, self.min_traded)
+        return _night(
+            replay, replay.closing, evening, traded, _outlook(engine, definition, session)
+        )
+
+    def _engine(self, evening: Evening) -> Engine:
+        if evening not in self._engines:
+            day, dates = evening.session, self.tables["prices"]["date"]
+            if not (dates == day).any():
+                latest = dates.filter(dates < day).max()
+                since = f"; the latest before it are of {latest!s}" if latest else ""
+                message = f"there are no prices for {day}{since}"
+                raise StaleDataError(Problem(self.tables.sources["prices"], message, _IMPORT))
+            self._engines = {key: e for key, e in self._engines.items() if key.session == day}
+            self._engines[evening] = engine_on(self.tables, evening)
+        return self._engines[evening]
+
+
+def _require_prices(market: Market, definition: Definition, day: date) -> None:
+    """On the index's own exchange: a close in New York says nothing of Bogotá's file."""
+    code = definition.latest.calendar
+    here = market.lines.exchanges == code
+    if market.last_day < day or not market.has_close[market.row(day), here | ~here.any()].any():
+        message = f"there are no closes on {code} for {day}"
+        raise StaleDataError(Problem(market.tables.sources["prices"], message, _IMPORT))
+
+
+def _traded_share(market: Market, closing: Position, least: float) -> float:
+    """By weight, among the lines that could trade: not suspended, and on an open exchange."""
+    day, row = closing.day, market.row(closing.day)
+    weights = closing.basket.weights(closing.prices * closing.rates)
+    expected = closing.basket.held & market.grid.is_open[row] & ~market.suspended(day)
+    silent = expected & ~market.has_close[row]
+    share = 1 - float(weights[silent].sum() / (weights[expected].sum() or 1))
+    if share < least - 1e-12:
+        heaviest = sorted(silent.nonzero()[0], key=lambda line: -weights[line])
+        lines = some(market.lines.on(day).ids[heaviest], "line")
+        message = (
+            f"only {share:.1%} of the basket has a close on {day}, short of {percent(least)}: "
+            f"there is none for {lines}"
+        )
+        mend = "Import the rest; if the market was that thin, lower --min-traded."
+        raise StaleDataError(Problem(market.tables.sources["prices"], message, mend))
+    return max(share, 0.0)
+
+
+def _outlook(engine: Engine, definition: Definition, day: date) -> _Outlook:
+    """The next review. If it fails, the levels are still good, and are still wanted."""
+    schedule = Schedule(definition)
+    scheduled = schedule.next_from(day)
+    try:
+        outcome, replay = engine.review(definition, scheduled.dates.effective)
+    except ColidxError as error:
+        dates = {f"{name}_date": getattr(scheduled.dates, name) for name in Dates._fields}
+        message = f"the review of {scheduled.dates.effective} cannot be computed on data to {day}"
+        mend = "The night has levels and baskets, but no pro-forma."
+        problems = (Problem(definition.id, message, mend), *error.problems)
+        nobody = np.zeros(engine.market.size, bool)
+        return _Outlook({}, dates | {"status": None}, [], nobody, problems)
+    result = rebalance_of(outcome, replay)
+    tables = {name: getattr(result, name) for name in _OF_A_REBALANCE}
+    notes = list(result.summary["notes"])
+    try:
+        # Nobody enters or leaves by the screens at a reweighting, so the watch looks past it.
+        coming = schedule.between(day, month_end(day, 13))
+        full = next((s for s in coming if s.cycle.kind == "reconstitution"), scheduled)
+        tables["watch_list"] = watch_list(engine.review(definition, full.dates.effective)[0])
+    except ColidxError as error:
+        tables["watch_list"] = watch_list(None)
+        notes.append(f"The watch list is empty: {error.problems[0].message}.")
+    return _Outlook(tables, result.summary, notes, outcome.basket.held)
+
+
+def _night(
+    replay: Replay, closing: Position, evening: Evening, traded: float, outlook: _Outlook
+) -> Night:
+    day, market = evening.session, replay.market
+    levels, opening = compute_levels(replay), replay.open_next()
+    scale = levels.divisor_scale
+    concerned = closing.basket.held | opening.basket.held | outlook.lines
+    tables = {
+        "levels": levels.frame.filter(date=day),
+        "closing": night_tables.basket(replay, closing, scale),
+        "opening": night_tables.basket(replay, opening, scale),
+        "overnight": events_frame(market, opening.changes, scale),
+        "events": night_tables.events(replay, evening, concerned),
+        "drift": night_tables.drift(replay, closing),
+    }
+    body = {
+        "session": day,
+        "next_session": opening.day,
+        "levels": _with_changes(levels.frame, day),
+        "traded_share": traded,
+        "drift": tables["drift"].filter("breached").drop("breached").to_dicts(),
+        "warnings": _suspect_moves(market, closing),
+        "errors": [str(problem) for problem in outlook.problems],
+    }
+    notes = [*levels.notes, *replay.live.notes, *history_doubts(replay, day, day), *outlook.notes]
+    own = summary_of(replay.definition, market, body, notes)
+    review = {key: value for key, value in outlook.summary.items() if key not in own}
+    summary = summary_of(replay.definition, market, body | as_json(review), notes)
+    return Night(day, tables | outlook.tables, summary, levels.frame, outlook.problems)
+
+
+def _with_changes(history: pl.DataFrame, day: date) -> list[Summary]:
+    change = pl.col("price_return").pct_change().over("currency")
+    return history.with_columns(price_change=change).filter(date=day).drop("date").to_dicts()
+
+
+def _suspect_moves(market: Market, closing: Position) -> list[str]:
+    """A split that nobody filed is the likeliest way for tonight's level to be wrong."""
+    ids = market.lines.on(closing.day).ids
+    return [
+        f"{ids[jump.line]} moves {jump.ratio - 1:+.0%} on {jump.day}, which no action explains. "
+        "The level uses that close: check it, and actions."
+        for jump in anomalies.jumps(market)
+        if jump.day == closing.day and closing.basket.held[jump.line]
+    ]

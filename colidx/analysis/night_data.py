@@ -1,0 +1,124 @@
+"""The data as it stood on a night, so that rows which arrive later change none of its bytes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
+
+import polars as pl
+from polars import col
+
+from colidx.definition.rules import Definition
+from colidx.errors import CannotStartError, Problem
+from colidx.history.engine import Engine
+from colidx.market.folder import Tables
+from colidx.market.market import Market
+from colidx.review.schedule import Schedule
+
+# Tables of states, by the column that dates a row. One dated on the next session may change
+# the basket at its open.
+_STATES = {"securities": "date", "shares": "date", "holders": "date", "memberships": "from"}
+_MENTIONS = ("prices", "shares", "dividends", "memberships", "holders")
+
+
+class Evening(NamedTuple):
+    """What an index can know after a close. Indices with the same one share an engine."""
+
+    session: date
+    next_session: date
+    named: frozenset[str]  # ids in the definition, which must be listed even before they trade
+
+    @classmethod
+    def of(cls, definition: Definition, session: date) -> "Evening":
+        following = Schedule(definition).calendar.shift(session, 1)
+        return cls(session, following, frozenset(_named(definition)))
+
+    def knows(self, dated: str) -> pl.Expr:
+        """An event that has happened or is announced; with no such date, one due by the open."""
+        announced = (col("announced_on") <= self.session).fill_null(col(dated) <= self.next_session)
+        return announced | (col(dated) <= self.session)
+
+
+def engine_on(tables: Tables, evening: Evening) -> Engine:
+    closed = _at_the_close(tables, evening)
+    overnight = _overnight(tables, closed, evening)
+    if not overnight:
+        return Engine(Market(closed))
+    market = Market(replace(closed, frames=closed.frames | overnight))
+    # Tomorrow's snapshot of a table is no part of tonight's hash.
+    market.digest = Market(closed).digest
+    return Engine(market)
+
+
+def _at_the_close(tables: Tables, evening: Evening) -> Tables:
+    day = evening.session
+    dated = {**dict.fromkeys(("prices", "fx", "parameters", "holdings"), "date"), **_STATES}
+    frames = {
+        name: tables[name].filter((col(column) <= day).fill_null(True))
+        for name, column in dated.items()
+    }
+    frames["memberships"] = frames["memberships"].with_columns(_unless_later("to", day))
+    frames["dividends"] = (
+        tables["dividends"]
+        .with_columns(_unless_later("cancelled_on", day))
+        .filter(evening.knows("ex_date") | col("cancelled_on").is_not_null())
+    )
+    # Prices may be filed under a later name, and only the rename ties them to their line.
+    filed = _folded("other_id").is_in(_ids(frames["prices"]))
+    frames["actions"] = tables["actions"].filter(
+        evening.knows("date") | ((col("kind") == "rename") & filed)
+    )
+    frames["securities"] = _securities(tables, frames, evening)
+    return replace(tables, frames=frames)
+
+
+def _securities(tables: Tables, frames: dict[str, pl.DataFrame], on: Evening) -> pl.DataFrame:
+    """Those heard of by now. One more line, even unused, moves the last digit of a sum."""
+    name = _folded("security_id")
+    heard = [found for table in _MENTIONS for found in _ids(frames[table])]
+    needed = [*_ids(frames["actions"]), *_ids(frames["actions"], "other_id")]
+    needed += [*_ids(frames["holdings"]), *(named.strip().lower() for named in on.named)]
+    since = col("date").fill_null(date.min)
+    is_heard = name.is_in(heard + needed) | (col("listed_on") <= on.session)
+    # The child of an announced spin-off, say, may be described only from its first day.
+    is_first = name.is_in(needed) & (since == since.min().over("security_id"))
+    known = tables["securities"].filter((is_heard & (since <= on.session)) | is_first)
+    if known.is_empty():
+        message = f"no security is both listed and priced by {on.session}"
+        mend = "Check the dates, and that prices and securities use the same ids."
+        raise CannotStartError(Problem(tables.sources["securities"], message, mend))
+    return known
+
+
+def _overnight(tables: Tables, closed: Tables, evening: Evening) -> dict[str, pl.DataFrame]:
+    """The tables of states that have rows for the next open, with those rows."""
+    is_listed = _folded("security_id").is_in(_ids(closed["securities"]))
+    is_listed |= _folded("security_id").is_in(_ids(closed["actions"], "other_id"))
+    found = {}
+    for name, column in _STATES.items():
+        due = col(column).is_between(evening.session, evening.next_session, closed="right")
+        if (rows := tables[name].filter(due & is_listed)).height:
+            found[name] = pl.concat([closed[name], rows]).unique(maintain_order=True)
+    return found
+
+
+def _named(definition: Definition) -> Iterator[str]:
+    for _, rules, _ in definition.editions:
+        for universe in filter(None, (rules.universe, rules.expanded_universe)):
+            yield from universe.security_id
+        for override in rules.overrides:
+            yield from (*override.include, *override.exclude, *override.weights)
+    for parent in definition.parents.values():
+        yield from _named(parent)
+
+
+def _unless_later(column: str, day: date) -> pl.Expr:
+    return pl.when(col(column) <= day).then(col(column)).alias(column)
+
+
+def _folded(column: str) -> pl.Expr:
+    return col(column).str.strip_chars().str.to_lowercase()
+
+
+def _ids(frame: pl.DataFrame, column: str = "security_id") -> list[str]:
+    return frame.select(col(column).drop_nulls().unique()).select(_folded(column))[column].to_list()

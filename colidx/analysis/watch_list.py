@@ -1,0 +1,191 @@
+"""The lines nearest to entering or leaving at a review.
+
+A margin is a figure's distance from the threshold that decides, as a fraction of that threshold:
+positive on the side that is in, and negative on the side that is out.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from colidx.analysis.reasons import ranked_by
+from colidx.analysis.review_tables import listing_of
+from colidx.analysis.wording import cited, compared, figure
+from colidx.arrays import Floats, Mask, positions
+from colidx.definition.selection import Step
+from colidx.history.outcome import Outcome
+from colidx.review.eligibility import Comparison, Verdict, judge
+from colidx.review.pipeline import Review
+from colidx.review.selection import ranking_figure
+
+EACH_SIDE = 5
+SCHEMA = {
+    "effective_date": pl.Date,
+    **dict.fromkeys(("side", "security_id", "name"), pl.String),
+    "constituent": pl.Boolean,
+    **dict.fromkeys(("test", "measure"), pl.String),
+    **dict.fromkeys(("value", "threshold", "margin"), pl.Float64),
+    "detail": pl.String,
+}
+
+
+class Margin(NamedTuple):
+    line: int
+    test: str  # screen, rank or trim
+    measure: str
+    value: float
+    threshold: float
+    margin: float
+    detail: str
+
+
+def watch_list(outcome: Outcome | None) -> pl.DataFrame:
+    if outcome is None or outcome.review.reweighting:
+        return pl.DataFrame(schema=SCHEMA)
+    listing, held = listing_of(outcome), outcome.basket.held
+    margins = [*_screen_margins(outcome.review), *_rank_margins(outcome.review)]
+    nearest: dict[int, Margin] = {}
+    for found in sorted(margins, key=lambda m: (abs(m.margin), listing.ids[m.line])):
+        # An event since the pricing date may have settled the matter.
+        if (
+            math.isfinite(found.margin)
+            and held[found.line] == outcome.review.basket.held[found.line]
+        ):
+            nearest.setdefault(found.line, found)
+    rows = [
+        (outcome.effective, side, listing.ids[n], listing.names[n], outcome.held_before[n], *rest)
+        for side, is_in in (("enter", False), ("leave", True))
+        for n, *rest in [m for m in nearest.values() if held[m.line] == is_in][:EACH_SIDE]
+    ]
+    return pl.DataFrame(rows, SCHEMA, orient="row")
+
+
+def _screen_margins(review: Review) -> Iterator[Margin]:
+    """The tightest screen of a line that is in for being eligible; the worst of one that is not."""
+    taken = np.zeros(len(review.selected.lines), bool)
+    for step, lines in review.selected.decisions:
+        if isinstance(step, Step) and step.take == "eligible":
+            taken |= lines & review.selected.lines
+    for line in positions(taken | (_outside(review) & ~review.eligibility.eligible)):
+        if margins := [m for v in review.eligibility.verdicts if (m := _of_verdict(v, line))]:
+            yield min(margins, key=lambda found: found.margin)
+
+
+def _of_verdict(verdict: Verdict, line: int, rule: str = "") -> Margin | None:
+    if verdict.exempt[line]:
+        return None
+    rule = cited(verdict.screen) or rule
+    parts = [_of_verdict(part, line, rule) for part in verdict.parts]
+    if verdict.screen.any and None in parts:  # exempt from one alternative, so safe from all
+        return None
+    found = [_of_comparison(c, line, rule) for c in verdict.comparisons if c.lines[line]]
+    decides = max if verdict.screen.any else min
+    return decides((*found, *filter(None, parts)), key=lambda m: m.margin, default=None)
+
+
+def _of_comparison(test: Comparison, line: int, rule: str) -> Margin:
+    value, passed, measure = float(test.value[line]), test.passed[line], test.measure
+    only_grows = measure.family == "months_listed" and test.kind in ("min", "above")
+    if math.isnan(value) or not test.threshold or measure.unit == "flag" or (passed and only_grows):
+        distance = math.inf
+    else:
+        distance = abs(value / test.threshold - 1)
+    name = f"rank by {measure}" if test.kind == "top" else str(measure)
+    detail = "{} is {}, needs {}".format(*compared(test, line)) + rule
+    margin = distance if passed else -distance
+    return Margin(line, "screen", name, value, test.threshold, margin, detail)
+
+
+def _rank_margins(review: Review) -> Iterator[Margin]:
+    selected, rules = review.selected, review.view.rules.selection
+    taken = {id(by): lines & selected.lines for by, lines in selected.decisions}
+    entries: list[Margin] = []
+    steps = rules.steps or [by for by, _ in selected.decisions if isinstance(by, Step)]
+    for step in steps:
+        waiting = _waiting(review, step)
+        inside = taken.get(id(step), np.zeros_like(waiting))
+        if step.top:
+            last = selected.rank == step.top
+            near = waiting & (selected.rank > step.top)
+            what = f"rank {step.top}"
+            entries += _against(review, step, near, last, selected.figure, what)
+            beyond, what = selected.rank == step.top + 1, f"rank {step.top + 1}"
+            if near.any():  # with nobody waiting, a later step would take it anyway
+                yield from _against(review, step, inside, beyond, selected.figure, what)
+        elif step.until:
+            figures = ranking_figure(review.view, inside | waiting)
+            yield from _against(review, step, waiting, inside, figures, "the last in")
+            yield from _against(review, step, inside, waiting, figures, "the first out")
+        elif step.trim_to:
+            yield from _trimmed(review, step, entries)
+    yield from entries
+
+
+def _outside(review: Review) -> Mask:
+    """Not selected, and not kept out by another line of its company."""
+    selected, view = review.selected.lines, review.view
+    if view.rules.selection.one_line_by:
+        selected = view.listing.with_siblings(selected)
+    return review.candidates.open & review.candidates.expanded & ~selected
+
+
+def _waiting(review: Review, step: Step) -> Mask:
+    """The lines left outside that meet all of a step's conditions but rank."""
+    view, candidates, eligible = review.view, review.candidates, review.eligibility.eligible
+    lines = _outside(review) & (
+        candidates.expanded if step.from_ == "expanded" else candidates.universe
+    )
+    if step.take != "any":
+        lines &= ~eligible if step.take == "ineligible" else eligible
+    if step.who != "all":
+        lines &= view.constituents == (step.who == "constituents")
+    if view.rules.selection.per == "company":
+        lines &= ~view.listing.with_siblings(review.selected.lines)
+    if step.list:
+        lines &= view.on_list(step.list)
+    for condition in step.where:
+        lines &= judge(view, condition, candidates.universe).passed
+    return lines
+
+
+def _against(
+    review: Review, step: Step, lines: Mask, rivals: Mask, figures: Floats, what: str
+) -> Iterator[Margin]:
+    """Lines that are out must pass the weakest rival; those in must stay above the strongest."""
+    rules, ids = review.view.rules, review.view.listing.ids
+    if not (among := sorted(positions(rivals & (figures > 0)), key=figures.__getitem__)):
+        return
+    measure = "+".join(map(str, rules.selection.rank_by))
+    for line in positions(lines & ~np.isnan(figures)):
+        rival = among[-1 if review.selected.lines[line] else 0]
+        value, bar = float(figures[line]), float(figures[rival])
+        own, theirs = (figure(rules.selection.rank_by[0], n, rules.currency) for n in (value, bar))
+        detail = f"{ranked_by(review)} is {own}; {ids[rival]}, {what}, has {theirs}"
+        detail += cited(step, rules.selection)
+        yield Margin(line, "rank", measure, value, bar, value / bar - 1, detail)
+
+
+def _trimmed(review: Review, step: Step, entries: list[Margin]) -> Iterator[Margin]:
+    """A line that was trimmed is near the lowest that stays, who in turn leaves if one enters."""
+    selected, view = review.selected, review.view
+    ranks = selected.rank[selected.lines]
+    if not step.trim_to or len(np.unique(ranks[ranks > 0])) < step.trim_to:
+        return
+    lowest = selected.lines & (selected.rank == ranks.max())
+    for by, gone in selected.decisions:
+        if by is step:
+            yield from _against(review, step, gone, lowest, selected.figure, "the last in")
+            yield from _against(review, step, lowest, gone, selected.figure, "the first out")
+    if entry := max(entries, key=lambda found: found.margin, default=None):
+        rival = view.listing.ids[entry.line]
+        detail = f"the lowest of {step.trim_to}: it makes room if {rival} enters"
+        for line in positions(lowest):
+            yield entry._replace(
+                line=line,
+                test="trim",
+                margin=-entry.margin,
+                detail=detail + cited(step, view.rules.selection),
+            )

@@ -1,0 +1,1 @@
+"""Nights on disk and on the terminal."""
