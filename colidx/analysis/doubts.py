@@ -42,7 +42,7 @@ def review_doubts(outcome: Outcome) -> list[str]:
     for silence in _silences(market):
         long = view.calendar.shift(silence.since, anomalies.SILENCE) < last <= silence.until
         if lines[silence.line] and long and market.gone_on[silence.line] > last.toordinal():
-            notes.append(_stopped(market, silence))
+            notes.append(_stopped(market, silence._replace(ongoing=True)))
     notes += _stale_rates(market, view.scope, {*_currencies_of(outcome)}, [*view.on])
     if any(measure.needs == "volumes" for measure in view.rules.measures()):
         unreported = view.source.trading.unreported

@@ -155,7 +155,7 @@ def test_a_failure_between_two_tables_leaves_the_folder_as_it_was(take, monkeypa
 
     monkeypatch.setattr(Path, "replace", fail_on_dividends)
     if not can_swap:
-        monkeypatch.setattr(atomic, "_swap", lambda *folders: False)
+        monkeypatch.setattr(atomic, "swap_folders", lambda *folders: False)
     assert take(YAHOO, "--security", "A").status == 1
     assert contents() == before
 

@@ -1,0 +1,77 @@
+"""The shape of the package, as docs/architecture.md describes it."""
+
+import ast
+import re
+
+import pytest
+
+import colidx
+from colidx.shipped import CONFIGS
+from tests.conftest import ROOT
+
+# A module imports only from its own layer and those before it.
+LAYERS = (
+    ("version", "errors", "arrays", "shipped", "swap"),
+    *((name,) for name in ("definition", "market", "measures", "review", "history", "analysis")),
+    ("importers",),
+    ("outputs",),
+    ("inputs", "api", "__init__"),
+    ("cli", "__main__"),
+)
+LAYER = {name: number for number, names in enumerate(LAYERS) for name in names}
+WRITES = {"print", "mkdir", "unlink", "write_text", "write_bytes", "write_parquet"}
+MODULES = [
+    (path.relative_to(ROOT), ast.parse(path.read_text("utf-8")))
+    for path in sorted((ROOT / "colidx").rglob("*.py"))
+]
+
+
+def layer_of(path):
+    return LAYER[path.parts[1].removesuffix(".py")]
+
+
+def imported(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_imports_point_up_the_layers():
+    wrong = [
+        f"{path} imports {name}"
+        for path, tree in MODULES
+        for name in imported(tree)
+        if name.startswith("colidx.") and LAYER[name.split(".")[1]] > layer_of(path)
+    ]
+    assert wrong == []
+
+
+def test_the_engine_neither_prints_nor_writes():
+    wrong = [
+        f"{path}:{node.lineno}"
+        for path, tree in MODULES
+        if layer_of(path) <= LAYER["analysis"]
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] in WRITES
+    ]
+    assert wrong == []
+
+
+@pytest.mark.parametrize("index", [path.stem for path in CONFIGS.glob("*.yaml")])
+def test_only_help_texts_name_an_index(index):
+    naming = [path for path, tree in MODULES if re.search(rf"\b{index}\b", ast.unparse(tree))]
+    assert [path for path in naming if path.parts[1] != "cli"] == []
+
+
+def test_the_python_interface_is_small():
+    assert dir(colidx) == [
+        "Backtest",
+        "ColidxError",
+        "Rebalance",
+        "__version__",
+        "backtest",
+        "rebalance",
+    ]

@@ -1,0 +1,55 @@
+"""Past each limit on a definition comes a quick refusal, under a cap on memory and time."""
+
+import subprocess
+import sys
+
+import pytest
+
+from tests.toy import QUARTERLY
+
+resource = pytest.importorskip("resource")
+
+ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
+    f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12)
+)
+NESTED_ALIASES = "a0: &a0 x\n" + "".join(f"a{n}: &a{n} [[*a{n - 1}]]\n" for n in range(1, 2000))
+AMENDMENTS = "".join(f"  - {{from: {1900 + n}-01-01}}\n" for n in range(101))
+CASES = {
+    "size": ({"a": "# padding\n" * 100_001}, "limit of 1,000,000 bytes"),
+    "nesting": ({"a": "id: " + "[" * 20 + "]" * 20}, "nesting is over the limit of 20"),
+    "endless nesting": ({"a": "id: " + "[" * 400_000}, "nesting"),
+    "aliases": ({"a": ALIASES}, "limit of 50,000 values"),
+    "nesting by aliases": ({"a": NESTED_ALIASES}, "nesting is over the limit of 20"),
+    "an alias inside itself": ({"a": "id: &a [*a]"}, "has no anchor"),
+    "amendments": ({"a": f"{QUARTERLY}amendments:\n{AMENDMENTS}"}, "limit of 100"),
+    "extends in a cycle": ({"a": "extends: b", "b": "extends: a"}, "a.yaml -> b.yaml -> a.yaml"),
+    "extends itself": ({"a": "extends: a"}, "cycle"),
+    "extends in a chain": (
+        {"a" * n: f"extends: {'a' * (n + 1)}" for n in range(1, 14)},
+        "limit of 10",
+    ),
+    "parents in a cycle": (
+        {name: f"{QUARTERLY}universe: {{index: {other}}}" for name, other in ("ab", "ba")},
+        "parent indices form a cycle",
+    ),
+    "parents in a chain": (
+        {"a" * n: f"{QUARTERLY}universe: {{index: {'a' * (n + 1)}}}" for n in range(1, 14)},
+        "chain of parent indices is over the limit of 10",
+    ),
+}
+
+
+def confine():
+    resource.setrlimit(resource.RLIMIT_AS, (500_000_000, 500_000_000))
+    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_definition_past_a_limit_is_refused(tmp_path, case):
+    files, words = CASES[case]
+    for name, text in files.items():
+        (tmp_path / f"{name}.yaml").write_text(text)
+    command = [sys.executable, "-m", "colidx", "show", "a.yaml"]
+    done = subprocess.run(command, cwd=tmp_path, preexec_fn=confine, capture_output=True, text=True)
+    assert (done.returncode, done.stderr[:6]) == (1, "error:")
+    assert words in done.stderr
