@@ -83,8 +83,12 @@ def command(
                     raise
                 skipped[definition.id] = error
                 continue
-            page = None
-            results.append((result := backtest_of(replay, first, against), page))
+            result, page = backtest_of(replay, first, against), None
+            if not no_report:
+                from colidx.outputs.report import backtest_page
+
+                page = backtest_page(result, replay)
+            results.append((result, page))
     if not results:
         raise ColidxError(*(problem for error in skipped.values() for problem in error.problems))
 

@@ -38,6 +38,10 @@ def command(
     outcome, replay = Engine(Market(inputs.tables)).review(definition, when, inputs.current)
     result = rebalance_of(outcome, replay, inputs.current and inputs.current[0])
     page = None
+    if not no_report:
+        from colidx.outputs.report import review_page
+
+        page = review_page(result, outcome)
     folder = out / definition.id / str(outcome.effective)
     files = write_result(folder, result, file_format, page)
     report(result.summary, lambda: rebalance_view.show(result), folder, files, as_json, quiet)

@@ -1,0 +1,87 @@
+"""A review's weights beside the limits that they had to meet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from colidx.analysis.review_tables import listing_of, proforma_weights
+from colidx.history.outcome import Outcome
+from colidx.review.limits import Rule
+
+NO_SECTOR = "No sector"
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A weight, and the tightest limit on it."""
+
+    name: str
+    weight: float
+    uncapped: float | None
+    limit: float | None = None
+    together: float | None = None  # with the company's other lines, if they share the limit
+    rule: str = ""
+
+
+def line_gauges(outcome: Outcome, proforma: pl.DataFrame) -> list[Gauge]:
+    """One for each row. A weight that is fixed, or set after the review, has no limit."""
+    capped, weights = outcome.review.capped, proforma_weights(outcome)
+    limit, together = np.full((2, len(weights)), np.inf)
+    room = np.full(len(capped.lines), np.inf)
+    for rule in capped.rules:
+        if rule.own and not rule.bound.floor:
+            group = rule.bound.group
+            most, total = rule.bound.limit[group], rule.bound.totals(weights[capped.lines])[group]
+            tighter = (most < 1) & (most - total < room)
+            room[tighter] = (most - total)[tighter]
+            limit[capped.lines[tighter]] = most[tighter]
+            together[capped.lines[tighter]] = total[tighter]
+    limit[list(outcome.review.weighted.fixed)] = np.inf
+
+    ids = listing_of(outcome).ids
+    line_of = {ids[line]: line for line in outcome.basket.lines.tolist()}
+    gauges = []
+    for name, weight, uncapped in proforma["security_id", "weight", "uncapped_weight"].rows():
+        line = line_of[name]
+        if np.isinf(limit[line]):
+            gauges.append(Gauge(name, weight, uncapped))
+        else:
+            shared = float(together[line]) if together[line] > weight + 1e-12 else None
+            gauges.append(Gauge(name, weight, uncapped, float(limit[line]), shared))
+    return gauges
+
+
+def group_gauges(outcome: Outcome) -> list[Gauge]:
+    """Limits on a sector, a country or the largest together, with the weights as they were set."""
+    rules = [rule for rule in outcome.review.capped.rules if not (rule.own or rule.bound.floor)]
+    gauges = [gauge for rule in rules for gauge in _groups_under(rule, outcome)]
+    return sorted(gauges, key=lambda gauge: (-round(gauge.weight, 12), gauge.name))
+
+
+def sector_gauges(proforma: pl.DataFrame) -> list[Gauge]:
+    totals: dict[str, tuple[float, float]] = {}
+    for sector, weight, uncapped in proforma["sector", "weight", "uncapped_weight"].rows():
+        so_far = totals.get(sector or NO_SECTOR, (0, 0))
+        totals[sector or NO_SECTOR] = (so_far[0] + weight, so_far[1] + (uncapped or 0))
+    return sorted((Gauge(name, *both) for name, both in totals.items()), key=lambda g: -g.weight)
+
+
+def full_scale(gauges: list[Gauge]) -> float:
+    """The weight at the end of the bars. A limit far above every weight is off the scale."""
+    most = max((max(g.together or g.weight, g.uncapped or 0) for g in gauges), default=1)
+    return max([most, *(g.limit for g in gauges if g.limit and g.limit <= 2 * most)])
+
+
+def _groups_under(rule: Rule, outcome: Outcome) -> list[Gauge]:
+    review, bound = outcome.review, rule.bound
+    lines = review.capped.lines
+    column = {"line": "security_id", "company": "company_id"}.get(rule.limit.per, rule.limit.per)
+    labels = review.view.listing.columns[column][lines]
+    weights = bound.totals(review.capped.weights[lines]).tolist()
+    uncapped = bound.totals(review.weighted.uncapped[lines]).tolist()
+    return [
+        Gauge(", ".join(sorted(members)), weights[group], uncapped[group], most, rule=rule.label)
+        for group, most in enumerate(bound.limit.tolist())
+        if most < 1 and (members := set(labels[bound.group == group]))
+    ]

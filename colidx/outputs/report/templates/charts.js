@@ -1,0 +1,91 @@
+// Draws the charts that charts.py describes. Labels arrive escaped for Plotly.
+"use strict";
+
+const charts = JSON.parse(document.getElementById("charts").textContent);
+const DAY = 86400000;
+const QUIET = "#5b6775";
+const RULE = "#e6eaef";
+
+// A review's bar runs to the next review. The last is as wide as the one before it.
+function widths(dates) {
+  const gaps = dates.slice(1).map((day, n) => Date.parse(day) - Date.parse(dates[n]));
+  return [...gaps, gaps.at(-1) ?? 30 * DAY];
+}
+
+function trace(chart, { name, colour, values }) {
+  const hovertemplate = chart.kind === "levels" ? "%{y:,.2f}" : "%{y:.2%}";
+  const common = { name, x: chart.x, y: values, hovertemplate };
+  const line = { type: "scatter", mode: values.length > 1 ? "lines" : "markers" };
+  const shaded = chart.traces.length <= 2 && { fill: "tozeroy", fillcolor: `${colour}1f` };
+  const bar = { type: "bar", marker: { color: colour, line: { width: 0 } } };
+  switch (chart.kind) {
+    case "levels":
+      return { ...common, ...line, line: { color: colour, width: 1.3 } };
+    case "shares":
+      return { ...common, ...line, ...shaded, line: { color: colour, width: 1 } };
+    case "stack":
+      return { ...common, ...bar, offset: 0, width: widths(chart.x) };
+    default:
+      return { ...common, ...bar };
+  }
+}
+
+function layout(chart, element) {
+  const style = getComputedStyle(element);
+  const size = 0.85 * parseFloat(style.fontSize);
+  const byDate = chart.kind !== "category";
+  const fewBars = ["bars", "stack"].includes(chart.kind) && chart.x.length <= 4;
+  return {
+    width: element.clientWidth,
+    height: element.clientHeight,
+    margin: { l: 3.6 * size, r: size, t: 6, b: 2 * size, pad: 2 },
+    font: { family: style.fontFamily, size, color: QUIET },
+    showlegend: false,
+    dragmode: false, // a finger on a chart must scroll the page
+    hovermode: "x unified",
+    hoverlabel: { bgcolor: "#fff", bordercolor: RULE, namelength: -1 },
+    barmode: chart.kind === "stack" ? "stack" : "group",
+    xaxis: {
+      type: byDate ? "date" : "category",
+      hoverformat: "%Y-%m-%d",
+      showgrid: false,
+      fixedrange: true,
+      automargin: true,
+      tickangle: 0,
+      nticks: Math.floor(element.clientWidth / ((byDate ? 5.5 : 0.7 * chart.x[0].length + 1) * size)),
+      ...(fewBars && { tickvals: chart.x, tickformat: "%Y-%m-%d" }),
+    },
+    yaxis: {
+      tickformat: chart.kind === "levels" ? ",~f" : "~%",
+      nticks: Math.floor(element.clientHeight / (2.2 * size)),
+      gridcolor: RULE,
+      zerolinecolor: QUIET,
+      fixedrange: true,
+      automargin: true,
+      ...(chart.kind === "stack" && { range: [0, 1.001], dtick: 0.25 }),
+    },
+  };
+}
+
+function drawAll() {
+  for (const [name, chart] of Object.entries(charts)) {
+    const element = document.getElementById(`chart-${name}`);
+    const traces = chart.traces.map((series) => trace(chart, series));
+    if (traces[0].type === "scatter") traces.reverse(); // the first line is drawn on top
+    Plotly.react(element, traces, layout(chart, element), { displayModeBar: false });
+  }
+}
+
+function onPaper(printing) {
+  document.documentElement.classList.toggle("paper", printing);
+  drawAll();
+}
+
+let drawnAt = innerWidth;
+addEventListener("resize", () => {
+  if (innerWidth !== drawnAt) drawAll(); // a phone's height changes as it scrolls
+  drawnAt = innerWidth;
+});
+addEventListener("beforeprint", () => onPaper(true));
+addEventListener("afterprint", () => onPaper(false));
+drawAll();
