@@ -75,3 +75,4 @@ weighting: {rule: "1", by: float_cap, as_of: pricing}
 
 maintenance:
   additions: {rule: "4.3", list: msci-colombia-imi}
+  spin_offs: {rule: 4.3 (A), list: msci-colombia-imi}

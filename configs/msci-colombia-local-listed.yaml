@@ -26,3 +26,4 @@ weighting: {rule: "2.2", by: parent}
 
 maintenance:
   parent_deletions: {rule: "3.2"}
+  spin_offs: {rule: "3.2", keep: never}

@@ -21,4 +21,5 @@ weighting:
 
 maintenance:
   parent_deletions: {rule: "3.2"}
+  spin_offs: {rule: "3.2", keep: never}
   mean_factor_on_merger: {rule: "3.2"}

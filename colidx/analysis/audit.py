@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from colidx.analysis.reasons import reason
@@ -50,7 +51,8 @@ def _cell(value: object) -> object:
 
 def _until_selection(outcome: Outcome, line: int) -> Iterator[Row]:
     review = outcome.review
-    rules, candidates, selected = review.view.rules, review.candidates, review.selected
+    view, candidates, selected = review.view, review.candidates, review.selected
+    rules = view.rules
     inside, expanded = bool(candidates.universe[line]), bool(candidates.expanded[line])
     detail = "in the expanded universe only" if expanded and not inside else ""
     yield Row("universe", rules.universe.rule, "in_universe", passed=inside, detail=detail)
@@ -58,11 +60,14 @@ def _until_selection(outcome: Outcome, line: int) -> Iterator[Row]:
         yield Row("universe", "", "admissible", passed=False, detail=why)
     for verdict in review.eligibility.verdicts:
         yield from _screen(verdict, line, "eligibility", verdict.screen.rule)
+    by, rule = rules.selection.rank_by, rules.selection.rule
     if rank := int(selected.rank[line]):
-        by, rule = rules.selection.rank_by, rules.selection.rule
-        currency = rules.currency if by[0].unit == "money" else ""
-        yield Row("rank", rule, "+".join(map(str, by)), selected.figure[line], currency=currency)
         yield Row("rank", rule, "rank", rank)
+    if rank or (expanded and any(step.until for step in rules.selection.steps)):
+        # A line with no rank may still be taken to fill the index, by its own figure.
+        figure = selected.figure[line] if rank else np.mean([view.measure(m)[line] for m in by])
+        currency = rules.currency if by[0].unit == "money" else ""
+        yield Row("rank", rule, "+".join(map(str, by)), figure, currency=currency)
     held, why = bool(outcome.basket.held[line]), reason(outcome, line)
     yield Row("selection", rules.selection.rule, "selected", passed=held, detail=why)
 

@@ -9,11 +9,10 @@ from colidx.analysis import review_tables
 from colidx.analysis.audit import audit
 from colidx.analysis.doubts import review_doubts
 from colidx.analysis.provenance import Summary, summary_of
+from colidx.analysis.review_notes import review_notes
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 from colidx.review.ranking import company_count
-
-_SILENT = ("suspension", "resumption", "special_dividend")  # they leave the pro-forma as it is
 
 
 @dataclass(frozen=True)
@@ -48,29 +47,11 @@ def rebalance_of(
         "one_way_turnover": outcome.one_way_turnover,
         **_concentration(outcome),
     }
-    notes = [*review_notes(outcome), *_about_the_old_basket(outcome, current is not None)]
+    notes = review_notes(outcome, is_given=current is not None)
     summary = summary_of(replay.definition, market, body, notes + review_doubts(outcome), current)
     tables = (review_tables.proforma, review_tables.reserve, review_tables.turnover, audit)
     proforma, reserve, turnover, audited = (table(outcome) for table in tables)
     return Rebalance(proforma, reserve, turnover, audited, summary)
-
-
-def review_notes(outcome: Outcome) -> list[str]:
-    ids = review_tables.listing_of(outcome).ids
-    late = [change for change in outcome.changes if change.kind not in _SILENT]
-    return outcome.notes + [
-        f"The new basket takes in the {kind.replace('_', ' ')} of {day}, after the pricing date: "
-        f"{ids[line] + ', ' if line >= 0 else ''}{detail}."
-        for day, line, kind, detail, *_ in late
-    ]
-
-
-def _about_the_old_basket(outcome: Outcome, is_given: bool) -> list[str]:
-    if np.isnan(outcome.one_way_turnover):
-        return ["The current basket has no weights, so turnover is not known."]
-    if not outcome.held_before.any() and not is_given:
-        return ["This is the first review that the data allows, so there are no incumbents."]
-    return []
 
 
 def _concentration(outcome: Outcome) -> Summary:

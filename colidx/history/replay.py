@@ -142,6 +142,15 @@ class Replay:
             return self.outcomes[latest].basket.held
         return held
 
+    def fallbacks_by(self, day: date) -> list[str]:
+        """Those that the members rest on: every one since the last reconstitution."""
+        found: list[str] = []
+        for outcome in (o for effective, o in reversed(self.outcomes.items()) if effective <= day):
+            found += outcome.review.view.fallbacks
+            if not outcome.review.reweighting:
+                break
+        return found
+
     def _morning(self, day: date) -> Morning:
         eve = self.calendar.shift(day, -1)
         return Morning(day, eve, self.definition.on(eve), self.measures, self.calendar)
@@ -170,6 +179,9 @@ class Replay:
     def _review(self, scheduled: Scheduled, before: Basket) -> Pending:
         parent_weights = self._parent_weights(scheduled)
         view = self._briefing.view(scheduled, self._current or before, parent_weights)
+        for parent in self.parents.values():
+            for fallback in parent.fallbacks_by(scheduled.dates.effective):
+                view.fall_back(fallback)
         return Pending(run_review(view, scheduled))
 
     def _parent_weights(self, scheduled: Scheduled) -> Floats | None:

@@ -104,9 +104,14 @@ class _Problem:
             return start
         others = [rule for rule in start.rules if rule.limit is not limit]
         counts = range(min(int(together / above + 1e-9), len(totals)) + 1)
-        possible = (k for k in counts if together + (len(totals) - k) * above >= 1 - TOLERANCE)
-        found = (self._solve([*others, *self.limiter.rules(limit, k)]) for k in possible)
-        return min(filter(None, found), key=self._distance, default=None)
+        found = []
+        for k in (k for k in counts if together + (len(totals) - k) * above >= 1 - TOLERANCE):
+            if solution := self._solve([*others, *self.limiter.rules(limit, k)]):
+                found.append(solution)
+                large = self.limiter.totals(limit, solution.weights) > above + TOLERANCE
+                if large.sum() < k and not others and self.free.all():
+                    break  # the k-th has no use for the room, so nor would any smaller one
+        return min(found, key=self._distance, default=None)
 
     def _distance(self, solution: _Solution) -> float:
         uncapped = self.uncapped[self.free]

@@ -32,7 +32,9 @@ def find_candidates(view: View, overrides: Sequence[Override]) -> Candidates:
     universe = _members(view, rules.universe)
     expanded = _members(view, rules.expanded_universe) if rules.expanded_universe else None
     if universe is None and expanded is not None:
-        view.note(f"The data has no list {rules.universe.list}: the expanded universe is used.")
+        view.fall_back(
+            f"The data has no list {rules.universe.list}: the expanded universe is used."
+        )
         universe = expanded
     if universe is None:
         message = f"the data has no list {rules.universe.list} by {view.on.effective}"

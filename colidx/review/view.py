@@ -34,6 +34,7 @@ class View:
     parent_weights: Floats | None = None
     carried: list[Action] = field(default_factory=list)  # spin-offs since the reference date
     notes: list[str] = field(default_factory=list)
+    fallbacks: list[str] = field(default_factory=list)  # the notes that hold for its children too
 
     def __post_init__(self) -> None:
         self.market = self.measures.market
@@ -89,14 +90,16 @@ class View:
                 mend = "Add a row to parameters, or give the parameter a default."
                 raise ColidxError(Problem(place, f"{name} has no value on or before {day}", mend))
             value, money = declared.default, f"{declared.currency} " if declared.currency else ""
-            self.note(f"The data has no parameter {name}: {money}{in_words(value)} is assumed.")
+            self.fall_back(
+                f"The data has no parameter {name}: {money}{in_words(value)} is assumed."
+            )
         return amount.value * value
 
     def on_list(self, name: str) -> Mask:
         """Who is on a provider's list on the effective date; nobody, if the data lacks it."""
         members = self.market.members(name, self.on.effective)
         if members is None:
-            self.note(f"The data has no list {name}: it is taken as empty.")
+            self.fall_back(f"The data has no list {name}: it is taken as empty.")
         return np.zeros(self.market.size, bool) if members is None else members
 
     def line(self, security_id: str, entry: Entry) -> int:
@@ -108,6 +111,11 @@ class View:
 
     def ids(self, lines: Mask) -> str:
         return ", ".join(self.listing.ids[lines])
+
+    def fall_back(self, text: str) -> None:
+        self.note(text)
+        if text not in self.fallbacks:
+            self.fallbacks.append(text)
 
     def note(self, text: str, entry: Entry | None = None) -> None:
         if entry and entry.rule:

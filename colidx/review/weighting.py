@@ -1,7 +1,7 @@
 """Weights before any limit."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -135,8 +135,10 @@ def _volatility(view: View, lines: Mask, day: date) -> Floats:
         peers = measured & (sector == sector[line]) & (sector >= 0)
         volatility[line] = own[peers if peers.any() else measured].mean()
         whose = "its sector's" if peers.any() else "the index's"
+        is_young = np.isnan(view.market.price(day - timedelta(weeks=rules.weeks + 1))[line])
+        lack = f"under {rules.weeks} weeks of prices" if is_young else "too few weekly moves"
         view.note(
-            f"{view.listing.ids[line]} has under {rules.weeks} weeks of prices, and takes "
+            f"{view.listing.ids[line]} has {lack}, and takes "
             f"{whose} mean volatility, {percent(round(volatility[line], 3))}.",
             rules,
         )

@@ -11,4 +11,3 @@ float:
 maintenance:
   treatment: market_cap
   shares: {rule: All Colombia 4.2, min_change: 5%}
-  spin_offs: {rule: All Colombia 4.3 (A), keep: always, list: msci-colombia-imi}

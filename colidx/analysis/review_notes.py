@@ -1,0 +1,76 @@
+"""What a reader of one pro-forma must know that its figures do not show."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from colidx.analysis.review_tables import listing_of, proforma_weights
+from colidx.history.outcome import Outcome
+from colidx.review.universe import matching
+
+_SILENT = ("suspension", "resumption", "special_dividend")  # they leave the pro-forma as it is
+
+
+def review_notes(outcome: Outcome, is_given: bool) -> list[str]:
+    """`is_given` if the old basket came from the user, and not from the replay."""
+    return [
+        *outcome.notes,
+        *_late_events(outcome),
+        *_broken_since(outcome),
+        *_late_joiners(outcome),
+        *_about_the_old_basket(outcome, is_given),
+    ]
+
+
+def _late_events(outcome: Outcome) -> Iterator[str]:
+    ids = listing_of(outcome).ids
+    for day, line, kind, detail, *_ in outcome.changes:
+        if kind not in _SILENT:
+            yield (
+                f"The new basket takes in the {kind.replace('_', ' ')} of {day}, after the "
+                f"pricing date: {ids[line] + ', ' if line >= 0 else ''}{detail}."
+            )
+
+
+def _broken_since(outcome: Outcome) -> Iterator[str]:
+    """An event after the pricing date is not capped away, so test the limits once more."""
+    review, weights = outcome.review, proforma_weights(outcome)
+    capped, broken = review.capped, []
+    for rule in capped.rules:
+        before, after = (rule.bound.totals(w[capped.lines]) for w in (capped.weights, weights))
+        if not rule.bound.floor and (after > np.maximum(rule.bound.limit, before) + 1e-9).any():
+            broken.append(rule.label)
+        newcomers = weights[capped.weights == 0].max(initial=0)
+        if rule.own and not rule.bound.floor and newcomers > rule.bound.limit.min() + 1e-9:
+            broken.append(rule.label)
+    if broken:
+        yield (
+            "Events since the pricing date have moved the weights past these limits, and they "
+            f"are not capped again: {', '.join(dict.fromkeys(broken))}."
+        )
+
+
+def _late_joiners(outcome: Outcome) -> Iterator[str]:
+    view = outcome.review.view
+    additions = view.rules.maintenance.additions
+    members = view.market.members(additions.list, outcome.day) if additions else None
+    if additions and members is not None:
+        alive = view.market.gone_on > outcome.day.toordinal()
+        late = members & alive & matching(view.listing, view.rules.universe) & ~view.scope
+        if (late := late & ~outcome.basket.held).any():
+            yield (
+                f"{view.ids(late)}: on the list {additions.list}, but listed after the reference "
+                "date, so added at the next open and not by this review."
+            )
+
+
+def _about_the_old_basket(outcome: Outcome, is_given: bool) -> Iterator[str]:
+    if np.isnan(outcome.one_way_turnover):
+        yield "The current basket has no weights, so turnover is not known."
+    if not is_given and not outcome.held_before.any():
+        yield "This is the first review that the data allows, so there are no incumbents."
+    if is_given and outcome.review.reweighting and outcome.review.view.rules.selection.phase_out:
+        yield (
+            "A current basket cannot say which lines are being removed in two phases: "
+            "leave those out of it, or they are kept at full weight."
+        )
