@@ -1,0 +1,72 @@
+"""What a data folder covers, and what in it would spoil a result.
+
+Each check takes the market and yields findings, of the kinds that `finding.KINDS` lists.
+"""
+
+from datetime import date
+
+from colidx.analysis.checks import events, prices, tables
+from colidx.analysis.checks.coverage import index_coverage, table_coverage
+from colidx.analysis.checks.finding import KINDS, Finding
+from colidx.analysis.provenance import OUTPUT_FORMAT, SAMPLE_WARNING, Summary, as_json
+from colidx.definition.rules import Definition
+from colidx.history.engine import Engine
+from colidx.market.market import Market
+from colidx.version import __version__
+
+CHECKS = (
+    events.jumps,
+    events.closes_in_suspensions,
+    events.closes_after_exits,
+    events.silences,
+    prices.missing_sessions,
+    prices.closed_days,
+    prices.repeated_days,
+    prices.stale_runs,
+    prices.value_mismatches,
+    prices.missing_volumes,
+    tables.unknown_ids,
+    tables.bare_lines,
+)
+
+
+def check_market(market: Market, definitions: list[Definition], missing: list[str]) -> Summary:
+    """`missing` names the required tables that the folder lacks."""
+    currencies = {str(c) for d in definitions for c in (d.latest.currency, *d.latest.also_in)}
+    findings = [*tables.missing_tables(missing), *tables.fx_gaps(market, currencies)]
+    findings += [finding for check in CHECKS for finding in check(market)]
+    findings.sort(key=_worst_first)
+    kinds = [
+        {"kind": name, "count": count, **kind._asdict()}
+        for name, kind in KINDS.items()
+        if (count := sum(finding.kind == name for finding in findings))
+    ]
+    engine, is_sample = Engine(market), market.tables.is_sample
+    notes = [note for note in market.notes if not note.startswith("Left out")]  # those are findings
+    summary: Summary = as_json(
+        {
+            "format_version": OUTPUT_FORMAT,
+            "from": market.first_day,
+            "to": market.last_day,
+            "sessions": int(market.grid.has_row.any(axis=1).sum()),
+            "lines": int(market.has_close.any(axis=0).sum()),
+            "tables": table_coverage(market, missing),
+            "indices": [index_coverage(engine, definition, missing) for definition in definitions],
+            "kinds": kinds,
+            "findings": [_shown(finding) for finding in findings],
+            "notes": [SAMPLE_WARNING, *notes] if is_sample else notes,
+            "sample_data": is_sample,
+            "colidx_version": __version__,
+        }
+    )
+    return summary
+
+
+def _worst_first(finding: Finding) -> tuple[int, float, date, str]:
+    rank = list(KINDS).index(finding.kind)
+    return rank, -finding.size, finding.date or date.min, finding.security_id or ""
+
+
+def _shown(finding: Finding) -> Summary:
+    shown = {"kind": finding.kind, "severity": KINDS[finding.kind].severity} | finding._asdict()
+    return {key: value for key, value in shown.items() if key != "size"}

@@ -1,0 +1,62 @@
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from colidx.cli import options
+from colidx.errors import Problem, raise_any
+
+if TYPE_CHECKING:
+    from colidx.analysis.provenance import Summary
+
+
+def command(
+    data: options.Data = None,
+    indices: options.Indices = None,
+    strict: Annotated[bool, Option("--strict", help="Exit with 1 on a warning too.")] = False,
+    settings: options.Settings = None,
+    decimal: options.Decimal = None,
+    date_order: options.Dates = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """What a data folder covers, and what would spoil a result.
+
+    Exits with 1 if a table is missing or cannot be read, or if an index named by --index cannot
+    run.
+
+    \b
+    Example:
+      colidx check --data market
+    """
+    from colidx.analysis.checks import check_market
+    from colidx.cli.reporting import report
+    from colidx.importers.unfinished_folder import load_unfinished
+    from colidx.inputs import Inputs
+    from colidx.market.market import Market
+    from colidx.market.reading import Conventions
+    from colidx.outputs import check_view
+
+    with Inputs(Conventions(decimal, date_order)) as inputs:
+        inputs.load_definitions(indices, settings)
+        loaded = inputs.attempt(lambda: load_unfinished(data, inputs.conventions))
+    assert loaded  # or the problems would have been raised
+    tables, missing = loaded
+    summary, folder = (
+        check_market(Market(tables), inputs.definitions, missing),
+        str(data or "Sample"),
+    )
+    report(summary, lambda: check_view.show(summary, folder), None, [], as_json, quiet)
+    raise_any(
+        Problem(folder, f"the {name} table is missing or empty", "Add it.") for name in missing
+    )
+    raise_any(_failures(summary, folder, strict, named=bool(indices)))
+
+
+def _failures(summary: "Summary", folder: str, strict: bool, named: bool) -> Iterator[Problem]:
+    for kind in summary["kinds"]:
+        if strict and kind["severity"] == "warning":
+            yield Problem(folder, f"{kind['title'].lower()}: {kind['count']:,}", kind["mend"])
+    for index in summary["indices"]:
+        if named and not index["runs"]:
+            yield Problem(index["index"], "cannot run", index["problem"])
