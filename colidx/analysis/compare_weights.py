@@ -11,7 +11,7 @@ from colidx.analysis.provenance import Summary
 from colidx.analysis.review_tables import frame_of, proforma_weights
 from colidx.analysis.sides import Side, letter
 from colidx.arrays import Floats, Mask
-from colidx.errors import UsageError
+from colidx.errors import Problem, UsageError
 from colidx.history.engine import Engine
 from colidx.history.outcome import Outcome
 from colidx.review.schedule import Schedule
@@ -32,7 +32,8 @@ class Baskets(NamedTuple):
 
 def review_day(sides: Sequence[Side], when: str | date) -> date:
     """Any side's review. Of several in one month the last, when all have had theirs."""
-    days, refusals = [], []
+    days: list[date] = []
+    refusals: list[Problem] = []
     for side in sides:
         try:
             days.append(Schedule(side.definition).find(when).dates.effective)

@@ -77,7 +77,8 @@ def _between_entries(old: list[Any], new: list[Any], path: tuple[str, ...]) -> l
         for n, label in enumerate(labels)
     ]
     changed: list[Difference] = []
-    added, deleted = [], []
+    added: list[Any] = []
+    deleted: list[int] = []
     matcher = SequenceMatcher(None, labels, [label_of(entry) for entry in new], autojunk=False)
     for how, start, stop, new_start, new_stop in matcher.get_opcodes():
         paired = min(stop - start, new_stop - new_start)

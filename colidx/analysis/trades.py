@@ -8,7 +8,7 @@ import polars as pl
 
 from colidx.analysis.doubts import review_doubts
 from colidx.analysis.provenance import Summary, summary_of
-from colidx.analysis.rebalance import review_notes
+from colidx.analysis.review_notes import review_notes
 from colidx.analysis.review_tables import frame_of, listing_of
 from colidx.arrays import Floats, Mask, divide, known
 from colidx.definition.measure_names import Measure
@@ -112,27 +112,32 @@ def trades_of(
         "longest_days": frame["days"].max(),
         "obstacles": dict(frame.select("security_id", "obstacle").drop_nulls().iter_rows()),
     }
-    notes = [*_notes(outcome, aum, size, currency), *review_notes(outcome), *review_doubts(outcome)]
+    notes = _notes(outcome, aum, size, currency) + review_notes(outcome, current is not None)
+    notes += review_doubts(outcome)
     return Trades(frame, summary_of(replay.definition, market, body, notes, current))
 
 
-def whole_shares(weights: Floats, size: float, prices: Floats) -> Floats:
-    """Rounded down, so that together they never cost more than `size`."""
-    exact = known(divide(weights * size, prices))
-    if exact.max() > MOST_SHARES:
+def whole_shares(
+    weights: Floats, size: float, prices: Floats, kept: Floats | None = None
+) -> Floats:
+    """The weights share out what `kept` leaves. All together never cost more than `size`."""
+    kept = np.zeros(len(prices)) if kept is None else kept
+    for slack in (NOISE, -NOISE):
+        budget = max(size * (1 + slack) - _worth(kept, prices), 0)
+        shares: Floats = kept + np.floor(known(divide(weights * budget, prices)))
+        if _worth(shares, prices) <= size:
+            break
+    if shares.max() > MOST_SHARES:
         message = f"the fund would hold over {MOST_SHARES:,.0f} shares of one line"
         raise UsageError(Problem("--aum", message, "Check the amount."))
-    shares = np.floor(exact * (1 + NOISE))
-    return shares if _worth(shares, prices) <= size else np.floor(exact * (1 - NOISE))
+    return shares
 
 
 def _reachable(weights: Floats, size: float, prices: Floats, before: Floats, stuck: Mask) -> Floats:
     """A line that cannot trade stays as it is: money that is tied up in it buys nothing else."""
     kept, free = np.where(stuck, before, 0), np.where(stuck, 0, weights)
-    budget = (size - _worth(kept, prices)) * (1 - 2 * NOISE if kept.any() else 1)
-    if budget <= 0:
-        return kept
-    return kept + whole_shares(free / max(free.sum(), budget / size), budget, prices)
+    room = 1 - _worth(kept, prices) / size
+    return whole_shares(free / (max(free.sum(), room) or 1), size, prices, kept)
 
 
 def _worth(shares: Floats, prices: Floats) -> float:

@@ -71,6 +71,10 @@ def command(
             else comparison_of(engine, sides, when, first, last)
         )
     page = None
+    if not no_report:
+        from colidx.outputs.report import comparison_page
+
+        page = comparison_page(result)
     folder = out / "compare" / folder_name(sides, is_sweep=bool(swept))
     files = write_result(folder, result, file_format, page)
     report(result.summary, lambda: compare_view.show(result), folder, files, as_json, quiet)

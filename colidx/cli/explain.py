@@ -1,0 +1,44 @@
+from functools import partial
+from typing import Annotated
+
+from typer import Argument
+
+from colidx.cli import options
+
+
+def command(
+    security: Annotated[str, Argument(metavar="SECURITY", help="A ticker, or part of a name.")],
+    index: options.Index,
+    when: options.ReviewDate,
+    current: options.Current = None,
+    data: options.Data = None,
+    settings: options.Settings = None,
+    decimal: options.Decimal = None,
+    date_order: options.Dates = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Why a line is in or out, and what would change that.
+
+    \b
+    Example:
+      colidx explain TRIGALBA --index ftse-col20 --date 2022-06
+    """
+    from colidx.analysis.explain import explanation_of
+    from colidx.analysis.finding import find_line
+    from colidx.cli.reporting import report
+    from colidx.history.engine import Engine
+    from colidx.inputs import Inputs
+    from colidx.market.market import Market
+    from colidx.market.reading import Conventions
+    from colidx.outputs import explain_view
+
+    with Inputs(Conventions(decimal, date_order)) as inputs:
+        inputs.load_definitions([index], settings)
+        inputs.load_data(data)
+        inputs.load_current(current)
+    market = Market(inputs.tables)
+    outcome, replay = Engine(market).review(inputs.definitions[0], when, inputs.current)
+    line = find_line(market.lines, security, outcome.day)
+    summary = explanation_of(outcome, replay, line, inputs.current and inputs.current[0])
+    report(summary, partial(explain_view.show, summary), None, [], as_json, quiet)
