@@ -53,15 +53,27 @@ def _broken_since(outcome: Outcome) -> Iterator[str]:
 def _late_joiners(outcome: Outcome) -> Iterator[str]:
     view = outcome.review.view
     additions = view.rules.maintenance.additions
-    members = view.market.members(additions.list, outcome.day) if additions else None
-    if additions and members is not None:
-        alive = view.market.gone_on > outcome.day.toordinal()
-        late = members & alive & matching(view.listing, view.rules.universe) & ~view.scope
-        if (late := late & ~outcome.basket.held).any():
-            yield (
-                f"{view.ids(late)}: on the list {additions.list}, but listed after the reference "
-                "date, so added at the next open and not by this review."
-            )
+    if additions is None:
+        return
+    outside = matching(view.listing, view.rules.universe) & ~outcome.basket.held
+    outside &= view.market.gone_on > outcome.day.toordinal()
+    first_session = outcome.review.scheduled.first_session
+    nobody = np.zeros(view.market.size, bool)
+    now, soon = (
+        nobody if (members := view.market.members(additions.list, day)) is None else members
+        for day in (outcome.day, first_session)
+    )
+    if (late := outside & now & ~view.scope).any():
+        yield (
+            f"{view.ids(late)}: on the list {additions.list}, but listed after the reference "
+            "date, so added at the next open and not by this review."
+        )
+    if outcome.day == outcome.effective and (late := outside & soon & ~now).any():
+        yield (
+            f"{view.ids(late)}: on the list {additions.list} only from {first_session}, so added "
+            "at that open, uncapped. To have this review add it, start its row on "
+            f"{outcome.effective}."
+        )
 
 
 def _about_the_old_basket(outcome: Outcome, is_given: bool) -> Iterator[str]:

@@ -99,18 +99,18 @@ LIQUIDITY = [
 ]
 
 LISTS = [
-    e.Join("2014-12-01", "GASOMBRA", MSCI),
+    e.Join("2014-11-28", "GASOMBRA", MSCI),
     e.Join("2015-09-21", "CLINORAL", SP),
-    e.Join("2016-09-01", "PFORVANTE", MSCI),
+    e.Join("2016-08-31", "PFORVANTE", MSCI),
     e.Join("2017-12-18", "SOLANDRIA", SP),
-    e.Join("2018-03-01", "SOLANDRIA", MSCI),
+    e.Join("2018-02-28", "SOLANDRIA", MSCI),
     e.Leave("2018-06-01", "LADRIVAL", MSCI),
     e.Leave("2018-09-24", "LADRIVAL", SP),
-    e.Join("2019-06-04", "PLAZAMBRA", MSCI),
+    e.Join("2019-05-31", "PLAZAMBRA", MSCI),
     e.Leave("2020-12-01", "PLAZAMBRA", MSCI),
     e.Join("2022-03-29", "NUBRALIA", MSCI),  # between reviews, as large IPOs are
     e.Join("2022-06-21", "NUBRALIA", SP),
-    e.Join("2022-09-01", "CAFERALBA", MSCI),
+    e.Join("2022-08-31", "CAFERALBA", MSCI),
     e.Join("2022-09-19", "CAFERALBA", SP),
     e.Leave("2024-12-02", "SURTALBA", MSCI),
     e.Leave("2024-12-23", "SURTALBA", SP),

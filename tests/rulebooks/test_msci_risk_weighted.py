@@ -149,8 +149,9 @@ def test_3_2_an_ipo_that_joins_the_parent_is_not_added(trio):
     assert weight_of_a(trio) == approx(4000 / 6000)
 
 
-def test_3_2_a_spun_off_line_is_sold_at_its_first_close(trio):
+def test_3_2_a_spun_off_line_is_sold_at_its_first_close_though_the_parent_keeps_it(trio):
     trio.stock("CHILD", 3000, price=400, since="2022-12-12").price("B", "2022-12-12", 600)
+    trio.member(IMI, "CHILD", since="2022-12-12")
     trio.action("B", "2022-12-12", "spin_off", other_id="CHILD", ratio=1)
     assert weight_of_a(trio) == approx(4000 / 5600)
 

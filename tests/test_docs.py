@@ -1,0 +1,101 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import polars as pl
+import pytest
+from pytest import approx
+
+from colidx.definition.convert import describe, keys_of
+from colidx.definition.measure_names import FAMILIES
+from colidx.definition.rules import Rules
+from colidx.definition.schema import json_schema
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+def text_of(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def follow(page, cli):
+    """Save each definition under its id and run each command, as a reader would."""
+    results = []
+    for language, body in BLOCK.findall(page.read_text("utf-8")):
+        if language == "yaml" and body.startswith("id: "):
+            Path(f"{body.split()[1]}.yaml").write_text(body, encoding="utf-8")
+            assert cli("show", f"{body.split()[1]}.yaml").status == 0
+        elif language == "python" and body.startswith("import colidx"):
+            exec(body, {})
+        elif language == "sh":
+            for program, *arguments in (
+                shlex.split(line, comments=True) for line in body.splitlines()
+            ):
+                if program == "colidx":
+                    results.append(cli(*arguments))
+                    assert results[-1].status == 0, f"{arguments}: {results[-1].err}"
+    return results
+
+
+WITH_OWN_TEST = ("README.md", "docs/guide.md", "docs/inicio.md")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [p for p in PAGES if "```sh" in p.read_text("utf-8") and name_of(p) not in WITH_OWN_TEST],
+    ids=name_of,
+)
+def test_the_commands_of_a_page_run(page, cli):
+    assert follow(page, cli)
+
+
+def test_the_guide_builds_what_it_says(cli):
+    twelve = follow(ROOT / "docs/guide.md", cli)[1]
+    assert twelve.out.count("8.33%   8.33%") == 12
+    assert "is dropped" in " ".join(twelve.err.split())
+    weights = pl.read_csv("out/liquid-12/2022-09-16/proforma.csv")["weight"]
+    # Twelve at 5% leave 40% for six, which is nearer to equal than any other split.
+    assert weights.to_list() == approx([0.4 / 6] * 6 + [0.05] * 12)
+    plain, buffered = (
+        json.loads(Path(f"out/{index}/backtest/summary.json").read_text())["yearly_turnover"]
+        for index in ("liquid-12", "liquid-12-buffered")
+    )
+    assert buffered < plain
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere(page):
+    broken = []
+    for link in re.findall(r"\]\(((?!https?:)[^)]+)\)", page.read_text("utf-8")):
+        path, _, anchor = link.partition("#")
+        target = (page.parent / path) if path else page
+        headings = (
+            re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            if anchor and target.exists()
+            else []
+        )
+        anchors = {
+            re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+        }
+        if not target.exists() or (anchor and anchor not in anchors):
+            broken.append(link)
+    assert broken == []
+
+
+def test_every_key_and_measure_is_documented():
+    manual = text_of("docs/definitions.md") + text_of("docs/live.md")
+    keys = {key for entry in json_schema()["$defs"].values() for key in entry["properties"]}
+    keys = {
+        key for key in keys | set(keys_of(describe(Rules))) if not key.startswith("constituent_")
+    }
+    assert [key for key in sorted(keys) if not re.search(rf"[`.]{key}[`:.]", manual)] == []
+    assert [name for name in FAMILIES if f"`{name}`" not in text_of("docs/calculation.md")] == []
