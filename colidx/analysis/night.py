@@ -47,6 +47,7 @@ class Night:
 
 @dataclass(frozen=True)
 class _Outlook:
+    replay: Replay
     tables: dict[str, pl.DataFrame]
     summary: Summary
     notes: list[str]
@@ -65,12 +66,11 @@ class Nights:
         evening = Evening.of(definition, session)
         engine = self._engine(evening)
         _require_prices(engine.market, definition, session)
-        replay = engine.history(definition, session)
-        assert replay.closing
-        traded = _traded_share(replay.market, replay.closing, self.min_traded)
-        return _night(
-            replay, replay.closing, evening, traded, _outlook(engine, definition, session)
-        )
+        outlook = _outlook(engine, definition, session)
+        closing = outlook.replay.closing
+        assert closing
+        traded = _traded_share(engine.market, closing, self.min_traded)
+        return _night(outlook, closing, evening, traded)
 
     def _engine(self, evening: Evening) -> Engine:
         if evening not in self._engines:
@@ -117,15 +117,18 @@ def _outlook(engine: Engine, definition: Definition, day: date) -> _Outlook:
     """The next review. If it fails, the levels are still good, and are still wanted."""
     schedule = Schedule(definition)
     scheduled = schedule.next_from(day)
+    if engine.first_review(definition).dates.effective > day:
+        engine.history(definition, day)  # which says why the index has no level yet
     try:
         outcome, replay = engine.review(definition, scheduled.dates.effective)
     except ColidxError as error:
+        replay = engine.history(definition, day)
         dates = {f"{name}_date": getattr(scheduled.dates, name) for name in Dates._fields}
         message = f"the review of {scheduled.dates.effective} cannot be computed on data to {day}"
         mend = "The night has levels and baskets, but no pro-forma."
         problems = (Problem(definition.id, message, mend), *error.problems)
         nobody = np.zeros(engine.market.size, bool)
-        return _Outlook({}, dates | {"status": None}, [], nobody, problems)
+        return _Outlook(replay, {}, dates | {"status": None}, [], nobody, problems)
     result = rebalance_of(outcome, replay)
     tables = {name: getattr(result, name) for name in _OF_A_REBALANCE}
     notes = list(result.summary["notes"])
@@ -137,13 +140,11 @@ def _outlook(engine: Engine, definition: Definition, day: date) -> _Outlook:
     except ColidxError as error:
         tables["watch_list"] = watch_list(None)
         notes.append(f"The watch list is empty: {error.problems[0].message}.")
-    return _Outlook(tables, result.summary, notes, outcome.basket.held)
+    return _Outlook(replay, tables, result.summary, notes, outcome.basket.held)
 
 
-def _night(
-    replay: Replay, closing: Position, evening: Evening, traded: float, outlook: _Outlook
-) -> Night:
-    day, market = evening.session, replay.market
+def _night(outlook: _Outlook, closing: Position, evening: Evening, traded: float) -> Night:
+    day, replay, market = evening.session, outlook.replay, outlook.replay.market
     levels, opening = compute_levels(replay), replay.open_next()
     scale = levels.divisor_scale
     concerned = closing.basket.held | opening.basket.held | outlook.lines

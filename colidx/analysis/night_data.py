@@ -1,6 +1,5 @@
 """The data as it stood on a night, so that rows which arrive later change none of its bytes."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -9,7 +8,6 @@ import polars as pl
 from polars import col
 
 from colidx.definition.rules import Definition
-from colidx.errors import CannotStartError, Problem
 from colidx.history.engine import Engine
 from colidx.market.folder import Tables
 from colidx.market.market import Market
@@ -18,7 +16,7 @@ from colidx.review.schedule import Schedule
 # Tables of states, by the column that dates a row. One dated on the next session may change
 # the basket at its open.
 _STATES = {"securities": "date", "shares": "date", "holders": "date", "memberships": "from"}
-_MENTIONS = ("prices", "shares", "dividends", "memberships", "holders")
+_MENTIONS = ("prices", "shares", "dividends", "actions", "memberships", "holders", "holdings")
 
 
 class Evening(NamedTuple):
@@ -26,12 +24,10 @@ class Evening(NamedTuple):
 
     session: date
     next_session: date
-    named: frozenset[str]  # ids in the definition, which must be listed even before they trade
 
     @classmethod
     def of(cls, definition: Definition, session: date) -> "Evening":
-        following = Schedule(definition).calendar.shift(session, 1)
-        return cls(session, following, frozenset(_named(definition)))
+        return cls(session, Schedule(definition).calendar.shift(session, 1))
 
     def knows(self, dated: str) -> pl.Expr:
         """An event that has happened or is announced; with no such date, one due by the open."""
@@ -42,11 +38,11 @@ class Evening(NamedTuple):
 def engine_on(tables: Tables, evening: Evening) -> Engine:
     closed = _at_the_close(tables, evening)
     overnight = _overnight(tables, closed, evening)
-    if not overnight:
-        return Engine(Market(closed))
     market = Market(replace(closed, frames=closed.frames | overnight))
-    # Tomorrow's snapshot of a table is no part of tonight's hash.
-    market.digest = Market(closed).digest
+    # Neither tomorrow's snapshot of a table nor next month's listing is part of tonight's hash.
+    heard = _heard_of(closed)
+    if overnight or heard.height < closed["securities"].height:
+        market.digest = Market(replace(closed, frames=closed.frames | {"securities": heard})).digest
     return Engine(market)
 
 
@@ -68,26 +64,19 @@ def _at_the_close(tables: Tables, evening: Evening) -> Tables:
     frames["actions"] = tables["actions"].filter(
         evening.knows("date") | ((col("kind") == "rename") & filed)
     )
-    frames["securities"] = _securities(tables, frames, evening)
+    # A line keeps its first row, however late: an announced action or the rules may name it.
+    since = col("date").fill_null(date.min)
+    frames["securities"] = tables["securities"].filter(
+        (since <= day) | (since == since.min().over("security_id"))
+    )
     return replace(tables, frames=frames)
 
 
-def _securities(tables: Tables, frames: dict[str, pl.DataFrame], on: Evening) -> pl.DataFrame:
-    """Those heard of by now. One more line, even unused, moves the last digit of a sum."""
-    name = _folded("security_id")
-    heard = [found for table in _MENTIONS for found in _ids(frames[table])]
-    needed = [*_ids(frames["actions"]), *_ids(frames["actions"], "other_id")]
-    needed += [*_ids(frames["holdings"]), *(named.strip().lower() for named in on.named)]
-    since = col("date").fill_null(date.min)
-    is_heard = name.is_in(heard + needed) | (col("listed_on") <= on.session)
-    # The child of an announced spin-off, say, may be described only from its first day.
-    is_first = name.is_in(needed) & (since == since.min().over("security_id"))
-    known = tables["securities"].filter((is_heard & (since <= on.session)) | is_first)
-    if known.is_empty():
-        message = f"no security is both listed and priced by {on.session}"
-        mend = "Check the dates, and that prices and securities use the same ids."
-        raise CannotStartError(Problem(tables.sources["securities"], message, mend))
-    return known
+def _heard_of(closed: Tables) -> pl.DataFrame:
+    """The securities that some other row mentions."""
+    ids = [found for table in _MENTIONS for found in _ids(closed[table])]
+    ids += _ids(closed["actions"], "other_id")
+    return closed["securities"].filter(_folded("security_id").is_in(ids))
 
 
 def _overnight(tables: Tables, closed: Tables, evening: Evening) -> dict[str, pl.DataFrame]:
@@ -100,16 +89,6 @@ def _overnight(tables: Tables, closed: Tables, evening: Evening) -> dict[str, pl
         if (rows := tables[name].filter(due & is_listed)).height:
             found[name] = pl.concat([closed[name], rows]).unique(maintain_order=True)
     return found
-
-
-def _named(definition: Definition) -> Iterator[str]:
-    for _, rules, _ in definition.editions:
-        for universe in filter(None, (rules.universe, rules.expanded_universe)):
-            yield from universe.security_id
-        for override in rules.overrides:
-            yield from (*override.include, *override.exclude, *override.weights)
-    for parent in definition.parents.values():
-        yield from _named(parent)
 
 
 def _unless_later(column: str, day: date) -> pl.Expr:

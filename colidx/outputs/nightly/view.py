@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from datetime import date
 
 import polars as pl
@@ -12,7 +13,7 @@ from colidx.analysis.provenance import OUTPUT_FORMAT, SAMPLE_WARNING, Summary, a
 from colidx.definition.values import percent
 from colidx.errors import Problem
 from colidx.market.market import some
-from colidx.outputs.console import _plain, heading, print_notes, print_table, say
+from colidx.outputs.console import heading, print_notes, print_table, say
 from colidx.outputs.figures import share, signed
 from colidx.outputs.nightly.job import Job
 from colidx.outputs.rebalance_view import title
@@ -65,11 +66,11 @@ def problems(jobs: Sequence[Job]) -> list[Problem]:
 
 
 def warn(jobs: Sequence[Job]) -> None:
-    """Unwrapped, so that logs can be searched."""
     sys.stdout.flush()
-    for job in jobs:
-        for warning in job.warnings:
-            print(_plain(f"warning: {job.index}: {warning}"), file=sys.stderr)
+    with redirect_stdout(sys.stderr):
+        for job in jobs:
+            for warning in job.warnings:
+                say(f"{job.index}: {warning}", "warning: ", "         ")
 
 
 def show(session: date, jobs: Sequence[Job]) -> None:
