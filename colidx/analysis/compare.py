@@ -81,6 +81,8 @@ def comparison_of(
         ],
     }
     notes = _notes(backtests, baskets) + _conversions(replays)
+    if baskets.day > (end_of_data := engine.market.last_day):
+        notes.append(f"The data ends on {end_of_data}, so the weights of {baskets.day} may change.")
     summary = summary_of(sides[0].definition, engine.market, body, notes)
     summary["definition_hash"] = digest_of(sides)
     return Comparison(levels, reviews, weights, rules, summary)

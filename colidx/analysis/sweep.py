@@ -7,6 +7,7 @@ from datetime import date
 import polars as pl
 
 from colidx.analysis.compare import Comparison, comparison_of
+from colidx.analysis.compare_weights import review_day
 from colidx.analysis.provenance import Summary
 from colidx.analysis.sides import Side, digest_of
 from colidx.errors import ColidxError, Problem, UsageError
@@ -66,7 +67,9 @@ def sweep_of(
     problems = {}
     for value, side in swept.items():
         try:
-            engine.history(side.definition, end)
+            until = engine.history(side.definition, end).until
+            if when:  # the review may lie past the span
+                engine.replay(side.definition, max(until, review_day([base, side], when)))
         except ColidxError as error:
             problems[value] = " ".join(map(str, error.problems))
     working = [value for value in swept if value not in problems]

@@ -8,7 +8,7 @@ from colidx.errors import Problem, UsageError
 
 def command(
     indices: Annotated[
-        list[str], Argument(metavar="A [B]...", help="Ids or YAML files. Each is set against A.")
+        list[str], Argument(metavar="INDEX", help="Ids or YAML files. The first is side A.")
     ],
     when: Annotated[
         str | None,
