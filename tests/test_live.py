@@ -3,7 +3,6 @@ import os
 import re
 import subprocess
 import sys
-import tracemalloc
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
@@ -154,8 +153,20 @@ def test_local_times_need_their_zone(live):
     assert (shown["14:30:45"], shown["14:31:00"]) == ("1000.00 PART", "1010.00 PART")
 
 
-def test_a_vendors_ticker_is_the_line(live):
-    assert values(live("14:30:00,a.cl,102"))["14:30:00"] == "1010.00 PART"
+def test_a_vendors_ticker_is_the_line_and_a_slip_is_said_even_when_quiet(live):
+    run = live("14:30:00,a.cl,102 14:30:00,B.,104", "--quiet")
+    assert values(run)["14:30:00"] == "1010.00 PART"
+    assert said(run) == "note: Unknown to the data: 1 id (B.)."
+
+
+def test_an_empty_file_is_refused_but_a_day_with_no_trade_is_only_warned_of(
+    live, cli, arguments, tmp_path
+):
+    idle = live("")
+    assert values(idle)["14:33:15"] == "1000.00 CLOSED"
+    assert "No constituent traded" in idle.err
+    (tmp_path / "feed").write_text("")
+    assert cli(*arguments(), "feed")[:2] == (1, "")
 
 
 def test_a_rate_starts_as_the_days_own_and_follows_the_feed(live):
@@ -250,7 +261,7 @@ def test_json_has_rates_and_commands_by_name():
         b'{"time": "14:30", "currency": "COP", "per_usd": 3.905e3}\n{"command": "Doubt"}\n{"time'
     )
     assert (rate.name, rate.price, command.name, command.time) == ("USDCOP", 3905, "doubt", None)
-    assert cut == Problem("feed:3", "is not a whole JSON object")
+    assert cut == Problem("feed:3", "is not a whole JSON object", "Write one object a line.")
 
 
 @pytest.mark.parametrize(
@@ -295,20 +306,14 @@ def one_line_run(rules=None):
 
 def test_memory_does_not_grow_with_the_trades(tmp_path, monkeypatch):
     monkeypatch.setattr(feed_lines, "_CHUNK", 1024)
-
-    def peak(count):
-        trades = f"14:30:00,A,101,{'x' * 80}\n" * count
-        (tmp_path / "feed").write_text(f"time,id,price,note\n{trades}")
-        run = one_line_run(Intraday(every=3600))
-        with (tmp_path / "feed").open("rb") as file:
-            tracemalloc.start()
-            list(run.play(file.fileno()))
-            _, most = tracemalloc.get_traced_memory()
-            tracemalloc.stop()
-        assert run.counts["trades"] == count
-        return most
-
-    assert peak(2100) < peak(100) + 2000 * 8  # less than a pointer for each further trade
+    opens = int(datetime(2022, 4, 5, 14, 30, tzinfo=UTC).timestamp())
+    seconds = range(opens, opens + 24_000, 2)
+    (tmp_path / "feed").write_text("".join(f"{second},A,101\n" for second in seconds))
+    run = one_line_run(Intraday(every=6000))
+    with (tmp_path / "feed").open("rb") as file:
+        blocks = [sys.getallocatedblocks() for _ in run.play(file.fileno())]
+    assert run.counts["trades"] == 12_000
+    assert blocks[3] - blocks[1] < 3000  # over 6,000 trades; Python's own spares are up to 2,000
 
 
 @pytest.fixture

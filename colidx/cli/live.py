@@ -68,7 +68,7 @@ def command(
             "sample_data": is_sample,
         }
         live_view.print_values(run.play(stream.fileno()), as_json, extra)
-    print_notes([] if quiet else live_view.closing_notes(run))
+    print_notes([] if quiet else [live_view.closing_note(run)])
     print_notes(live_view.warnings(run, has_zone=zone is not None))
 
 

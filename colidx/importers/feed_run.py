@@ -4,6 +4,7 @@ import os
 import re
 import stat
 import time
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
@@ -165,6 +166,7 @@ class FeedRun:
             currency = pair[1] or pair[2]
             is_used = currency != "USD" and currency in self.index.opening.per_usd
             return currency if is_used else None, bool(pair[2])
-        if not name.isalnum():
-            line = self._lines.find(without_suffixes(pl.DataFrame({"security_id": [name]})).item())
-        return line, False
+        plain = unicodedata.normalize("NFKC", name)
+        if not plain.isalnum():
+            plain = without_suffixes(pl.DataFrame({"security_id": [plain]})).item()
+        return self._lines.find(plain), False

@@ -62,6 +62,10 @@ class Feed:
         self._header: tuple[str, ...] = ()
         self._titles: list[Line] = []
 
+    @property
+    def has_layout(self) -> bool:
+        return self._is_json or bool(self._header)
+
     def read(self, lines: Iterable[Line | None]) -> Iterator[Message | Problem | None]:
         """A problem stands for a line that is skipped. Each None is passed on."""
         for line in lines:
@@ -72,7 +76,7 @@ class Feed:
                 yield from self._read(line)
             except BadLineError as error:
                 problem = Problem(f"{self.source}:{line.number}", *error.args)
-                if not (self._is_json or self._header):
+                if not self.has_layout:
                     raise ColidxError(problem) from None
                 if isinstance(error, DoubtfulNumberError):
                     self.doubt = self.doubt or problem
@@ -86,7 +90,7 @@ class Feed:
         if text.startswith("!"):
             yield Command(line.number, None, _command(text))
             return
-        if not (self._is_json or self._header):
+        if not self.has_layout:
             if not self._learn_layout(text):
                 self._titles.append(line)
                 if len(self._titles) > MOST_TITLE_LINES:
@@ -99,7 +103,7 @@ class Feed:
             yield self._message(line.number, fields)
 
     def _learn_layout(self, text: str) -> bool:
-        self._is_json = text.lstrip().startswith("{")
+        self._is_json = text.lstrip().startswith(("{", "[{"))
         for separator in "" if self._is_json else _SEPARATORS:
             try:
                 cells = _split(text, separator)
@@ -112,7 +116,7 @@ class Feed:
                 with suppress(BadLineError):
                     self.cells.time(cells[0])
                     self._separator, self._header = separator, _PLAIN_HEADER
-        return self._is_json or bool(self._header)
+        return self.has_layout
 
     def _csv_fields(self, text: str) -> dict[str, str] | None:
         """None for the header, which comes again when files are joined."""
@@ -156,8 +160,9 @@ def survey(feed: Feed, lines: Iterable[Line | None]) -> None:
             first_problem = first_problem or message
     if feed.doubt and len(feed.cells.marks_seen) != 1:
         raise ColidxError(feed.doubt)
-    if first_problem and not (has_quotes or feed.doubt):
-        raise ColidxError(first_problem, Problem(feed.source, "has no trade that can be read"))
+    if not (has_quotes or feed.doubt) and (first_problem or not feed.has_layout):
+        nothing = Problem(feed.source, "has no trade that can be read")
+        raise ColidxError(*filter(None, (nothing, first_problem)))
 
 
 def _text(line: Line) -> str:
@@ -189,7 +194,7 @@ def _json_fields(text: str) -> dict[str, str]:
     except (ValueError, RecursionError):
         pairs = None
     if not isinstance(pairs, tuple):
-        raise BadLineError("is not a whole JSON object")
+        raise BadLineError("is not a whole JSON object", "Write one object a line.")
     columns = _columns(tuple(key for key, _ in pairs))
     values = {name: pairs[at][1] for name, at in columns.items()}
     return {name: value.strip() for name, value in values.items() if isinstance(value, str)}

@@ -49,17 +49,13 @@ def opening_note(name: str, index: LiveIndex) -> str:
     )
 
 
-def closing_notes(run: FeedRun) -> Iterator[str]:
+def closing_note(run: FeedRun) -> str:
     counts = run.counts
-    yield (
+    return (
         f"Used {counted(counts['trades'], 'trade')} and {counted(counts['rates'], 'rate')}; "
         f"ignored {counted(counts['outside'], 'trade')} outside the basket; "
         f"skipped {counted(counts['skipped'], 'line')}."
     )
-    if run.unknown:
-        more = " or more" if len(run.unknown) == MOST_UNKNOWN else ""
-        names = listed(sorted(run.unknown))
-        yield f"Unknown to the data: {counted(len(run.unknown), 'id')}{more} ({names})."
 
 
 def warnings(run: FeedRun, has_zone: bool) -> Iterator[str]:
@@ -70,6 +66,10 @@ def warnings(run: FeedRun, has_zone: bool) -> Iterator[str]:
             f"{counted(run.counts['early'], 'trade')} before the open. If they are local, give "
             "--zone America/Bogota."
         )
+    if run.unknown:
+        more = " or more" if len(run.unknown) == MOST_UNKNOWN else ""
+        names = listed(sorted(run.unknown))
+        yield f"Unknown to the data: {counted(len(run.unknown), 'id')}{more} ({names})."
     if not run.counts["trades"]:
         yield "No constituent traded: the close is from the previous closes. Check the feed's ids."
     if run.index.is_held:

@@ -34,7 +34,7 @@ def unknown_ids(market: Market) -> Iterator[Finding]:
     # A slip of the pen most likely meant a line that has no prices.
     unpriced = [id_on(market, line) for line in positions(market.grid.has_row.sum(axis=0) == 0)]
     for name, counts in rows.items():
-        detail = ", ".join(f"{count:,} of the rows of {table}" for table, count in counts.items())
+        detail = f"{counts.total():,} row{'s' if counts.total() > 1 else ''} in {', '.join(counts)}"
         if unpriced and (near := suggest(name, unpriced)).startswith("Did"):
             detail += f". {near}"
         yield Finding("unknown_id", name, None, detail, size=counts.total())
