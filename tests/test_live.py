@@ -267,7 +267,7 @@ def test_json_has_rates_and_commands_by_name():
 @pytest.mark.parametrize(
     ("content", "reason"),
     [
-        (b"when,what,how much\nnoon,A,1", "Name the columns time, security and price"),
+        (b"time,security,volume\n14:30,A,100", "Name the columns time, security and price"),
         (b"time,security,price,Price", "'price' and 'Price' could each be the price"),
         (b"PK\x03\x04\x00\x00\xff", "is not text"),
     ],

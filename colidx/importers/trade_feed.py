@@ -112,7 +112,8 @@ class Feed:
             found = _columns(cells).keys()
             if {"security", "price"} <= found and {"time", "date"} & found:
                 self._separator, self._header = separator, cells
-            elif len(cells) == len(_PLAIN_HEADER):
+            elif len(cells) == len(_PLAIN_HEADER) and not self._titles:
+                # Under a header that is not ours, the third column could be anything.
                 with suppress(BadLineError):
                     self.cells.time(cells[0])
                     self._separator, self._header = separator, _PLAIN_HEADER
@@ -146,7 +147,7 @@ class Feed:
 
     def _no_header(self) -> ColidxError:
         first = self._titles[0]
-        message = f"{quoted(first.text)} is no JSON object, and no header follows it"
+        message = f"{quoted(first.text)} is not a feed's header, and none follows"
         mend = "Name the columns time, security and price, or write one JSON object a line."
         return ColidxError(Problem(f"{self.source}:{first.number}", message, mend))
 
