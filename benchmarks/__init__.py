@@ -1,0 +1,1 @@
+"""colidx timed against its peers, its floor and itself: `python -m benchmarks --help`."""

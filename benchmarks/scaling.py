@@ -1,0 +1,54 @@
+"""How colidx's cost grows with its input."""
+
+from dataclasses import replace
+
+from benchmarks import jobs
+from benchmarks.agreement import require_same_levels
+from benchmarks.bench import Bench
+from benchmarks.datasets import LARGE, SMALL
+from benchmarks.timing import Job
+
+MEDIUM = replace(LARGE, lines=300)
+
+
+def lines(bench: Bench) -> None:
+    """ten times the lines, over 20 years"""
+    pair = (jobs.backtest(f"{data.lines:,} lines", data.folder()) for data in (MEDIUM, LARGE))
+    _tenfold(bench, *pair)
+
+
+def actions(bench: Bench) -> None:
+    """ten times the splits, rights and dividends, on 300 lines x 20 years"""
+    pair = (
+        jobs.backtest(f"{count:,} actions", replace(MEDIUM, actions=count).folder())
+        for count in (3000, 30_000)
+    )
+    _tenfold(bench, *pair)
+
+
+def screens(bench: Bench) -> None:
+    """ftse-col20's rules on ten times the lines, over 15 years"""
+    markets = (replace(SMALL, lines=count, exchange="XBOG") for count in (60, 600))
+    pair = (jobs.backtest(f"{data.lines} lines", data.folder(), "ftse-col20") for data in markets)
+    _tenfold(bench, *pair)
+
+
+def files(bench: Bench) -> None:
+    """20 years of prices as 5,000 daily files, against one file"""
+    # With few lines the cost of opening a file tells; with many, that of joining them.
+    for whole in (replace(LARGE, lines=60), LARGE):
+        daily = replace(whole, daily_files=True).folder()
+        count = len(list((daily / "prices").iterdir()))
+        pair = (
+            jobs.backtest(f"{whole.lines:,} lines, one file", whole.folder()),
+            jobs.backtest(f"{whole.lines:,} lines, {count:,} files", daily),
+        )
+        one, many = bench.time(*pair)
+        require_same_levels(*pair)
+        bench.target("daily files / one file", many.seconds / one.seconds, "at most", 3)
+
+
+def _tenfold(bench: Bench, *pair: Job) -> None:
+    base, tenfold = bench.time(*pair)
+    bench.target("ratio of times", tenfold.seconds / base.seconds, "at most", 12)
+    bench.target("ratio of peak memory", tenfold.megabytes / base.megabytes, "at most", 12)
