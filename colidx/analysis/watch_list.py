@@ -5,7 +5,7 @@ positive on the side that is in, and negative on the side that is out.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from colidx.definition.selection import Step
 from colidx.history.outcome import Outcome
 from colidx.review.eligibility import Comparison, Verdict, judge
 from colidx.review.pipeline import Review
+from colidx.review.ranking import company_count
 from colidx.review.selection import ranking_figure
 
 EACH_SIDE = 5
@@ -64,14 +65,62 @@ def watch_list(outcome: Outcome | None) -> pl.DataFrame:
 
 
 def _screen_margins(review: Review) -> Iterator[Margin]:
-    """The tightest screen of a line that is in for being eligible; the worst of one that is not."""
-    taken = np.zeros(len(review.selected.lines), bool)
-    for step, lines in review.selected.decisions:
-        if isinstance(step, Step) and step.take == "eligible":
-            taken |= lines & review.selected.lines
-    for line in positions(taken | (_outside(review) & ~review.eligibility.eligible)):
-        if margins := [m for v in review.eligibility.verdicts if (m := _of_verdict(v, line))]:
-            yield min(margins, key=lambda found: found.margin)
+    """The tightest screen of an eligible line that is in; the worst test of one that is not."""
+    taken = np.zeros_like(review.selected.lines)
+    for step in _steps(review):
+        if step.take == "eligible":
+            taken |= _taken_by(review, step)
+    ineligible = _outside(review) & ~review.eligibility.eligible
+    hurdles = _hurdles(review, ineligible)
+    for line in positions(taken | ineligible):
+        margins = [m for v in review.eligibility.verdicts if (m := _of_verdict(v, line))]
+        if margins and (taken[line] or line in hurdles):
+            yield min(filter(None, (*margins, hurdles.get(line))), key=lambda found: found.margin)
+
+
+def _hurdles(review: Review, lines: Mask) -> dict[int, Margin | None]:
+    """For lines that a step could take were they eligible: the easiest rank to reach, if any."""
+    selected, view, steps = review.selected, review.view, _steps(review)
+    figures = ranking_figure(view, lines | review.eligibility.eligible)
+    free = np.zeros_like(lines)
+    if view.rules.selection.per == "company":  # a company's second line needs no place of its own
+        free = lines & view.listing.with_siblings(selected.lines)
+    margins: list[Margin] = []
+    for number, step in enumerate(steps):
+        if step.take != "eligible":
+            continue
+        near = lines & _waiting(review, step, take="any")
+        if step.top and (last := selected.rank == step.top).any():
+            margins += _against(
+                review, step, near, last, selected.figure, f"rank {step.top}", figures
+            )
+        elif step.until and _is_full_after(review, steps[number + 1 :], step.until):
+            inside = _taken_by(review, step)
+            margins += _against(review, step, near, inside, selected.figure, "the last in", figures)
+        else:
+            free |= near
+    easiest = {m.line: m for m in sorted(margins, key=lambda found: found.margin)}
+    return {**easiest, **dict.fromkeys(positions(free))}
+
+
+def _is_full_after(review: Review, later: Sequence[Step], size: int) -> bool:
+    """Whether the places were all taken before the later steps had their turn."""
+    lines = review.selected.lines.copy()
+    for step in later:
+        lines &= ~_taken_by(review, step)
+    per_company = review.view.rules.selection.per == "company"
+    return (company_count(review.view, lines) if per_company else int(lines.sum())) >= size
+
+
+def _steps(review: Review) -> Sequence[Step]:
+    implied = [by for by, _ in review.selected.decisions if isinstance(by, Step)]
+    return review.view.rules.selection.steps or implied
+
+
+def _taken_by(review: Review, step: Step) -> Mask:
+    selected = review.selected
+    own = next((lines for by, lines in selected.decisions if by is step), False)
+    return selected.lines & own
 
 
 def _of_verdict(verdict: Verdict, line: int, rule: str = "") -> Margin | None:
@@ -100,13 +149,10 @@ def _of_comparison(test: Comparison, line: int, rule: str) -> Margin:
 
 
 def _rank_margins(review: Review) -> Iterator[Margin]:
-    selected, rules = review.selected, review.view.rules.selection
-    taken = {id(by): lines & selected.lines for by, lines in selected.decisions}
+    selected = review.selected
     entries: list[Margin] = []
-    steps = rules.steps or [by for by, _ in selected.decisions if isinstance(by, Step)]
-    for step in steps:
-        waiting = _waiting(review, step)
-        inside = taken.get(id(step), np.zeros_like(waiting))
+    for step in _steps(review):
+        waiting, inside = _waiting(review, step, step.take), _taken_by(review, step)
         if step.top:
             last = selected.rank == step.top
             near = waiting & (selected.rank > step.top)
@@ -132,14 +178,14 @@ def _outside(review: Review) -> Mask:
     return review.candidates.open & review.candidates.expanded & ~selected
 
 
-def _waiting(review: Review, step: Step) -> Mask:
+def _waiting(review: Review, step: Step, take: str | None) -> Mask:
     """The lines left outside that meet all of a step's conditions but rank."""
     view, candidates, eligible = review.view, review.candidates, review.eligibility.eligible
     lines = _outside(review) & (
         candidates.expanded if step.from_ == "expanded" else candidates.universe
     )
-    if step.take != "any":
-        lines &= ~eligible if step.take == "ineligible" else eligible
+    if take != "any":
+        lines &= ~eligible if take == "ineligible" else eligible
     if step.who != "all":
         lines &= view.constituents == (step.who == "constituents")
     if view.rules.selection.per == "company":
@@ -152,18 +198,28 @@ def _waiting(review: Review, step: Step) -> Mask:
 
 
 def _against(
-    review: Review, step: Step, lines: Mask, rivals: Mask, figures: Floats, what: str
+    review: Review,
+    step: Step,
+    lines: Mask,
+    rivals: Mask,
+    figures: Floats,
+    what: str,
+    own: Floats | None = None,
 ) -> Iterator[Margin]:
-    """Lines that are out must pass the weakest rival; those in must stay above the strongest."""
+    """Lines that are out must pass the weakest rival; those in must stay above the strongest.
+
+    `own` are the lines' figures, where they are not among `figures`.
+    """
+    own = figures if own is None else own
     rules, ids = review.view.rules, review.view.listing.ids
     if not (among := sorted(positions(rivals & (figures > 0)), key=figures.__getitem__)):
         return
     measure = "+".join(map(str, rules.selection.rank_by))
-    for line in positions(lines & ~np.isnan(figures)):
+    for line in positions(lines & ~np.isnan(own)):
         rival = among[-1 if review.selected.lines[line] else 0]
-        value, bar = float(figures[line]), float(figures[rival])
-        own, theirs = (figure(rules.selection.rank_by[0], n, rules.currency) for n in (value, bar))
-        detail = f"{ranked_by(review)} is {own}; {ids[rival]}, {what}, has {theirs}"
+        value, bar = float(own[line]), float(figures[rival])
+        ours, theirs = (figure(rules.selection.rank_by[0], n, rules.currency) for n in (value, bar))
+        detail = f"{ranked_by(review)} is {ours}; {ids[rival]}, {what}, has {theirs}"
         detail += cited(step, rules.selection)
         yield Margin(line, "rank", measure, value, bar, value / bar - 1, detail)
 

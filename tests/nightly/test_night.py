@@ -129,6 +129,14 @@ def test_watch_list_of_ranks(desk):
     ]
 
 
+def test_a_line_that_nearly_passes_a_screen_is_no_nearer_than_its_rank(desk):
+    screen = "eligibility: [{measure: float_cap, min: 101000}]\n"
+    desk.rules(FLOAT_CAP + screen + "selection: {count: 2}")
+    desk.run("2022-03-23")
+    found = desk.table("2022-03-23", "watch_list", "side", "security_id", "test", "margin")
+    assert found[0] == approx(("enter", "C", "rank", 100 / 300 - 1))
+
+
 def test_the_lowest_member_is_as_near_as_the_outsider_that_would_push_it_out(desk):
     steps = "[{take: eligible, who: constituents}, {take: eligible, top: 1}, {trim_to: 2}, "
     desk.rules(FLOAT_CAP + f"selection: {{steps: {steps}{{take: eligible, until: 2}}]}}")

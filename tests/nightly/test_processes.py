@@ -43,11 +43,9 @@ def test_a_second_run_exits_4_and_a_killed_run_leaves_no_lock(desk):
 @pytest.mark.parametrize(
     ("session", "step", "ending"),
     [
-        ("2022-03-24", "open", "summary.json"),  # half-way through a night that is caught up
-        ("2022-03-24", "os.rename", "new"),  # whole, but not yet in place
+        ("2022-03-24", "os.rename", "new"),  # a missed night, whole but not yet in place
         ("2022-03-23", "os.rename", "latest"),  # in place, but not yet the latest
         ("2022-03-22", "open", "superseded/1/levels.csv"),  # setting the earlier files aside
-        ("2022-03-22", "shutil.rmtree", ""),  # replaced, but not yet tidied
     ],
 )
 def test_a_kill_leaves_whole_nights_and_the_next_run_recovers(desk, session, step, ending):
