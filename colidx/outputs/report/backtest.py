@@ -1,11 +1,10 @@
 """A backtest's page: an index's factsheet."""
 
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from colidx.analysis.backtest import Backtest
 from colidx.analysis.performance import RETURN_TYPES, drawdowns
 from colidx.analysis.provenance import Summary
 from colidx.analysis.review_tables import listing_of
@@ -13,15 +12,17 @@ from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 from colidx.market.columns import floats
 from colidx.outputs.report import composition
-from colidx.outputs.report.charts import Chart, scripts, traces
-from colidx.outputs.report.rendering import render
+from colidx.outputs.report.charts import Chart, render_with_charts, traces
+
+if TYPE_CHECKING:  # a review's page must not wait for it
+    from colidx.analysis.backtest import Backtest
 
 CHARTED = ("total_return", "net_return", "price_return")  # total return leads every chart
 MOST_EVENTS = 200
-MOST_NAMED = 8
+MOST_NAMED = 6
 
 
-def backtest_page(result: Backtest, replay: Replay) -> str:
+def backtest_page(result: "Backtest", replay: Replay) -> str:
     summary = result.summary
     first = date.fromisoformat(summary["from"])
     outcomes = [replay.outcomes[day] for day in result.reviews["effective_date"]]
@@ -35,12 +36,11 @@ def backtest_page(result: Backtest, replay: Replay) -> str:
         turnover = traces({"One-way turnover": [o.one_way_turnover for o in traded]})
         charts["turnover"] = Chart("bars", [str(o.effective) for o in traded], turnover)
     events = result.events.filter(~pl.col("kind").is_in(["base", "review"]))
-    return render(
+    return render_with_charts(
         "backtest.html",
         summary,
+        charts,
         rulebook=replay.definition.latest.rulebook,
-        charts=charts,
-        scripts=scripts(charts),
         closes={
             currency: rows[RETURN_TYPES].row(-1, named=True)
             for currency, rows in by_currency.items()
@@ -48,7 +48,7 @@ def backtest_page(result: Backtest, replay: Replay) -> str:
         years=year_labels(summary["performance"][0]["calendar_years"], summary),
         latest=composition.latest(replay),
         timeline=composition.timeline(outcomes, replay, first),
-        reviews=[_review(outcome) for outcome in reversed(outcomes)],
+        moves=[_move(o) for o in reversed(outcomes) if (o.basket.held != o.held_before).any()],
         events=events.tail(MOST_EVENTS).reverse().cast({"date": pl.String}).to_dicts(),
         event_count=events.height,
     )
@@ -85,17 +85,17 @@ def _label(return_type: str, currency: str) -> str:
     return f"{return_type.replace('_', ' ').capitalize()}, {currency}"
 
 
-def _review(outcome: Outcome) -> dict[str, Any]:
+def _move(outcome: Outcome) -> dict[str, Any]:
     ids, held, before = listing_of(outcome).ids, outcome.basket.held, outcome.held_before
     return {
         "date": str(outcome.effective),
         "count": int(held.sum()),
         "turnover": outcome.one_way_turnover if before.any() else None,
-        "added": some_of(ids[held & ~before].tolist()) if before.any() else "The first basket",
-        "deleted": some_of(ids[before & ~held].tolist()),
+        "added": _some(ids[held & ~before].tolist()) if before.any() else "The first basket",
+        "deleted": _some(ids[before & ~held].tolist()),
     }
 
 
-def some_of(names: list[str]) -> str:
+def _some(names: list[str]) -> str:
     more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
     return ", ".join(names[:MOST_NAMED]) + more

@@ -2,15 +2,21 @@
 
 import html
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import msgspec
 import numpy as np
-from numpy.typing import ArrayLike
+from msgspec import Struct
+from msgspec.structs import replace
 
+from colidx.analysis.provenance import Summary
+from colidx.arrays import Floats
+from colidx.outputs.report.rendering import render
+
+SCRIPTS = "<!-- data and Plotly -->"
 COLOURS = (
     *("#17365d", "#2a9d9f", "#d99a2b", "#7fa6d1", "#a8432f", "#6d8f45"),
     *("#7b5c9e", "#e3c78a", "#3f72af", "#d08c9b", "#9fd0c4"),
@@ -18,27 +24,26 @@ COLOURS = (
 GREY = "#cfd5dc"  # for all the rest, taken together
 
 
-@dataclass(frozen=True)
-class Trace:
+class Trace(Struct, frozen=True):
     name: str
     colour: str
     values: list[float]
 
 
-@dataclass(frozen=True)
-class Chart:
-    """`x` holds ISO dates, but labels for bars by `category`."""
+class Chart(Struct, frozen=True):
+    """`x` holds ISO dates, but years or months for bars by `category`."""
 
     kind: Literal["levels", "shares", "category", "bars", "stack"]
     x: Sequence[str]
     traces: list[Trace]
+    top: float = 1.0  # of a stack's axis
 
 
 def colour(position: int) -> str:
     return COLOURS[position % len(COLOURS)]
 
 
-def traces(series: Mapping[str, ArrayLike | Sequence[float | None]]) -> list[Trace]:
+def traces(series: Mapping[str, Floats | Sequence[float | None]]) -> list[Trace]:
     """Not rounded: rounding again for a label could give another last digit than a table's."""
     return [
         Trace(name, colour(n), np.asarray(values, float).tolist())
@@ -46,18 +51,23 @@ def traces(series: Mapping[str, ArrayLike | Sequence[float | None]]) -> list[Tra
     ]
 
 
-def scripts(charts: Mapping[str, Chart]) -> dict[str, str]:
-    """The charts' data and the library, fit to stand inside script elements."""
-    data = {
-        name: {
-            "kind": chart.kind,
-            "x": [_as_text(x) for x in chart.x] if chart.kind == "category" else chart.x,
-            "traces": [Trace(_as_text(t.name), t.colour, t.values) for t in chart.traces],
-        }
+def render_with_charts(
+    template: str, summary: Summary, charts: Mapping[str, Chart], **context: Any
+) -> str:
+    """The scripts are megabytes, which a template would copy several times: they go in after."""
+    page = render(template, summary, charts=charts, **context)
+    before, _, after = page.partition(SCRIPTS)  # no escaped text can hold the mark
+    data = f'<script type="application/json" id="charts">{_data(charts)}</script>\n'
+    return "".join((before, data, "<script>", _library(), "</script>", after))
+
+
+def _data(charts: Mapping[str, Chart]) -> str:
+    """As JSON with no '<', so that no name can close its script element."""
+    escaped = {
+        name: replace(chart, traces=[replace(t, name=_as_text(t.name)) for t in chart.traces])
         for name, chart in charts.items()
     }
-    encoded = msgspec.json.encode(data).decode().replace("<", "\\u003c")
-    return {"data": encoded, "library": _library()}
+    return msgspec.json.encode(escaped).replace(b"<", b"\\u003c").decode()
 
 
 def _as_text(label: str) -> str:
@@ -65,6 +75,7 @@ def _as_text(label: str) -> str:
     return html.escape(label, quote=False)
 
 
+@cache
 def _library() -> str:
     """Found without importing plotly, of which nothing else is used."""
     package = find_spec("plotly")

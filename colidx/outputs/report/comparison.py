@@ -9,8 +9,7 @@ from colidx.analysis.performance import drawdowns
 from colidx.analysis.provenance import Summary
 from colidx.market.columns import floats
 from colidx.outputs.report.backtest import year_labels
-from colidx.outputs.report.charts import Chart, colour, scripts, traces
-from colidx.outputs.report.rendering import render
+from colidx.outputs.report.charts import Chart, colour, render_with_charts, traces
 
 if TYPE_CHECKING:  # a review's page must not wait for it
     from colidx.analysis.compare import Comparison
@@ -26,12 +25,11 @@ def comparison_page(comparison: "Comparison") -> str:
     ]
     years = year_labels(sides[0]["total"]["calendar_years"], summary)
     charts = _charts(comparison, sides, years)
-    return render(
+    return render_with_charts(
         "comparison.html",
         summary,
+        charts,
         sides=sides,
-        charts=charts,
-        scripts=scripts(charts),
         years=years,
         rules=comparison.rules.cast({pl.Date: pl.String}).to_dicts(),
         reviews=_side_by_side(comparison.reviews.sort("month", descending=True), "month"),

@@ -1,17 +1,17 @@
 """What an index held over time. Of many lines, the largest are shown and the rest grouped."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 import numpy as np
+from msgspec import Struct
 
 from colidx.analysis.review_tables import listing_of
 from colidx.arrays import Floats, Ints, Labels
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
-from colidx.outputs.report.charts import COLOURS, GREY, Chart, traces
+from colidx.outputs.report.charts import COLOURS, GREY, Chart, Trace, traces
 from colidx.outputs.report.limits import NO_SECTOR
 from colidx.outputs.report.rendering import counted
 
@@ -19,8 +19,7 @@ MOST_LINES = 60
 TOP = 10
 
 
-@dataclass(frozen=True)
-class Spell:
+class Spell(Struct, frozen=True):
     """Sessions in the index, and where they lie between 0 and 1 on the timeline."""
 
     first: str
@@ -55,7 +54,7 @@ def latest(replay: Replay) -> dict[str, Any]:
 
 
 def timeline(outcomes: list[Outcome], replay: Replay, first: date) -> dict[str, Any]:
-    """Who was in, from `first` to the last close."""
+    """Who was in, from `first` on. Of too many lines, those that never left share one row."""
     sessions = replay.series.sessions[replay.series.sessions >= first.toordinal()]
     starts = sessions.searchsorted([day.toordinal() for day, _ in replay.series.held])
     ends = np.append(starts[1:], len(sessions))
@@ -65,13 +64,14 @@ def timeline(outcomes: list[Outcome], replay: Replay, first: date) -> dict[str, 
     held, edges = held[starts < ends], np.append(starts[starts < ends], len(sessions))
 
     ever, listing = np.flatnonzero(held.any(axis=0)), replay.market.lines.on(replay.end)
+    always = np.flatnonzero(held.all(axis=0)) if len(ever) > MOST_LINES else ever[:0]
+    others = ever[~np.isin(ever, always)]
     size = sum((outcome.weights_after for outcome in outcomes), _closing(replay)[1])
-    rows = []
-    for line in _largest(size, ever)[:MOST_LINES]:
-        turns = edges[np.diff(held[:, line], prepend=False, append=False)].reshape(-1, 2)
-        spells = [_spell(sessions, start, end) for start, end in turns]
+    shown, rows = _largest(size, others)[:MOST_LINES], []
+    for line, turns in zip(shown, np.diff(held.T[shown], prepend=False, append=False), strict=True):
+        spells = [_spell(sessions, *spell) for spell in edges[turns].reshape(-1, 2).tolist()]
         rows.append({"id": listing.ids[line], "name": listing.names[line], "spells": spells})
-    return {"rows": rows, "count": len(ever), "years": _years(sessions)}
+    return {"rows": rows, "always": len(always), "count": len(others), "years": _years(sessions)}
 
 
 def _closing(replay: Replay) -> tuple[Ints, Floats]:
@@ -98,14 +98,16 @@ def _stack(outcomes: list[Outcome], names: list[str], weights: Floats, other: st
     order = _largest(size, size.nonzero()[0])
     layers = traces({names[n]: weights[n] for n in order[: len(COLOURS)]})
     if rest := order[len(COLOURS) :]:
-        (others,) = traces({counted(len(rest), other): weights[rest].sum(axis=0)})
-        layers.append(replace(others, colour=GREY))
-    return Chart("stack", [str(outcome.effective) for outcome in outcomes], layers)
+        layers.append(Trace(counted(len(rest), other), GREY, weights[rest].sum(axis=0).tolist()))
+    named = float(weights[order[: len(COLOURS)]].sum(axis=0).max())
+    # In a broad index the named layers would be hairlines on an axis that ran to 100%.
+    top = 1.0 if named > 0.25 else 2 * named
+    return Chart("stack", [str(outcome.effective) for outcome in outcomes], layers, top)
 
 
 def _spell(sessions: Ints, start: int, end: int) -> Spell:
     first, last = (str(date.fromordinal(sessions[n])) for n in (start, end - 1))
-    return Spell(first, last, int(start) / len(sessions), int(end - start) / len(sessions))
+    return Spell(first, last, start / len(sessions), (end - start) / len(sessions))
 
 
 def _years(sessions: Ints) -> list[tuple[int, float]]:

@@ -1,9 +1,8 @@
 """A review's weights beside the limits that they had to meet."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import polars as pl
+from msgspec import Struct
 
 from colidx.analysis.review_tables import listing_of, proforma_weights
 from colidx.history.outcome import Outcome
@@ -12,8 +11,7 @@ from colidx.review.limits import Rule
 NO_SECTOR = "No sector"
 
 
-@dataclass(frozen=True)
-class Gauge:
+class Gauge(Struct, frozen=True):
     """A weight, and the tightest limit on it."""
 
     name: str

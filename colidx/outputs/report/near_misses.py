@@ -1,8 +1,7 @@
 """The lines that one screen kept out, and by how little."""
 
-from dataclasses import dataclass
-
 import numpy as np
+from msgspec import Struct
 
 from colidx.analysis.review_tables import listing_of
 from colidx.analysis.wording import failure
@@ -13,8 +12,7 @@ from colidx.review.eligibility import Verdict
 NEAR = 0.5  # of the threshold
 
 
-@dataclass(frozen=True)
-class NearMiss:
+class NearMiss(Struct, frozen=True):
     security_id: str
     name: str | None
     gap: float

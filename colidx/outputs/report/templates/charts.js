@@ -12,6 +12,11 @@ function widths(dates) {
   return [...gaps, gaps.at(-1) ?? 30 * DAY];
 }
 
+function span(dates) {
+  const end = Date.parse(dates.at(-1)) + widths(dates).at(-1);
+  return [dates[0], new Date(end).toISOString().slice(0, 10)];
+}
+
 function trace(chart, { name, colour, values }) {
   const hovertemplate = chart.kind === "levels" ? "%{y:,.2f}" : "%{y:.2%}";
   const common = { name, x: chart.x, y: values, hovertemplate };
@@ -33,6 +38,7 @@ function trace(chart, { name, colour, values }) {
 function layout(chart, element) {
   const style = getComputedStyle(element);
   const size = 0.85 * parseFloat(style.fontSize);
+  const isStack = chart.kind === "stack";
   const byDate = chart.kind !== "category";
   const fewBars = ["bars", "stack"].includes(chart.kind) && chart.x.length <= 4;
   return {
@@ -44,7 +50,8 @@ function layout(chart, element) {
     dragmode: false, // a finger on a chart must scroll the page
     hovermode: "x unified",
     hoverlabel: { bgcolor: "#fff", bordercolor: RULE, namelength: -1 },
-    barmode: chart.kind === "stack" ? "stack" : "group",
+    bargap: chart.x.length <= 4 ? 0.6 : 0.2,
+    barmode: isStack ? "stack" : "group",
     xaxis: {
       type: byDate ? "date" : "category",
       hoverformat: "%Y-%m-%d",
@@ -53,6 +60,7 @@ function layout(chart, element) {
       automargin: true,
       tickangle: 0,
       nticks: Math.floor(element.clientWidth / ((byDate ? 5.5 : 0.7 * chart.x[0].length + 1) * size)),
+      ...(isStack && { range: span(chart.x) }),
       ...(fewBars && { tickvals: chart.x, tickformat: "%Y-%m-%d" }),
     },
     yaxis: {
@@ -62,7 +70,7 @@ function layout(chart, element) {
       zerolinecolor: QUIET,
       fixedrange: true,
       automargin: true,
-      ...(chart.kind === "stack" && { range: [0, 1.001], dtick: 0.25 }),
+      ...(isStack && { range: [0, 1.001 * chart.top], dtick: chart.top === 1 ? 0.25 : null }),
     },
   };
 }
@@ -72,7 +80,8 @@ function drawAll() {
     const element = document.getElementById(`chart-${name}`);
     const traces = chart.traces.map((series) => trace(chart, series));
     if (traces[0].type === "scatter") traces.reverse(); // the first line is drawn on top
-    Plotly.react(element, traces, layout(chart, element), { displayModeBar: false });
+    // Not Plotly.react, which at an unchanged size can leave the bars under the wrong axes.
+    Plotly.newPlot(element, traces, layout(chart, element), { displayModeBar: false });
   }
 }
 
