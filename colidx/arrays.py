@@ -26,6 +26,11 @@ def known(values: Floats, otherwise: float = 0.0) -> Floats:
     return np.where(np.isnan(values), otherwise, values)
 
 
+def total(values: Floats) -> float:
+    """A sum whose last digit does not depend on how many other lines hold a zero."""
+    return float(values[values != 0].sum())
+
+
 def positions(mask: Mask) -> list[int]:
     found: list[int] = mask.nonzero()[0].tolist()
     return found

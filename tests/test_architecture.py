@@ -11,7 +11,7 @@ from tests.conftest import ROOT
 
 # A module imports only from its own layer and those before it.
 LAYERS = (
-    ("version", "errors", "arrays", "shipped", "swap"),
+    ("version", "errors", "arrays", "shipped", "swap", "decoding"),
     *((name,) for name in ("definition", "market", "measures", "review", "history", "analysis")),
     ("importers",),
     ("outputs",),

@@ -162,6 +162,11 @@ amendments:
     } == {0.07}
 
 
+def test_set_may_name_an_entry_that_an_old_edition_lacks():
+    definition = load_definition("sp-colombia-select", ["selection.steps.fill_*.until=15"])
+    assert [step.until for step in definition.latest.selection.steps] == [None, 15, 15, 15]
+
+
 def test_an_id_is_sought_in_the_variable_then_configs_then_the_package(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for folder in ("configs", "chosen"):

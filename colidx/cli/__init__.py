@@ -15,7 +15,13 @@ from colidx.version import __version__
 COMMANDS = {
     "rebalance": "rebalance",
     "backtest": "backtest",
+    "nightly": "nightly",
+    "live": "live",
+    "explain": "explain",
+    "compare": "compare",
+    "trades": "trades",
     "import": "import_",
+    "check": "check",
     "list": "list_",
     "show": "show",
     "calendar": "calendar",

@@ -6,6 +6,7 @@
 4. Convert each span to typed rules, and load the parent indices that they name.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
@@ -63,16 +64,19 @@ def _load(
     problems: list[Problem] = []
     amendments = _amendments(tree.pop("amendments", None), problems)
     editions = []
-    for since in sorted({date.min, *(day for a in amendments for day in a[:2])} - {date.max}):
+    starts = sorted({date.min, *(day for a in amendments for day in a[:2])} - {date.max})
+    misses: Counter[int] = Counter()
+    latest: dict[int, Problem] = {}
+    for since in starts:
         amended = copy(tree)
         in_force = [s for a in amendments if a.since <= since < a.before for s in a.settings]
-        for setting in (*in_force, *own_settings, *settings):
-            try:
-                paths.apply(amended, setting)
-            except ColidxError as error:
-                problems += error.problems
+        problems += _apply_all(amended, in_force).values()
+        latest |= (missed := _apply_all(amended, [*own_settings, *settings]))
+        misses.update(missed.keys())
         if rules := convert(amended, Rules, problems, LOADER_KEYS):
             editions.append(Edition(since, rules, amended))
+    # A setting may name an entry that some editions do not have.
+    problems += [problem for key, problem in latest.items() if misses[key] >= len(starts)]
     raise_any(problems)
     parents = {}
     for universe in (edition.rules.universe for edition in editions):
@@ -82,6 +86,17 @@ def _load(
                 loaded[file] = _load(file, [], (*children, path), loaded)
             parents[universe.index] = loaded[file]
     return Definition(path, editions, parents)
+
+
+def _apply_all(tree: Mapping, settings: list[Setting]) -> dict[int, Problem]:
+    """Returns what went wrong, by the setting's position."""
+    failed = {}
+    for position, setting in enumerate(settings):
+        try:
+            paths.apply(tree, setting)
+        except ColidxError as error:
+            failed[position] = error.problems[0]
+    return failed
 
 
 def _extended(path: Path, heirs: tuple[Path, ...]) -> tuple[Mapping, list[Setting]]:

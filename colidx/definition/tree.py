@@ -4,13 +4,13 @@ Every scalar stays text, so NO is Norway, 007 is a ticker and 5.10 is a section.
 a scalar stands under decides later what it must be.
 """
 
-import codecs
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
 
 import yaml
 
+from colidx.decoding import decode
 from colidx.errors import ColidxError, Problem
 
 MAX_BYTES = 1_000_000
@@ -18,7 +18,7 @@ MAX_DEPTH = 20
 MAX_NODES = 50_000  # counted with aliases written out
 _NULLS = ("", "~", "null", "Null", "NULL")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
+_TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " "})
 
 
 class Text(str):
@@ -79,7 +79,7 @@ def read_tree(path: Path) -> Mapping:
     if len(raw) > MAX_BYTES:
         message = f"the file is over the limit of {MAX_BYTES:,} bytes"
         raise ColidxError(Problem(str(path), message, "Check that it is a definition."))
-    tree = parse(_decode(raw), str(path))
+    tree = parse(decode(raw, str(path)), str(path))
     if not isinstance(tree, Mapping):
         mend = "Write keys like 'id: my-index'; `colidx init` makes a start."
         raise ColidxError(Problem(str(path), "the file holds no definition", mend))
@@ -95,17 +95,6 @@ def parse(text: str, source: str, lines: bool = True) -> Any:
         why = getattr(error, "problem", None) or getattr(error, "reason", "unreadable text")
         mend = "Indent with spaces, not tabs, and quote text that holds ': ' or starts with a sign."
         raise ColidxError(Problem(builder.place(mark), f"this is not YAML: {why}", mend)) from None
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    if b"\0" in raw[:2]:
-        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
 
 
 class _Builder:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from colidx.arrays import Floats
+from colidx.arrays import Floats, total
 from colidx.definition.rules import Rules
 from colidx.errors import ColidxError, Problem
 from colidx.market.calendar import Calendar
@@ -100,4 +100,4 @@ class LiveBook(Book):
         self.changes.append(Change(morning.day, line, kind, detail, before, self.divisor))
 
     def _value(self, morning: Morning) -> float:
-        return float(self.basket.values(morning.in_index_currency()).sum())
+        return total(self.basket.values(morning.in_index_currency()))

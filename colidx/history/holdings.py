@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from polars import col
 
-from colidx.arrays import Floats, Mask, divide
+from colidx.arrays import Floats, Mask, divide, known, total
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.market.calendar import Calendar
 from colidx.market.market import Market
@@ -66,14 +66,14 @@ def read_given(market: Market, rows: pl.DataFrame, day: date, currency: str, sou
     market.require_rates(held, day, currency)
     if column == "index_shares":
         values = np.where(held, figures * prices * market.rates(day, currency), 0)
-        return Given(held, values / values.sum(), figures, [])
-    total, notes = figures.sum(), []
-    if not 0.9 <= total <= 1.05:
+        return Given(held, values / total(values), figures, [])
+    whole, notes = total(figures), []
+    if not 0.9 <= whole <= 1.05:
         mend = "Give the whole basket, as fractions of 1 or with a % sign."
-        raise ColidxError(Problem(place, f"the weights add up to {total:.2%}", mend))
-    if abs(total - 1) > ROUNDING:
-        notes.append(f"The weights in {source} add up to {total:.2%}, and are rescaled to 100%.")
-    return Given(held, figures / total, None, notes)
+        raise ColidxError(Problem(place, f"the weights add up to {whole:.2%}", mend))
+    if abs(whole - 1) > ROUNDING:
+        notes.append(f"The weights in {source} add up to {whole:.2%}, and are rescaled to 100%.")
+    return Given(held, figures / whole, None, notes)
 
 
 def as_basket(
@@ -92,7 +92,7 @@ def as_basket(
     float_shares = np.where(given.held, basket.shares * basket.float_factor, np.nan)
     index_shares = given.index_shares
     if index_shares is None:
-        size = old.values(prices).sum() or np.nansum(float_shares * prices)
+        size = total(old.values(prices)) or total(known(float_shares * prices))
         index_shares = divide(given.weights * size, prices)
     basket.capping_factor = divide(index_shares, float_shares)
     if given.held.any():

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from colidx.arrays import Mask, known, positions
+from colidx.arrays import Mask, known, positions, total
 from colidx.definition.maintenance import Replacement
 from colidx.history.book import Book, Morning
 from colidx.review.capping import cap
@@ -120,7 +120,7 @@ def _cap_again(morning: Morning, book: Book, why: str) -> None:
     basket, prices = book.basket, morning.in_index_currency()
     caps = np.where(basket.held, known(prices * basket.shares * basket.float_factor), 0)
     view, before = morning.view(morning.eve, basket), basket.capping_factor
-    set_capping_factors(view, basket, prices, cap(view, caps > 0, caps / caps.sum(), {}))
+    set_capping_factors(view, basket, prices, cap(view, caps > 0, caps / total(caps), {}))
     # A line spun off this morning may have no value yet.
     basket.capping_factor = np.where(caps > 0, basket.capping_factor, before)
     book.notes += [f"{morning.day}: {note}" for note in view.notes]

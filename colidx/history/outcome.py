@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colidx.arrays import Floats, Mask
+from colidx.arrays import Floats, Mask, total
 from colidx.history.book import Book, Change, Morning
 from colidx.market.actions import Action, adjust
 from colidx.review.basket import Basket
@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
     @property
     def one_way_turnover(self) -> float:
         """NaN if the old weights are not known."""
-        return float(np.abs(self.weights_after - self.weights_before).sum() / 2)
+        return total(np.abs(self.weights_after - self.weights_before)) / 2
 
 
 @dataclass

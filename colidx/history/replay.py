@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colidx.arrays import Floats, Mask
+from colidx.arrays import Floats, Mask, total
 from colidx.errors import ColidxError, Problem
 from colidx.history.agenda import ParentDeletion, draw_agenda
 from colidx.history.book import Book, Change, LiveBook, Morning
@@ -227,7 +227,7 @@ class Replay:
         live.open(morning)
         live.basket = basket
         if is_first:
-            live.divisor = float(basket.values(morning.in_index_currency()).sum())
+            live.divisor = total(basket.values(morning.in_index_currency()))
             live.divisor /= self.definition.latest.base_value
             live.changes.append(Change(day, -1, "base", detail, None, live.divisor))
             self.series.hold(day, basket, live.divisor)

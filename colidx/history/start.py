@@ -10,6 +10,7 @@ from colidx.market.market import Market
 from colidx.measures.windows import whole_months, window_start
 from colidx.review.schedule import Scheduled
 
+MOST_MISSING = 1 / 3  # of the longest window
 _BY_WHOLE_MONTHS = ("turnover_#_of_#m", "atvr_#m", "atv_#m")
 
 
@@ -36,6 +37,11 @@ def _lacks(market: Market, calendar: Calendar, scheduled: Scheduled) -> Iterator
     if (needed := first_day_needed(calendar, scheduled, reference)) < market.first_day:
         message = f"prices start on {market.first_day}, but {review} needs them from {needed}"
         yield Problem(sources["prices"], message, "Add earlier prices.")
+    elif needed < reference:
+        missing = market.grid.missing_at_home[market.row(needed) : market.row(reference) + 1]
+        if missing.mean() > MOST_MISSING:
+            message = f"prices lacks {missing.sum()} sessions from {needed} to {reference}"
+            yield Problem(sources["prices"], f"{message}, which {review} needs", "Import them.")
     if (first := int(market.counts.first_day.min())) > reference.toordinal():
         starts = (
             "has no listed security" if first == NEVER else f"starts on {date.fromordinal(first)}"

@@ -10,13 +10,11 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
-import polars as pl
-
 from colidx.errors import ColidxError, Problem, StaleDataError
 from colidx.history.intraday import LiveIndex, Value
 from colidx.importers.feed_cells import BadLineError, Cells
 from colidx.importers.feed_lines import file_chunks, pipe_chunks, split_lines
-from colidx.importers.tickers import without_suffixes
+from colidx.importers.tickers import without_suffix
 from colidx.importers.trade_feed import Command, Feed, Message, Quote, survey
 from colidx.market.lines import Lines
 
@@ -166,7 +164,5 @@ class FeedRun:
             currency = pair[1] or pair[2]
             is_used = currency != "USD" and currency in self.index.opening.per_usd
             return currency if is_used else None, bool(pair[2])
-        plain = unicodedata.normalize("NFKC", name)
-        if not plain.isalnum():
-            plain = without_suffixes(pl.DataFrame({"security_id": [plain]})).item()
+        plain = without_suffix(unicodedata.normalize("NFKC", name))
         return self._lines.find(plain), False

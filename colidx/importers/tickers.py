@@ -9,6 +9,10 @@ from colidx.importers.found import Request, lacks
 _SUFFIX = r"(?i)(\.CL|\s+CB(\s+Equity)?)$"
 
 
+def without_suffix(ticker: str) -> str:
+    return re.sub(_SUFFIX, "", ticker)
+
+
 def without_suffixes(frame: pl.DataFrame) -> pl.DataFrame:
     ids = pl.selectors.by_name("security_id", "other_id", require_all=False)
     return frame.with_columns(ids.str.replace(_SUFFIX, ""))

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from colidx.arrays import NEVER, Floats, Ints, Mask
+from colidx.arrays import NEVER, Floats, Ints, Mask, total
 from colidx.market.market import Market
 
 
@@ -71,7 +71,7 @@ class Basket:
 
     def weights(self, prices: Floats) -> Floats:
         values = self.values(prices)
-        return np.where(self.held, values / (values.sum() or 1), 0.0)
+        return np.where(self.held, values / (total(values) or 1), 0.0)
 
     def weights_on(self, market: Market, day: date, currency: str) -> Floats:
         market.require_rates(self.held, day, currency)

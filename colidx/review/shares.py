@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from colidx.arrays import Floats, Mask, divide
+from colidx.arrays import Floats, Mask, divide, total
 from colidx.review.basket import Basket
 from colidx.review.capping import Capped
 from colidx.review.selection import Selected
@@ -39,7 +39,7 @@ def set_index_shares(
 def set_capping_factors(view: View, basket: Basket, prices: Floats, capped: Capped) -> None:
     """The target weight over the line's own float-cap weight; rescaled, if the rules say so."""
     caps = np.where(basket.held, prices * basket.shares * basket.float_factor, 0)
-    factors = divide(capped.weights, caps / caps.sum())
+    factors = divide(capped.weights, caps / total(caps))
     unbound: Mask = basket.held & ~capped.limited_by.astype(bool)
     usual = _middle(factors[unbound]) if unbound.any() else factors[basket.held].max()
     if view.rules.weighting.capping_factors == "unbound_at_one":

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colidx.arrays import Floats, Mask, divide, group_totals, known, positions
+from colidx.arrays import Floats, Mask, divide, group_totals, known, positions, total
 from colidx.definition.measure_names import Measure
 from colidx.definition.selection import Override
 from colidx.definition.values import percent
@@ -65,7 +65,7 @@ def weigh(
         view.note(
             f"{view.ids(weightless)}: left out, with no {view.rules.weighting.by} to weigh by."
         )
-    return Weighted(lines, basis / basis.sum(), fixed, counted)
+    return Weighted(lines, basis / total(basis), fixed, counted)
 
 
 def child_shares(view: View, spin_off: Action, day: date) -> float:

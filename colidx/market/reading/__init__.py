@@ -1,6 +1,6 @@
 """The tolerant reader, for every table that people type or save.
 
-1. `files` turns a file into grids of cells (`decoding`, `delimited`, `workbook`).
+1. `files` turns a file into grids of cells (`delimited`, `workbook`).
 2. `headers` finds the row that names the columns, in English or Spanish (`words`).
 3. `sheet` takes the rows under it, less any footer.
 4. `cells` types each column (`numbers`, `dates`), by the `conventions` that the file shows.

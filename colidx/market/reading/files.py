@@ -4,9 +4,9 @@ from pathlib import Path
 
 import polars as pl
 
+from colidx.decoding import decode
 from colidx.errors import ColidxError, Problem
 from colidx.market.reading import limits
-from colidx.market.reading.decoding import decode
 from colidx.market.reading.delimited import delimited_grid
 from colidx.market.reading.grid import Grid, frame_grid
 from colidx.market.tables import FORMAT_KEY, FORMAT_VERSION

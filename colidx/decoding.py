@@ -15,7 +15,7 @@ _MARKS = (
 )
 # Damaged UTF-8, or another alphabet's code page, would pass for Windows-1252 and be garbled.
 _NOT_WESTERN = re.compile(rb"\xc3[\x81-\xbc]|[\x80-\x9f\xa1-\xff]{4}")
-_MEND = "Save it as CSV UTF-8, or as an Excel workbook."
+_MEND = "Save it as UTF-8 (in Excel: CSV UTF-8, or a workbook)."
 
 
 def decode(data: bytes, source: str) -> str:
