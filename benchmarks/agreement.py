@@ -33,13 +33,23 @@ def require_limit_binds(job: Job) -> None:
         raise BenchmarkError(f"The largest weight is {largest:.4%}, not the limit of {LIMIT:.0%}.")
 
 
+def require_indices(job: Job, count: int) -> None:
+    """`backtest` skips an index that cannot start, which would flatter its time."""
+    if (found := len(_all_written(job, "levels.csv"))) != count:
+        raise BenchmarkError(f"{job.label} wrote the levels of {found} indices, not {count}.")
+
+
 def _levels(job: Job) -> dict[str, float]:
     with _written(job, "levels.csv").open() as file:
         return {row["date"]: float(row["price_return"] or "nan") for row in csv.DictReader(file)}
 
 
 def _written(job: Job, name: str) -> Path:
-    found = list(job.out.rglob(name)) if job.out else []
+    found = _all_written(job, name)
     if len(found) != 1:
         raise BenchmarkError(f"{job.label} wrote {len(found)} files named {name}, not one.")
     return found[0]
+
+
+def _all_written(job: Job, name: str) -> list[Path]:
+    return list(job.out.rglob(name)) if job.out else []

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from benchmarks import jobs
+from benchmarks.agreement import require_indices
 from benchmarks.bench import Bench
 from benchmarks.places import SHARED
 from benchmarks.timing import Job
@@ -21,10 +22,10 @@ def real(bench: Bench) -> None:
 
 def eight(bench: Bench) -> None:
     """all eight indices over the sample, against ftse-col20 alone"""
-    one, every = bench.time(
-        jobs.colidx("ftse-col20", "backtest", "--no-report", "--index", "ftse-col20"),
-        jobs.colidx("all eight", "backtest", "--no-report"),
-    )
+    alone = jobs.colidx("ftse-col20", "backtest", "--no-report", "--index", "ftse-col20")
+    together = jobs.colidx("all eight", "backtest", "--no-report")
+    one, every = bench.time(alone, together)
+    require_indices(together, 8)
     bench.target("all eight / ftse-col20", every.seconds / one.seconds, "at most", 3)
 
 

@@ -1,4 +1,4 @@
-"""vectorbt: one pool of cash, and orders for the review's weights."""
+"""vectorbt: one pool of cash, orders for each review's weights, and the value on every day."""
 
 import sys
 from pathlib import Path
@@ -8,23 +8,35 @@ import vectorbt as vbt
 
 from benchmarks.peers.tables import capped_weights, read_closes, write_levels
 
+CASH = 1e9  # so that no order is too small to fill
+
 
 def levels(data: Path) -> pd.Series:
     closes = read_closes(data)
     weights = capped_weights(data, closes)
-    portfolio = vbt.Portfolio.from_orders(
-        closes,
-        size=weights.reindex(closes.index),
+    # The simulator visits every cell, with an order or without, so it sees the review days only.
+    traded = vbt.Portfolio.from_orders(
+        closes.loc[weights.index],
+        size=weights,
         size_type="targetpercent",
         direction="longonly",
         group_by=True,
         cash_sharing=True,
         call_seq="auto",  # sell before buying
-        init_cash=1e9,  # so that no order is too small to fill
-        max_orders=weights.size,  # the default makes room for one a line a day
+        init_cash=CASH,
+    )
+    orders = traded.order_records.copy()
+    orders["idx"] = closes.index.get_indexer(weights.index)[orders["idx"]]
+    daily = vbt.Portfolio(
+        vbt.ArrayWrapper.from_obj(closes, group_by=True),
+        closes,
+        orders,
+        traded.log_records,
+        init_cash=traded.init_cash,
+        cash_sharing=True,
         fillna_close=False,  # no close is missing
     )
-    return portfolio.value()
+    return daily.value()
 
 
 if __name__ == "__main__":
