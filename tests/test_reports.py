@@ -61,7 +61,9 @@ def tab():
         faults = []
         page.on("console", lambda m: faults.append(m.text) if m.type == "error" else None)
         page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda r: None if r.is_navigation_request() else faults.append(r.url))
+        page.on(
+            "request", lambda r: None if r.url.endswith("/report.html") else faults.append(r.url)
+        )
         yield Opened(page, faults)
 
 
