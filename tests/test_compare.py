@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from colidx.analysis.differences import differences
-from colidx.analysis.sweep import parse_sweep
+from colidx.analysis.compare.differences import differences
+from colidx.analysis.compare.sweep import parse_sweep
 from colidx.definition.load import load_definition
 from colidx.measures.store import FUNCTIONS
 from tests.toy import QUARTERLY, Toy, by_id, define, sessions

@@ -11,8 +11,8 @@ import pytest
 import yaml
 from pytest import approx
 
-from colidx.analysis.explain import explanation_of
-from colidx.analysis.finding import find_line
+from colidx.analysis.explain.explanation import explanation_of
+from colidx.analysis.explain.finding import find_line
 from colidx.definition.load import load_definition
 from colidx.definition.lookup import known
 from colidx.definition.tree import plain

@@ -16,11 +16,12 @@ import colidx
 from colidx.definition.rules import Intraday
 from colidx.errors import ColidxError, Problem
 from colidx.history.intraday import LiveIndex, Opening
-from colidx.importers import feed_lines, feed_run
-from colidx.importers.feed_cells import Cells
-from colidx.importers.feed_lines import split_lines
-from colidx.importers.feed_run import FeedRun
-from colidx.importers.trade_feed import Feed, Quote
+from colidx.importers.feed import lines as feed_lines
+from colidx.importers.feed import playing
+from colidx.importers.feed.cells import Cells
+from colidx.importers.feed.lines import split_lines
+from colidx.importers.feed.messages import Feed, Quote
+from colidx.importers.feed.playing import FeedRun
 from colidx.market.folder import load_frames
 from colidx.market.lines import Lines
 from colidx.market.reading import Conventions
@@ -320,8 +321,8 @@ def test_memory_does_not_grow_with_the_trades(tmp_path, monkeypatch):
 def todays_pipe(monkeypatch):
     """A run on a pipe, with a real time of 14:31:00 that the test moves."""
     clock = [datetime(2022, 4, 5, 14, 31, tzinfo=UTC)]
-    monkeypatch.setattr(feed_run, "now", lambda: clock[0])
-    monkeypatch.setattr(feed_run, "GRACE", timedelta(microseconds=1))
+    monkeypatch.setattr(playing, "now", lambda: clock[0])
+    monkeypatch.setattr(playing, "GRACE", timedelta(microseconds=1))
     reader, writer = os.pipe()
     with os.fdopen(writer, "wb", buffering=0) as pipe:
         pipe.write(b"14:30:00,A,101\n20:00:00,A,7\n")

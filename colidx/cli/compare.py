@@ -41,9 +41,9 @@ def command(
       colidx compare sp-colombia-select --set capping.company.max=12%
       colidx compare sp-colombia-select --sweep capping.company.max=10%,12%,20%
     """
-    from colidx.analysis.compare import comparison_of
-    from colidx.analysis.sides import Side, folder_name
-    from colidx.analysis.sweep import parse_sweep, sweep_of
+    from colidx.analysis.compare.comparison import comparison_of
+    from colidx.analysis.compare.sides import Side, folder_name
+    from colidx.analysis.compare.sweep import parse_sweep, sweep_of
     from colidx.cli.reporting import report
     from colidx.history.engine import Engine
     from colidx.inputs import Inputs

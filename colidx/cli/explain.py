@@ -24,8 +24,8 @@ def command(
     Example:
       colidx explain TRIGALBA --index ftse-col20 --date 2022-06
     """
-    from colidx.analysis.explain import explanation_of
-    from colidx.analysis.finding import find_line
+    from colidx.analysis.explain.explanation import explanation_of
+    from colidx.analysis.explain.finding import find_line
     from colidx.cli.reporting import report
     from colidx.history.engine import Engine
     from colidx.inputs import Inputs

@@ -43,8 +43,8 @@ def command(
     from colidx.analysis.provenance import SAMPLE_WARNING
     from colidx.history.day_start import start_day
     from colidx.history.intraday import LiveIndex
-    from colidx.importers.feed_cells import Cells
-    from colidx.importers.feed_run import FeedRun
+    from colidx.importers.feed.cells import Cells
+    from colidx.importers.feed.playing import FeedRun
     from colidx.inputs import Inputs
     from colidx.market.reading import Conventions
     from colidx.outputs import live_view

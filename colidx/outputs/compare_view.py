@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from colidx.analysis.compare import Comparison
+from colidx.analysis.compare.comparison import Comparison
+from colidx.analysis.compare.sweep import Sweep
 from colidx.analysis.provenance import Summary
-from colidx.analysis.sweep import Sweep
 from colidx.outputs.console import heading, print_table, say
 from colidx.outputs.figures import ABSENT, share, short, signed
 from colidx.outputs.rebalance_view import MOST_ROWS, title

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from colidx.errors import Problem
 from colidx.history.intraday import LiveIndex, Value
-from colidx.importers.feed_run import MOST_UNKNOWN, FeedRun
+from colidx.importers.feed.playing import MOST_UNKNOWN, FeedRun
 from colidx.importers.found import counted, listed
 from colidx.outputs.console import print_notes
 

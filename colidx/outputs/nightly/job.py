@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from colidx.analysis.night import Night
+from colidx.analysis.nightly.night import Night
 from colidx.errors import ColidxError, Problem, StaleDataError, UsageError
 
 

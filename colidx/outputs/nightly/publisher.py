@@ -4,8 +4,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from colidx.analysis.night import Night, Nights
-from colidx.analysis.night_changes import (
+from colidx.analysis.nightly.changes import (
     Record,
     Restatement,
     changes_frame,
@@ -13,6 +12,7 @@ from colidx.analysis.night_changes import (
     restate,
     restatements_frame,
 )
+from colidx.analysis.nightly.night import Night, Nights
 from colidx.analysis.provenance import as_json
 from colidx.definition.rules import Definition
 from colidx.errors import CannotStartError, ColidxError, Problem, StaleDataError

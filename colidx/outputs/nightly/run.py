@@ -12,7 +12,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from colidx.analysis.night import Nights
+from colidx.analysis.nightly.night import Nights
 from colidx.definition.load import load_definition
 from colidx.definition.lookup import known
 from colidx.errors import ColidxError, Problem

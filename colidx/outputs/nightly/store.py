@@ -15,8 +15,8 @@ from pathlib import Path
 import msgspec
 from filelock import FileLock, Timeout
 
-from colidx.analysis.night import TABLES
-from colidx.analysis.night_changes import RECORD_FORMAT, Record
+from colidx.analysis.nightly.changes import RECORD_FORMAT, Record
+from colidx.analysis.nightly.night import TABLES
 from colidx.errors import ColidxError, LockedError, Problem
 from colidx.outputs.files import WORKBOOK, json_bytes
 from colidx.outputs.folders import WORK_PREFIX, publish

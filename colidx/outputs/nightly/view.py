@@ -8,7 +8,7 @@ from datetime import date
 
 import polars as pl
 
-from colidx.analysis.night import Night
+from colidx.analysis.nightly.night import Night
 from colidx.analysis.provenance import OUTPUT_FORMAT, SAMPLE_WARNING, Summary, as_json
 from colidx.definition.values import percent
 from colidx.errors import Problem

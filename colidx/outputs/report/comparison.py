@@ -12,7 +12,7 @@ from colidx.outputs.report.backtest import year_labels
 from colidx.outputs.report.charts import Chart, colour, render_with_charts, traces
 
 if TYPE_CHECKING:  # a review's page must not wait for it
-    from colidx.analysis.compare import Comparison
+    from colidx.analysis.compare.comparison import Comparison
 
 MOST_LINES = 60
 

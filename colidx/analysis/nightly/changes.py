@@ -8,7 +8,7 @@ import polars as pl
 from msgspec import Struct
 from msgspec.structs import astuple
 
-from colidx.analysis.night import Night
+from colidx.analysis.nightly.night import Night
 
 RECORD_FORMAT = 1
 RETURN_TYPES = ("price_return", "total_return", "net_return")

@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 
 from colidx.analysis.backtest import Backtest, backtest_of
-from colidx.analysis.compare_weights import Baskets, baskets_on, review_day, swaps, weights_frame
-from colidx.analysis.differences import differences
+from colidx.analysis.compare.differences import differences
+from colidx.analysis.compare.sides import Side, digest_of, letter
+from colidx.analysis.compare.weights import Baskets, baskets_on, review_day, swaps, weights_frame
 from colidx.analysis.performance import RETURN_TYPES, performances, tracking, years_between
 from colidx.analysis.provenance import SAMPLE_WARNING, Summary, summary_of
-from colidx.analysis.sides import Side, digest_of, letter
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.history.engine import Engine
 from colidx.history.levels import compute_levels

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from colidx.analysis.flip_wording import changes_told, finite, flip_of
-from colidx.analysis.needs import flips
-from colidx.analysis.outsiders import why_barred, why_outside
+from colidx.analysis.explain.flip_wording import changes_told, finite, flip_of
+from colidx.analysis.explain.needs import flips
+from colidx.analysis.explain.outsiders import why_barred, why_outside
 from colidx.analysis.provenance import Summary, summary_of
 from colidx.analysis.reasons import reason, standing
 from colidx.analysis.review_notes import review_notes

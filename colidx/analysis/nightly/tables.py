@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from colidx.analysis.night_data import Evening
+from colidx.analysis.nightly.known_data import Evening
 from colidx.analysis.review_tables import frame_of
 from colidx.arrays import NEVER, Mask
 from colidx.history.agenda import Deletion, NewCount, NewFloat

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from colidx.analysis.compare.sides import Side, letter
 from colidx.analysis.provenance import Summary
 from colidx.analysis.review_tables import frame_of, proforma_weights
-from colidx.analysis.sides import Side, letter
 from colidx.arrays import Floats, Mask
 from colidx.errors import Problem, UsageError
 from colidx.history.engine import Engine

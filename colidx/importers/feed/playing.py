@@ -12,10 +12,10 @@ from functools import lru_cache
 
 from colidx.errors import ColidxError, Problem, StaleDataError
 from colidx.history.intraday import LiveIndex, Value
-from colidx.importers.feed_cells import BadLineError, Cells
-from colidx.importers.feed_lines import file_chunks, pipe_chunks, split_lines
+from colidx.importers.feed.cells import BadLineError, Cells
+from colidx.importers.feed.lines import file_chunks, pipe_chunks, split_lines
+from colidx.importers.feed.messages import Command, Feed, Message, Quote, survey
 from colidx.importers.tickers import without_suffix
-from colidx.importers.trade_feed import Command, Feed, Message, Quote, survey
 from colidx.market.lines import Lines
 
 MOST_UNKNOWN = 1000  # ids remembered, so that memory does not grow with the feed

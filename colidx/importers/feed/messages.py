@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from colidx.decoding import decode
 from colidx.errors import ColidxError, Problem, suggest
-from colidx.importers.feed_cells import BadLineError, Cells, DoubtfulNumberError
-from colidx.importers.feed_lines import MAX_LINE, Line
+from colidx.importers.feed.cells import BadLineError, Cells, DoubtfulNumberError
+from colidx.importers.feed.lines import MAX_LINE, Line
 from colidx.market.reading.grid import EXACT, quoted
 from colidx.market.reading.words import ALIASES, word
 

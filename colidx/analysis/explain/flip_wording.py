@@ -3,10 +3,10 @@
 import math
 from datetime import date
 
-from colidx.analysis.flipping import ways_to_flip
-from colidx.analysis.needs import Change, Changes
+from colidx.analysis.explain.flipping import ways_to_flip
+from colidx.analysis.explain.needs import Change, Changes
+from colidx.analysis.explain.supposing import Supposition
 from colidx.analysis.provenance import Summary
-from colidx.analysis.supposing import Supposition
 from colidx.analysis.wording import cited
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay

@@ -6,13 +6,13 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from colidx.analysis import night_tables
 from colidx.analysis.backtest import events_frame
 from colidx.analysis.doubts import history_doubts
-from colidx.analysis.night_data import Evening, engine_on
+from colidx.analysis.nightly import tables as night_tables
+from colidx.analysis.nightly.known_data import Evening, engine_on
+from colidx.analysis.nightly.watch_list import watch_list
 from colidx.analysis.provenance import Summary, as_json, summary_of
 from colidx.analysis.rebalance import rebalance_of
-from colidx.analysis.watch_list import watch_list
 from colidx.arrays import Mask
 from colidx.definition.rules import Definition
 from colidx.definition.values import percent

@@ -6,10 +6,10 @@ from datetime import date
 
 import polars as pl
 
-from colidx.analysis.compare import Comparison, comparison_of
-from colidx.analysis.compare_weights import review_day
+from colidx.analysis.compare.comparison import Comparison, comparison_of
+from colidx.analysis.compare.sides import Side, digest_of
+from colidx.analysis.compare.weights import review_day
 from colidx.analysis.provenance import Summary
-from colidx.analysis.sides import Side, digest_of
 from colidx.errors import ColidxError, Problem, UsageError
 from colidx.history.engine import Engine
 

@@ -9,8 +9,8 @@ from itertools import chain
 
 import numpy as np
 
-from colidx.analysis.needs import Change, Changes, effort, flips, reaching, together
-from colidx.analysis.supposing import Supposition, is_selected
+from colidx.analysis.explain.needs import Change, Changes, effort, flips, reaching, together
+from colidx.analysis.explain.supposing import Supposition, is_selected
 from colidx.arrays import known
 from colidx.definition.measure_names import Measure
 from colidx.review.pipeline import Review

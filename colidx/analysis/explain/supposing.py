@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from colidx.analysis.needs import Changes
+from colidx.analysis.explain.needs import Changes
 from colidx.arrays import Floats, Mask, known
 from colidx.definition.measure_names import Measure
 from colidx.errors import ColidxError

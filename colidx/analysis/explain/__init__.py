@@ -1,0 +1,1 @@
+"""Why a line is in or out, and what would change that."""

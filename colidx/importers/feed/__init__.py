@@ -1,0 +1,1 @@
+"""A stream of trades, for the live level."""
