@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import polars as pl
@@ -27,7 +28,7 @@ def text_of(name):
     return (ROOT / name).read_text("utf-8")
 
 
-def follow(page, cli):
+def follow(page, cli, meanwhile=None):
     """Save each definition under its id and run each command, as a reader would."""
     results = []
     for language, body in BLOCK.findall(page.read_text("utf-8")):
@@ -41,6 +42,8 @@ def follow(page, cli):
                 shlex.split(line, comments=True) for line in body.splitlines()
             ):
                 if program == "colidx":
+                    if meanwhile:
+                        meanwhile()
                     results.append(cli(*arguments))
                     assert results[-1].status == 0, f"{arguments}: {results[-1].err}"
     return results
@@ -56,6 +59,30 @@ WITH_OWN_TEST = ("README.md", "docs/guide.md", "docs/inicio.md")
 )
 def test_the_commands_of_a_page_run(page, cli):
     assert follow(page, cli)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/inicio.md"])
+def test_the_way_from_downloads_to_a_pro_forma(page, cli, shared):
+    Path("downloads").symlink_to(shared / "raw" / "bvc-daily")
+    shutil.copy(shared / "raw" / "trm" / "TRM.csv", "TRM.csv")
+
+    def fill_in_the_templates():
+        for template in Path("market").glob("*.template.csv"):
+            template.write_bytes(
+                (shared / "bvc" / template.name.replace(".template", "")).read_bytes()
+            )
+
+    assert "20 companies" in follow(ROOT / page, cli, fill_in_the_templates)[-1].out
+    assert "ECOPETROL" in pl.read_csv("out/ftse-col20/2022-06-17/proforma.csv")["security_id"]
+
+
+def test_the_readme_shows_real_output(cli):
+    command = re.search(r"colidx (rebalance .*)", text_of("Makefile"))[1]
+    assert f"colidx {command}" in text_of("README.md")
+    shown = next(
+        body for language, body in BLOCK.findall(text_of("README.md")) if language == "text"
+    )
+    assert set(shown.splitlines()) - set(cli(*command.split()).out.splitlines()) == {"..."}
 
 
 def test_the_guide_builds_what_it_says(cli):

@@ -1,5 +1,7 @@
 """The command line. Commands import the engine when they run, so that help is quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -67,14 +69,18 @@ def build_app(arguments: list[str]) -> typer.Typer:
 def _prepare_process() -> None:
     # No matrix here is large enough to repay the start of a pool of threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most objects are made by imports and live to the end, so searching them for garbage is waste.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):  # cron's locale may know no accents
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    _prepare_process()
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _prepare_process()
     try:
         build_app(arguments)(arguments, prog_name="colidx")
     except (ColidxError, OSError) as error:

@@ -25,7 +25,7 @@ class Carried(NamedTuple):
 
 def carry(grid: PriceGrid, actions: list[Action], lines: Lines, fx: ExchangeRates) -> Carried:
     """Fill each day's gaps from the day before, after that morning's actions."""
-    close = grid.spread("close", np.nan)
+    close = grid.close
     lacks_close = np.isnan(close)
     by_row = defaultdict(list)
     rows = grid.days.searchsorted([action.day.toordinal() for action in actions]).tolist()

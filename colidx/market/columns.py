@@ -22,3 +22,18 @@ def floats(numbers: pl.Series) -> Floats:
 
 def date_column(days: Ints) -> pl.Series:
     return pl.Series((days - EPOCH).astype(np.int32)).cast(pl.Date)
+
+
+def code_type() -> pl.Categorical:
+    """Millions of ids take a quarter of the room as codes, and are looked up once each."""
+    return pl.Categorical(pl.Categories.random())
+
+
+def as_codes(ids: pl.Series) -> pl.Series:
+    return ids if isinstance(ids.dtype, pl.Categorical) else ids.cast(code_type())
+
+
+def names_of(ids: pl.Series) -> list[str]:
+    """What each code stands for, in order."""
+    assert isinstance(ids.dtype, pl.Categorical)
+    return ids.dtype.categories.to_series().fill_null("").to_list()

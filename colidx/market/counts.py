@@ -74,10 +74,11 @@ class Counts:
     def _shares(self, lines: Ints, day: int, row_by: Ints | int) -> Floats:
         row = self._stated.find(lines, row_by)
         issued = self.issued.look_up(lines, day)
-        row_day = self._stated.keys[row] % (NEVER + 1)
-        merged = self._merged.look_up(lines, day) - self._merged.look_up(lines, row_day)
-        stated = self._stated.values[row] * (issued / self._issued_at_row[row])
-        shares: Floats = stated + np.maximum(merged, 0) * issued
+        shares: Floats = self._stated.values[row] * (issued / self._issued_at_row[row])
+        if self._merged.values.any():
+            row_day = self._stated.keys[row] % (NEVER + 1)
+            merged = self._merged.look_up(lines, day) - self._merged.look_up(lines, row_day)
+            shares += np.maximum(merged, 0) * issued
         return shares
 
     def _merged_in(self, mergers: list[Action]) -> Steps:

@@ -11,9 +11,10 @@ import polars as pl
 from polars import col
 
 from colidx.errors import ColidxError, Problem, raise_any, suggest
+from colidx.market.columns import code_type
 from colidx.market.reading import MAX_ROWS, Conventions, conform, read_table
 from colidx.market.reading.limits import check_size
-from colidx.market.tables import FORMAT_KEY, FORMAT_VERSION, REQUIRED_TABLES, TABLES, Table
+from colidx.market.tables import FORMAT_KEY, FORMAT_VERSION, PRICES, REQUIRED_TABLES, TABLES, Table
 from colidx.market.validation import conflicts, numbered, row_problems, unknown_ids, word
 from colidx.shipped import SAMPLE
 
@@ -168,6 +169,7 @@ def _read(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
     for file in files:
         try:
             frame = numbered(_read_file(file, table, conventions))
+            frame = frame.with_columns(pl.selectors.categorical().cast(pl.String))
             frames.append(frame.with_columns(_file=pl.lit(str(file))))
         except ColidxError as error:
             problems += error.problems
@@ -194,8 +196,7 @@ def _read_alike(files: list[Path], table: Table, source: str) -> pl.DataFrame | 
     try:
         _check_version(files[-1])
         scan = pl.scan_parquet(files, glob=False, hive_partitioning=False)
-        frame = scan.head(MAX_ROWS + 1).collect()
-        frame = conform(frame.rechunk(), table, source)
+        frame = _conformed(_collect(scan.head(MAX_ROWS + 1), table).rechunk(), table, source)
     except (ColidxError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
         return None
     return None if row_problems(frame, table, source) else frame
@@ -212,11 +213,32 @@ def _read_file(path: Path, table: Table, conventions: Conventions) -> pl.DataFra
         _check_version(path)
         scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
         check_size(str(path), scan.select(pl.len()).collect().item(), MAX_ROWS, "rows")
-        frame = scan.collect()
+        frame = _collect(scan, table)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         message = f"this is not a whole Parquet file ({str(error).splitlines()[0]})"
         raise ColidxError(Problem(str(path), message, "Write or copy it again.")) from None
-    return conform(frame, table, str(path), conventions)
+    return _conformed(frame, table, str(path), conventions)
+
+
+def _collect(scan: pl.LazyFrame, table: Table) -> pl.DataFrame:
+    """The largest table is given its final types as it streams in, with no second copy."""
+    if table is PRICES:
+        types = {pl.String(): ("security_id", code_type()), pl.Int64(): ("volume", pl.Float64())}
+        schema = scan.collect_schema()
+        scan = scan.cast(
+            {name: new for old, (name, new) in types.items() if schema.get(name) == old}
+        )
+    return scan.collect()
+
+
+def _conformed(
+    frame: pl.DataFrame, table: Table, source: str, conventions: Conventions = UNSTATED
+) -> pl.DataFrame:
+    if table is PRICES and isinstance(frame.schema.get("security_id"), pl.Categorical):
+        figures = table._replace(columns=tuple(c for c in table.columns if c.kind != "text"))
+        rest = conform(frame.drop("security_id"), figures, source, conventions)
+        return rest.insert_column(1, frame["security_id"])
+    return conform(frame, table, source, conventions)
 
 
 def _check_version(path: Path) -> None:

@@ -12,6 +12,7 @@ import polars as pl
 from colidx.arrays import Ints, Labels, Mask
 from colidx.errors import Problem, raise_any
 from colidx.market.calendar import Calendar
+from colidx.market.columns import as_codes, names_of
 from colidx.market.folder import Tables
 from colidx.market.validation import place_of
 
@@ -30,6 +31,7 @@ class Listing:
         self.ids, self.names = columns["security_id"], columns["name"]
         self.companies, self.sectors = columns["company_id"], columns["sector"]
         self._groups: dict[str, Ints] = {}
+        self._matches: dict[tuple[str, tuple[str, ...]], Mask] = {}
 
     def groups(self, column: str) -> Ints:
         """A number for each value of a column, in their alphabetical order; -1 where empty."""
@@ -54,12 +56,15 @@ class Listing:
         return owners[self.company]
 
     def matches(self, column: str, wanted: tuple[str, ...]) -> Mask:
+        if (column, wanted) not in self._matches:
+            self._matches[column, wanted] = self._matching(column, wanted)
+        return self._matches[column, wanted]
+
+    def _matching(self, column: str, wanted: tuple[str, ...]) -> Mask:
         folded = {value.casefold() for value in wanted}
-        values, groups = self.columns[column], self.groups(column)
-        numbers, firsts = np.unique(groups, return_index=True)
-        hits = np.zeros(len(numbers) + 1, bool)  # the last stands for empty
-        hits[numbers] = [(values[first] or "").casefold() in folded for first in firsts]
-        return hits[groups]
+        found = np.array([(value or "").casefold() in folded for value in self.columns[column]])
+        found.flags.writeable = False
+        return found
 
 
 class Lines:
@@ -118,12 +123,8 @@ class Lines:
         """`find` for a whole column."""
         if len(ids) < 2000:
             return np.array([self.find(name) for name in ids], np.int64)
-        names = list(self.position)
-        codes = ids.cast(pl.Enum(names), strict=False)
-        if codes.null_count():
-            names += ids.filter(codes.is_null()).unique().to_list()
-            codes = ids.cast(pl.Enum(names))
-        found = np.array([self.find(name) for name in names], np.int64)
+        codes = as_codes(ids)
+        found = np.array([self.find(name) for name in names_of(codes)], np.int64)
         return found.take(codes.to_physical().to_numpy())
 
     def next_session(self, line: int, day: date) -> date:

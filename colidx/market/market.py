@@ -16,7 +16,7 @@ from colidx.arrays import ALWAYS, NEVER, Floats, Ints, Mask, positions
 from colidx.definition.rules import is_market
 from colidx.errors import raise_any
 from colidx.market.actions import EXITS, read_actions, suspensions_in
-from colidx.market.calendar import add_months
+from colidx.market.calendar import DAY, add_months
 from colidx.market.carry import carry
 from colidx.market.columns import ordinals
 from colidx.market.counts import Counts
@@ -45,6 +45,7 @@ class Market:
         self.suspensions = suspensions_in(self.actions)
         self.exits = {a.line: a for a in reversed(self.actions) if a.kind in EXITS}
         self.spin_offs = [action for action in self.actions if action.effect == "spin_off"]
+        self._rates: dict[tuple[date, str], Floats] = {}
         self.gone_on = np.full(self.size, NEVER)
         for line, action in self.exits.items():
             self.gone_on[line] = action.day.toordinal()
@@ -62,14 +63,18 @@ class Market:
 
     def rates(self, day: date, currency: str) -> Floats:
         """From each line's currency into this one; NaN where there is no rate."""
-        rates = np.ones(self.size)
-        for code, lines in self.in_currency.items():
-            if code != currency:
+        day = date.min if list(self.in_currency) == [currency] else day  # all ones, on any day
+        if (day, currency) not in self._rates:
+            rates = self._rates[day, currency] = np.ones(self.size)
+            for code, lines in self.in_currency.items():
                 rates[lines] = self.fx.over(code, currency, np.array([day.toordinal()]))[0]
-        return rates
+            rates.flags.writeable = False
+        return self._rates[day, currency]
 
     def require_rates(self, lines: Mask, day: date, currency: str) -> None:
         """Stop unless these lines can be valued in a currency on a day."""
+        if not np.isnan(self.rates(day, currency)[lines]).any():
+            return
         for code, quoted in self.in_currency.items():
             if code != currency and (wanted := positions(lines & quoted)):
                 what = f"valuing {self.lines.on(day).ids[wanted[0]]} in {currency}"
@@ -78,9 +83,11 @@ class Market:
     @cached_property
     def listed_on(self) -> Ints:
         """As stated; else always, for a line priced in the data's first month; else when it is."""
-        has_row = self.grid.has_row
-        first = np.where(has_row.any(axis=0), self.days[has_row.argmax(axis=0)], NEVER)
-        first[first < add_months(self.first_day, 1).toordinal()] = ALWAYS
+        has_row, first = self.grid.has_row, np.full(self.size, ALWAYS)
+        first_month = has_row[: self.row(add_months(self.first_day, 1) - DAY) + 1]
+        later = np.flatnonzero(~first_month.any(axis=0))
+        rows = has_row.take(later, axis=1)
+        first[later] = np.where(rows.any(axis=0), self.days[rows.argmax(axis=0)], NEVER)
         for spin_off in self.spin_offs:
             first[spin_off.other] = spin_off.day.toordinal()
         stated = np.array([day.toordinal() if day else 0 for day in self.lines.stated_listing])
@@ -159,7 +166,7 @@ class Market:
     @cached_property
     def digest(self) -> str:
         """A hash of the figures, whatever their files' format and order."""
-        digest = hashlib.sha256(repr(self.grid.checksums()).encode())
+        digest = hashlib.sha256(repr(self.grid.checksums).encode())
         for name, table in TABLES.items():
             if name != "prices" and self.tables[name].height:
                 rows = self.tables[name].select(*table.schema).sort(pl.all())

@@ -1,6 +1,8 @@
 """A figure that holds, for each line, from one dated row until the next."""
 
+from bisect import bisect_right
 from datetime import date
+from functools import cache
 
 import numpy as np
 
@@ -8,17 +10,21 @@ from colidx.arrays import NEVER, Floats, Ints
 
 _SPAN = NEVER + 1
 
+every_line = cache(np.arange)  # one array for all, so that it is known at a glance
+
 
 class Steps:
     """Rows sorted by line and day, so that one search answers for every line at once."""
 
     def __init__(self, size: int, line: Ints, day: Ints, value: Floats, before: float) -> None:
         # Each line opens with a row that holds the value before its first.
-        self.everyone = np.arange(size)
+        self.everyone = every_line(size)
         keys = np.concatenate([self.everyone * _SPAN, line * _SPAN + day])
         order = np.argsort(keys, kind="stable")
         self.keys = keys[order]
         self.values = np.concatenate([np.full(size, before), value])[order]
+        self._days = sorted(set(day.tolist()))
+        self._recent: dict[int, Ints] = {}
 
     @classmethod
     def of(cls, size: int, rows: list[tuple[int, date, float]], before: float) -> "Steps":
@@ -37,7 +43,14 @@ class Steps:
         return cls.of(size, rows, 1.0)
 
     def find(self, lines: Ints, days: Ints | int) -> Ints:
-        return self.keys.searchsorted(lines * _SPAN + days, side="right") - 1
+        if lines is not self.everyone or not isinstance(days, int):
+            return self.keys.searchsorted(lines * _SPAN + days, side="right") - 1
+        # A review asks about the same few days again and again.
+        if (found := self._recent.get(era := bisect_right(self._days, days))) is None:
+            if len(self._recent) > 64:
+                self._recent.clear()
+            found = self._recent[era] = self.keys.searchsorted(lines * _SPAN + days, "right") - 1
+        return found
 
     def look_up(self, lines: Ints, days: Ints | int) -> Floats:
         return self.values[self.find(lines, days)]

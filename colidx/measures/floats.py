@@ -21,7 +21,7 @@ class FloatFactors:
         self.counts, self.rules = market.counts, rules
         self.bands = np.array(rules.bands)
         self.registered = _register(market, rules.holders)
-        self._everyone = np.arange(market.size)
+        self._everyone = market.counts.free_float.everyone
 
     def free_float(self, days: Ints | int) -> Floats:
         """From the register where it covers a line, else as `shares` gives it."""

@@ -62,9 +62,11 @@ def json_bytes(summary: Summary) -> bytes:
 def csv_bytes(frame: pl.DataFrame) -> bytes:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     buffer = io.BytesIO()
-    frame.with_columns(pl.col(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'$1")).write_csv(
-        buffer
-    )
+    formula = r"^(\s*[=+\-@]|[\t\r])"
+    risky = [
+        c.name for c in frame if c.dtype == pl.String and c.unique().str.contains(formula).any()
+    ]
+    frame.with_columns(pl.col(risky).str.replace(formula, "'$1")).write_csv(buffer)
     return buffer.getvalue()
 
 

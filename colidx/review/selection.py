@@ -1,6 +1,7 @@
 """Who is in, and who is next."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
@@ -30,12 +31,42 @@ class Reserved(NamedTuple):
     figure: float
 
 
+class Standings:
+    """The ranks of the eligible lines of the universe. Many indices never ask for them."""
+
+    def __init__(self, view: View, eligible: Mask) -> None:
+        self._view, self._eligible = view, eligible
+
+    @cached_property
+    def _contenders(self) -> Mask:
+        if by := self._view.rules.selection.one_line_by:
+            return one_line_each(self._view, self._eligible, self._view.measure(by))
+        return self._eligible
+
+    @cached_property
+    def figure(self) -> Floats:
+        return ranking_figure(self._view, self._contenders)
+
+    @cached_property
+    def rank(self) -> Ints:
+        """0 for the other lines."""
+        per_company = self._view.rules.selection.per == "company"
+        return ranks(self._view, self._contenders, self.figure, per_company)
+
+
 class Selected(NamedTuple):
     lines: Mask
-    rank: Ints  # among the eligible of the universe; 0 for the others
-    figure: Floats  # what that rank is by
+    standings: Standings
     decisions: list[Decision]
     reserve: list[Reserved]
+
+    @property
+    def rank(self) -> Ints:
+        return self.standings.rank
+
+    @property
+    def figure(self) -> Floats:
+        return self.standings.figure
 
     def taken_by(self, name: str) -> Mask:
         found = np.zeros(len(self.lines), bool)
@@ -75,7 +106,7 @@ def select(
         view.note(f"Only {chooser.count()} could be selected, short of {target}.")
     chosen = chooser.chosen.copy()
     reserve = _reserve(chooser, eligibility, steps)
-    return Selected(chosen, chooser.rank, chooser.ranked_on, chooser.decisions, reserve)
+    return Selected(chosen, chooser.standings, chooser.decisions, reserve)
 
 
 def ranking_figure(view: View, lines: Mask) -> Floats:
@@ -98,9 +129,7 @@ class _Chooser:
         self.per_company = self.rules.per == "company"
         self.chosen = np.zeros(len(eligible), bool)
         self.decisions: list[Decision] = []
-        contenders = self._one_each(eligible & candidates.universe)
-        self.ranked_on = ranking_figure(view, contenders)
-        self.rank = ranks(view, contenders, self.ranked_on, self.per_company)
+        self.standings = Standings(view, eligible & candidates.universe)
 
     def count(self) -> int:
         return company_count(self.view, self.chosen) if self.per_company else int(self.chosen.sum())
@@ -136,14 +165,14 @@ class _Chooser:
         for condition in step.where:
             lines &= judge(view, condition, candidates.universe).passed
         if step.top:
-            lines &= (self.rank > 0) & (self.rank <= step.top)
+            lines &= (self.standings.rank > 0) & (self.standings.rank <= step.top)
         if step.larger_than_rank:
-            bar = self.ranked_on[self.rank == step.larger_than_rank].max(initial=0)
+            bar = self.standings.figure[self.standings.rank == step.larger_than_rank].max(initial=0)
             lines &= ranking_figure(view, lines) > bar
         if self.rules.one_line_by or (self.per_company and room):
             lines &= ~view.listing.with_siblings(self.chosen)
             lines = self._one_each(lines, by_rank=step.take != "eligible")
-        return lines if room is None else lines & (self.ranks_of(lines) <= room)
+        return lines if room is None or not lines.any() else lines & (self.ranks_of(lines) <= room)
 
     def _who(self, step: Step) -> Mask:
         if step.who == "all":

@@ -101,8 +101,10 @@ class _ActiveSet:
         weights = np.where(pinned, self.limit[self.pin], 0)
         targets = np.append(self.total, self.sign[self.wide] * self.limit[self.wide])
         free = self.rows * np.where(pinned, 0, self.uncapped)
-        for _ in range(2 if self.wide else 1):  # the second round takes out the first's rounding
-            weights = weights + self._solved(free, targets - self.rows @ weights) @ free
+        for _ in range(2):  # a second round takes out the first's rounding
+            if np.abs(shortfall := targets - self.rows @ weights).max() < 1e-15:
+                break
+            weights = weights + self._solved(free, shortfall) @ free
         return weights
 
     def _solved(self, free: Floats, targets: Floats) -> Floats:

@@ -129,7 +129,9 @@ def test_a_whole_data_folder_can_be_imported_and_then_loaded(take, shared):
     take(shared / "bvc")
     original, imported = load_folder(shared / "bvc"), load_folder(Path("data"))
     for name, table in TABLES.items():
-        one, other = (tables[name].select(*table.schema) for tables in (original, imported))
+        one, other = (
+            t[name].select(*table.schema).cast(table.schema) for t in (original, imported)
+        )
         assert_frame_equal(one, other, check_row_order=False, check_exact=True)
 
 

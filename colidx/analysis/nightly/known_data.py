@@ -100,4 +100,8 @@ def _folded(column: str) -> pl.Expr:
 
 
 def _ids(frame: pl.DataFrame, column: str = "security_id") -> list[str]:
-    return frame.select(col(column).drop_nulls().unique()).select(_folded(column))[column].to_list()
+    return (
+        frame.select(col(column).drop_nulls().unique().cast(pl.String))
+        .select(_folded(column))[column]
+        .to_list()
+    )

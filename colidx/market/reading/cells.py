@@ -46,7 +46,7 @@ class _Reader:
         self.conventions = conventions
         self.header = sheet.header.cells[positions[column]]
         self.cells = sheet.column(positions[column])
-        if self.cells.dtype in (pl.Categorical, pl.Enum):
+        if isinstance(self.cells.dtype, pl.Categorical | pl.Enum):
             self.cells = self.cells.cast(pl.String)
 
     def read(self) -> pl.Series:
