@@ -1,7 +1,7 @@
 """Notes on data that may have spoilt a result."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import lru_cache
 
@@ -55,16 +55,16 @@ def review_doubts(outcome: Outcome) -> list[str]:
 
 def history_doubts(replay: Replay, first: date, last: date) -> list[str]:
     """For each line, over the days on which it was a constituent."""
-    market, held_on = replay.market, _membership(replay)
+    market, held_on = replay.market, replay.series.held_on
     notes = [*market.notes, *_missing_sessions(market, replay.calendar, first, last)]
     jumps = (jump for jump in _jumps(market) if first <= jump.day <= last)
-    notes += _jump_notes(market, (jump for jump in jumps if held_on(jump.line, jump.day)))
+    notes += _jump_notes(market, (jump for jump in jumps if held_on(jump.day)[jump.line]))
     by_line: dict[int, list[Silence]] = defaultdict(list)
     for silence in _silences(market):
         if silence.until >= first:
             noticed = max(replay.calendar.shift(silence.since, anomalies.SILENCE + 1), first)
             if noticed <= last and (
-                held_on(silence.line, noticed) or held_on(silence.line, min(silence.until, last))
+                held_on(noticed)[silence.line] or held_on(min(silence.until, last))[silence.line]
             ):
                 by_line[silence.line].append(silence)
     notes += _at_most([_stopped(market, *silences) for silences in by_line.values()], "lines stop")
@@ -74,16 +74,6 @@ def history_doubts(replay: Replay, first: date, last: date) -> list[str]:
     rules, days = replay.definition.latest, replay.calendar.sessions(first, last)
     notes += _stale_rates(market, ever, {rules.currency, *rules.also_in}, days)
     return notes + _repeated_dividends(market, ever, first, last)
-
-
-def _membership(replay: Replay) -> Callable[[int, date], bool]:
-    starts = np.array([since.toordinal() for since, _ in replay.series.held])
-
-    def held_on(line: int, day: date) -> bool:
-        stretch = int(starts.searchsorted(day.toordinal(), "right")) - 1
-        return stretch >= 0 and line in replay.series.held[stretch][1]
-
-    return held_on
 
 
 def _missing_sessions(market: Market, calendar: Calendar, first: date, last: date) -> Iterator[str]:

@@ -16,8 +16,6 @@ from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
-import numpy as np
-
 from colidx.arrays import Floats, Mask, total
 from colidx.errors import ColidxError, Problem
 from colidx.history.agenda import ParentDeletion, draw_agenda
@@ -84,15 +82,11 @@ class Replay:
         for scheduled in self.reviews:
             by_pricing[scheduled.dates.pricing].append(scheduled)
         start = min(*by_pricing, *official, self.end)
-        self.series = Series(
-            self.market, self.definition.latest, self.calendar.sessions(start, self.end)
-        )
+        sessions = self.calendar.sessions(start, self.end)
+        self.series = Series(self.market, self.definition.latest, sessions)
         effective = (scheduled.dates.effective for scheduled in self.reviews)
-        days = sorted(
-            d
-            for d in {*self.agenda, *by_pricing, *effective, *official, self.end}
-            if start <= d <= self.end
-        )
+        eventful = {*self.agenda, *by_pricing, *effective, *official, self.end}
+        days = sorted(day for day in eventful if start <= day <= self.end)
         for count, day in enumerate(days):
             if day in self.agenda and self._open(day, self.live, self._pending):
                 self.series.hold(day, self.live.basket, self.live.divisor)
@@ -133,14 +127,10 @@ class Replay:
 
     def held_on(self, day: date) -> Mask:
         """The constituents after a day's close, with that day's review in force."""
-        held = np.zeros(self.market.size, bool)
-        held[next((lines for since, lines in reversed(self.series.held) if since <= day), [])] = (
-            True
-        )
-        latest = max((d for d in self.outcomes if d <= day), default=date.min)
-        if latest == day or latest > self.end:
+        latest = max((effective for effective in self.outcomes if effective <= day), default=None)
+        if latest and (latest == day or latest > self.end):
             return self.outcomes[latest].basket.held
-        return held
+        return self.series.held_on(day)
 
     def fallbacks_by(self, day: date) -> list[str]:
         """Those that the members rest on: every one since the last reconstitution."""
@@ -199,14 +189,11 @@ class Replay:
         return parent.outcomes[dates.effective].review.capped.weights
 
     def _conclude(self, pending: Pending, before: Basket) -> Outcome:
-        if self._current:
-            outcome = pending.conclude(
-                self._current.held, self._current.weights, self._current.notes
-            )
+        if given := self._current:
+            outcome = pending.conclude(given.held, given.weights, given.notes)
         else:
-            weights = before.weights_on(
-                self.market, pending.review.view.on.effective, self.currency
-            )
+            day = pending.review.view.on.effective
+            weights = before.weights_on(self.market, day, self.currency)
             outcome = pending.conclude(before.held.copy(), weights, [])
         self.outcomes[outcome.effective] = outcome
         self.removed += pending.book.removed

@@ -1,10 +1,11 @@
 """The basket's value, divisor and dividends on every session, one stretch at a time."""
 
+from bisect import bisect_right
 from datetime import date
 
 import numpy as np
 
-from colidx.arrays import Ints
+from colidx.arrays import Ints, Mask
 from colidx.definition.rules import Rules
 from colidx.market.market import Market
 from colidx.review.basket import Basket
@@ -41,6 +42,13 @@ class Series:
         self._stretch = (start, basket.copy(), divisor)
         if not self.held or not np.array_equal(self.held[-1][1], basket.lines):
             self.held.append((day, basket.lines))
+
+    def held_on(self, day: date) -> Mask:
+        """The constituents during a session."""
+        held = np.zeros(self.market.size, bool)
+        if stretch := bisect_right(self.held, day, key=lambda pair: pair[0]):
+            held[self.held[stretch - 1][1]] = True
+        return held
 
     def finish(self) -> None:
         self._fill(len(self.sessions))

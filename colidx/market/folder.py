@@ -39,15 +39,6 @@ class Tables:
         cut = {name: self[name].filter(col("date") <= day) for name in ("prices", "fx")}
         return replace(self, frames=self.frames | cut)
 
-    def announced_by(self, day: date) -> Self:
-        """Without the actions and dividends that were still unannounced on a day."""
-        unknown = col("announced_on") > day
-        cut = {
-            name: self[name].filter(~(unknown & (col(on) > day)).fill_null(False))
-            for name, on in (("actions", "date"), ("dividends", "ex_date"))
-        }
-        return replace(self, frames=self.frames | cut)
-
 
 def load_folder(folder: Path | None, conventions: Conventions = UNSTATED) -> Tables:
     """The tables of a folder, or of the sample if none is named."""
