@@ -140,6 +140,19 @@ def test_a_folder_that_is_not_whole(toy, tmp_path, refused):
         assert words in message
 
 
+def test_a_misspelt_optional_column_is_refused(toy, tmp_path, refused):
+    path = toy.write(tmp_path / "data") / "securities.csv"
+    path.write_text(path.read_text().replace("company_id", "compnay_id"))
+    assert "has a column 'compnay_id', but no company_id" in refused(path.parent)
+
+
+def test_a_backtest_says_when_it_has_no_dividends_or_changed_rules(toy, tmp_path):
+    notes = colidx.backtest(define(tmp_path), toy.frames(), settings=["base_value=1"]).summary[
+        "notes"
+    ]
+    assert "no dividends" in notes[0] and "base_value=1" in notes[1]
+
+
 def test_ids_stay_text(cli, tmp_path):
     data = (
         Toy("2022-02-01", "2022-03-18").line("NA").line("007").line("1e3").write(tmp_path / "data")
@@ -153,7 +166,7 @@ def test_ids_stay_text(cli, tmp_path):
 
 
 def test_letter_case_makes_no_second_sector_and_loses_no_row(toy, tmp_path):
-    toy.line("C", sector="oil ", country="co", type="Equity", shares=None).shares(
+    toy.line("C", sector="oil ", country="co", type="Acción", shares=None).shares(
         "c", toy.first, 1000
     )
     rules = define(tmp_path, "universe: {country: CO}\ncapping: [{per: sector, max: 50%}]")
@@ -200,6 +213,9 @@ def test_a_dated_row_of_securities_holds_from_its_day(toy, tmp_path):
             lambda t: t.quotes["A"].update({t.first.replace(day=5): [1, 1]}),
             "1 closed day (2022-02-05)",
         ),
+        (lambda t: t.line("C", type="Stock"), "1 line (C) of the type 'stock'"),
+        (lambda t: t.line("C", sector="Financiero").line("D", sector="Financiera"), "two sectors"),
+        (lambda t: t.line("PFA"), "1 line (PFA) with no company_id"),
         (lambda t: t.line("C", shares=None), "want of a row in shares"),
         (lambda t: t.dividend("A", EX, 1).dividend("A", EX, 1), "Equal rows are added up"),
         (lambda t: t.line("N", currency="USD").rate("COP", 4000), "fx has a gap"),
@@ -207,6 +223,7 @@ def test_a_dated_row_of_securities_holds_from_its_day(toy, tmp_path):
 )
 def test_doubtful_data_is_named_in_a_note(toy, tmp_path, spoil, words):
     rules = define(tmp_path)
+    toy.dividend("B", EX, 2)
     assert colidx.backtest(rules, toy.frames()).summary["notes"] == []
     spoil(toy)
     for result in (

@@ -58,6 +58,11 @@ def test_a_figure_that_could_be_misread_is_refused(tmp_path, text):
     assert "is not a figure" in problems(path)[0]
 
 
+def test_a_thousands_point_is_not_taken_for_a_decimal_one(tmp_path):
+    path = define(tmp_path, "eligibility: [{measure: float_cap, min: 500.000 million}]")
+    assert "thousands point" in problems(path)[0]
+
+
 def test_scalars_stay_as_written(tmp_path):
     rules = load_definition(
         define(tmp_path, "universe: {rule: 5.10, country: NO, security_id: [007, NA]}")

@@ -18,7 +18,8 @@ from colidx.history.levels import Levels, compute_levels
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 from colidx.market.columns import date_column
-from colidx.market.market import Market, some
+from colidx.market.market import Market
+from colidx.market.notes import some
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from colidx.history.start import first_day_needed
 from colidx.market import anomalies
 from colidx.market.anomalies import Jump, Silence
 from colidx.market.calendar import Calendar, add_months
-from colidx.market.market import Market, some
+from colidx.market.market import Market
+from colidx.market.notes import some
 
 MOST_NAMED = 20
 UNMISTAKABLE = 1.8  # a jump this large spoils a share count until the line's next row
@@ -73,7 +74,8 @@ def history_doubts(replay: Replay, first: date, last: date) -> list[str]:
         ever[lines] = True
     rules, days = replay.definition.latest, replay.calendar.sessions(first, last)
     notes += _stale_rates(market, ever, {rules.currency, *rules.also_in}, days)
-    return notes + _repeated_dividends(market, ever, first, last)
+    notes += _repeated_dividends(market, ever, first, last)
+    return [*notes, *_dividends_lacking(market, first, last)]
 
 
 def _missing_sessions(market: Market, calendar: Calendar, first: date, last: date) -> Iterator[str]:
@@ -142,3 +144,17 @@ def _repeated_dividends(market: Market, lines: Mask, first: date, last: date) ->
     return (
         [f"Equal rows are added up in {some(found, 'dividend')}: is each meant?"] if found else []
     )
+
+
+def _dividends_lacking(market: Market, first: date, last: date) -> Iterator[str]:
+    """Nearly every payer pays once a year, so a longer quiet spell at either end is a gap."""
+    days = market.dividends.day[market.dividends.day <= last.toordinal()]
+    if not len(days):
+        yield "The data has no dividends, so the total and net returns equal the price return."
+        return
+    earliest, latest = date.fromordinal(days[0]), date.fromordinal(days[-1])
+    if earliest > add_months(first, 13) or latest < add_months(last, -13):
+        yield (
+            f"The data has dividends only from {earliest} to {latest}: outside that span, the "
+            "total and net returns move as the price return does."
+        )

@@ -26,6 +26,8 @@ def summary_of(
         rows = other_input.sort(pl.all()).write_csv()
         inputs = hashlib.sha256((inputs + rows).encode()).hexdigest()
     warning = [SAMPLE_WARNING] if market.tables.is_sample else []
+    if definition.settings:
+        notes = [*notes, f"The rules were changed for this run: {'; '.join(definition.settings)}."]
     return {
         "format_version": OUTPUT_FORMAT,
         "index": definition.id,
@@ -33,6 +35,7 @@ def summary_of(
         "currency": str(definition.latest.currency),
         **as_json(body),
         "notes": list(dict.fromkeys([*warning, *notes])),
+        "settings": list(definition.settings),
         "sample_data": market.tables.is_sample,
         "colidx_version": __version__,
         "definition_hash": definition.digest,

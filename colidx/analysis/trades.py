@@ -37,7 +37,7 @@ def parse_aum(text: str) -> Amount:
             return amount
     except BadValueError:
         pass
-    mend = "Write it like 100 billion or USD 25 million, with a point for decimals."
+    mend = "Write it like 100 billion or USD 2.5 million, with no point between thousands."
     raise UsageError(Problem("--aum", f"'{text}' is not a sum of money above zero", mend))
 
 
@@ -113,6 +113,8 @@ def trades_of(
         "obstacles": dict(frame.select("security_id", "obstacle").drop_nulls().iter_rows()),
     }
     notes = _notes(outcome, aum, size, currency) + review_notes(outcome, current is not None)
+    if current is not None:
+        notes += _about_the_given_basket(outcome, current, size)
     notes += review_doubts(outcome)
     return Trades(frame, summary_of(replay.definition, market, body, notes, current))
 
@@ -153,4 +155,27 @@ def _notes(outcome: Outcome, aum: Amount, size: float, currency: str) -> list[st
         notes.append("Nothing was held before this review, so the fund starts in cash.")
     if outcome.day < outcome.effective:
         notes.append(f"The data ends on {outcome.day}: the orders will move with the prices.")
+    return notes
+
+
+def _about_the_given_basket(outcome: Outcome, current: pl.DataFrame, size: float) -> list[str]:
+    view = outcome.review.view
+    notes = [
+        "The current basket also stands for the index's incumbents, so the target may differ "
+        "from the one that the replay gives."
+    ]
+    if current.height and not current["index_shares"].null_count():
+        lines = view.market.lines.locate(current["security_id"])
+        prices = view.market.price(outcome.day) * view.market.rates(
+            outcome.day, view.rules.currency
+        )
+        worth = _worth(
+            current["index_shares"].to_numpy() * outcome.held_before[lines], known(prices[lines])
+        )
+        if abs(size / worth - 1) > 1e-6:
+            notes.append(
+                f"The current share counts are worth {worth:,.0f}, and are scaled by "
+                f"{size / worth:.4g} to the fund's size. If they are the fund's own, give "
+                f"--aum {math.ceil(worth)}."
+            )
     return notes

@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import os
+import signal
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -72,6 +73,8 @@ def _prepare_process() -> None:
     # Most objects are made by imports and live to the end, so searching them for garbage is waste.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    if hasattr(signal, "SIGPIPE"):  # a reader such as head may leave early, which is no error
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     for stream in (sys.stdout, sys.stderr):  # cron's locale may know no accents
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
@@ -83,6 +86,8 @@ def main(arguments: list[str] | None = None) -> None:
         _prepare_process()
     try:
         build_app(arguments)(arguments, prog_name="colidx")
+    except KeyboardInterrupt:
+        sys.exit(130)
     except (ColidxError, OSError) as error:
         from colidx.outputs.console import print_error
 

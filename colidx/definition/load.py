@@ -53,7 +53,10 @@ class _Amendment(NamedTuple):
 
 def load_definition(name: str | Path, settings: Iterable[str] = ()) -> Definition:
     """The definition of an id or a file, with any PATH=VALUE settings applied."""
-    return _load(find(str(name)), [paths.parse_setting(text) for text in settings], (), {})
+    given = (settings,) if isinstance(settings, str) else tuple(settings)
+    definition = _load(find(str(name)), list(map(paths.parse_setting, given)), (), {})
+    definition.settings = given
+    return definition
 
 
 def _load(

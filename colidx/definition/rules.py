@@ -178,6 +178,7 @@ class Definition:
         self, path: Path, editions: list[Edition], parents: "dict[str, Definition]"
     ) -> None:
         self.path, self.editions, self.parents = path, editions, parents
+        self.settings: tuple[str, ...] = ()  # given for this run, and no part of the file
         self.latest = editions[-1].rules
         self.id = self.latest.id
         self.name = self.latest.name or self.id

@@ -51,6 +51,9 @@ class Amount(Value):
                 "with a point for decimals.",
             )
         self.is_percent = found["scale"] == "%"
+        if not self.is_percent and re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", found["number"]):
+            mend = "Write thousands with no point, and decimals with no trailing zero."
+            raise BadValueError("may have a thousands point or a decimal one", mend)
         power = -2 if self.is_percent else _SCALES.get((found["scale"] or "").lower(), 0)
         self.value = float(Decimal(re.sub("[,_ ]", "", found["number"])).scaleb(power))
         self.currency: str | None = found["currency"] and found["currency"].upper()

@@ -79,6 +79,14 @@ def draw_agenda(
     return dict(agenda)
 
 
+def exit_prices(events: list[Event]) -> Iterator[tuple[int, float]]:
+    """The lines that leave at a price other than their previous close."""
+    for event in events:
+        match event:
+            case Deletion() | Action(kind="delisting" | "bankruptcy") if event.price >= 0:
+                yield event.line, event.price
+
+
 def _by_the_rules(rules: Rules, source: Source, schedule: Schedule) -> Iterator[Event]:
     market, calendar, maintenance = source.market, source.calendar, rules.maintenance
     for child in sorted({spin_off.other for spin_off in market.spin_offs}):
@@ -90,7 +98,7 @@ def _by_the_rules(rules: Rules, source: Source, schedule: Schedule) -> Iterator[
         for line, day in market.counts.changes():
             yield NewCount(_after(source, line, day, maintenance.shares.notice), line, day)
     if maintenance.floats:
-        yield from _new_floats(source, maintenance.floats)
+        yield from reversed(list(_new_floats(source, maintenance.floats)))
     if maintenance.suspensions:
         yield from _long_suspensions(source, maintenance.suspensions)
     if maintenance.cancellations:
@@ -113,9 +121,13 @@ def _new_floats(source: Source, rules: FollowFloats) -> Iterator[NewFloat | Dele
         if action.effect not in ("suspension", "resumption", "rename", "lapsed")
         for line in (action.line, action.other)
     }
-    for line, day in source.floats.changes():
+    newer_due: dict[int, date] = {}
+    for line, day in reversed(source.floats.changes()):
         with_action = (line, market.lines.next_session(line, day)) in acted
         due = _after(source, line, day, 0 if with_action else rules.notice)
+        if due >= newer_due.get(line, date.max):
+            continue  # a later row has overtaken this one
+        newer_due[line] = due
         free_float = source.floats.free_float(day.toordinal())[line]
         if round(free_float, 10) <= (rules.delete_at or 0):
             why = f"free float fell to {free_float:.1%} on {day}{_cited(rules.rule)}"

@@ -56,12 +56,10 @@ class Book:
     changes: list[Change] = field(default_factory=list)
     removed: list[tuple[date, int]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    vacancies: list[tuple[int, int]] = field(default_factory=list)  # a line, and its acquirer
 
     def open(self, morning: Morning) -> None:
         """Called before the morning's first event."""
-
-    def mark(self, morning: Morning, line: int, price: float) -> None:
-        """The line is about to leave at a price that is not its previous close."""
 
     def record(
         self, morning: Morning, line: int, kind: str, detail: str, neutral: bool = False
@@ -79,10 +77,6 @@ class LiveBook(Book):
 
     def open(self, morning: Morning) -> None:
         self.value = self._value(morning)
-
-    def mark(self, morning: Morning, line: int, price: float) -> None:
-        difference = (price - morning.prices[line]) * morning.rates[line]
-        self.value += self.basket.index_shares_of(line) * difference
 
     def record(
         self, morning: Morning, line: int, kind: str, detail: str, neutral: bool = False

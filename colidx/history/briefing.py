@@ -8,7 +8,7 @@ from colidx.arrays import Floats
 from colidx.history.agenda import Deletion, Event, SpinOffTest
 from colidx.history.holdings import Given, as_basket
 from colidx.history.membership import keeps_spin_off
-from colidx.market.calendar import Calendar
+from colidx.market.calendar import DAY, Calendar
 from colidx.measures.store import Measures
 from colidx.review.basket import Basket
 from colidx.review.schedule import Dates, Scheduled
@@ -63,7 +63,14 @@ class Briefing:
         """The given weights are those of the latest close; the review needs the pricing date's."""
         market, rules = self.market, scheduled.rules
         latest = market.price(on.effective) * market.rates(on.effective, rules.currency)
-        latest /= market.price_factor.since(on.pricing, on.effective)
+        for action in market.actions:  # so that it is the value of a share of the pricing date
+            if on.pricing < action.day <= on.effective:
+                multiple = action.multiple
+                if action.effect == "rights" and rules.maintenance.treatment == "non_market_cap":
+                    multiple = (
+                        1 / market.price_factor.since(action.day - DAY, action.day)[action.line]
+                    )
+                latest[action.line] *= multiple
         priced = given._replace(
             held=given.held & ~np.isnan(market.price(on.pricing)), index_shares=None
         )

@@ -9,7 +9,7 @@ from colidx.market.actions import Action
 
 def apply_action(morning: Morning, book: Book, action: Action, previous_close: float) -> None:
     if action.effect in ("delisting", "bankruptcy"):
-        delete(morning, book, action.line, action.kind, action.kind, action.price)
+        delete(morning, book, action.line, action.kind, action.kind)
     elif action.effect == "merger":
         _merge(morning, book, action)
     elif book.basket.held[action.line]:

@@ -15,6 +15,7 @@ from colidx.market.validation import unknown_ids
 from colidx.measures.floats import FloatFactors
 from colidx.review.basket import Basket
 
+OFFICIAL = "holdings"
 ROUNDING = 0.001  # weights that miss 100% by less are rescaled without a word
 
 
@@ -62,18 +63,24 @@ def read_given(market: Market, rows: pl.DataFrame, day: date, currency: str, sou
     if figures.min() < 0 or not figures.sum() > 0:
         mend = "Give figures above zero."
         raise ColidxError(Problem(place, f"{column} is negative or all zero", mend))
-    held &= figures > 0
-    market.require_rates(held, day, currency)
-    if column == "index_shares":
-        values = np.where(held, figures * prices * market.rates(day, currency), 0)
-        return Given(held, values / total(values), figures, [])
     whole, notes = total(figures), []
-    if not 0.9 <= whole <= 1.05:
+    if column == "weight" and not 0.9 <= whole <= 1.05:
         mend = "Give the whole basket, as fractions of 1 or with a % sign."
         raise ColidxError(Problem(place, f"the weights add up to {whole:.2%}", mend))
-    if abs(whole - 1) > ROUNDING:
+    if column == "weight" and abs(whole - 1) > ROUNDING:
         notes.append(f"The weights in {source} add up to {whole:.2%}, and are rescaled to 100%.")
-    return Given(held, figures / whole, None, notes)
+    # A line that has gone has only a stale price. A weight in a user's own basket needs none.
+    gone = held & (market.gone_on <= day.toordinal())
+    if gone.any() and (source == OFFICIAL or column == "index_shares"):
+        notes.append(f"Left out of {place}, as no longer listed: {', '.join(ids[gone])}.")
+        figures[gone] = 0
+    if not (held := figures > 0).any():
+        raise ColidxError(Problem(place, "none of its lines is still listed", "Check its date."))
+    market.require_rates(held, day, currency)
+    if column == "weight":
+        return Given(held, figures / total(figures), None, notes)
+    values = np.where(held, figures * prices * market.rates(day, currency), 0)
+    return Given(held, values / total(values), figures, notes)
 
 
 def as_basket(

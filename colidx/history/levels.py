@@ -29,7 +29,7 @@ def compute_levels(replay: Replay, start: date | None = None) -> Levels:
     span = slice(series.sessions.searchsorted(first.toordinal()), None)
     days, value, cash = series.sessions[span], series.value[span], series.cash[span]
     if not len(days):
-        message = f"there is no session from {first} to {replay.end}"
+        message = f"its levels end on {replay.end}, before {first}"
         raise ColidxError(Problem(rules.id, message, "Choose dates that the data covers."))
     first = date.fromordinal(days[0])
 

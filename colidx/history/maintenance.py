@@ -27,7 +27,7 @@ def maintain(
             if not keeps_spin_off(morning.view(event.first_close, basket), line, morning.day):
                 delete(morning, book, line, "spin_off_sale", "sold at its first close")
         case Deletion():
-            delete(morning, book, line, "deletion", event.why, event.price)
+            delete(morning, book, line, "deletion", event.why)
         case ParentDeletion() if morning.rules.maintenance.parent_deletions:
             detail = f"{morning.ids[line]} left the parent index"
             delete(morning, book, basket.stands_for.get(line, line), "deletion", detail)
@@ -41,8 +41,7 @@ def maintain(
 
 def _follow_count(morning: Morning, book: Book, event: NewCount | NewFloat) -> None:
     counts, line, rules = morning.market.counts, event.line, morning.rules.maintenance.shares
-    since = counts.issued.of_line(line, morning.day) / counts.issued.of_line(line, event.row_day)
-    held, shares = book.basket.shares[line], counts.shares_of(line, event.row_day) * since
+    held, shares = book.basket.shares[line], counts.shares_of(line, morning.day, event.row_day)
     change = round(shares / held - 1, 12)
     if rules and change and abs(change) >= rules.min_change:
         book.basket.shares[line] = shares

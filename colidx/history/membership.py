@@ -1,6 +1,5 @@
 """Lines that leave or join between reviews."""
 
-import math
 from datetime import date
 
 import numpy as np
@@ -18,31 +17,29 @@ from colidx.review.view import View
 
 
 def delete(
-    morning: Morning,
-    book: Book,
-    line: int,
-    kind: str,
-    detail: str,
-    price: float = math.nan,
-    acquirer: int = -1,
+    morning: Morning, book: Book, line: int, kind: str, detail: str, acquirer: int = -1
 ) -> None:
-    """Take a line out, at a price if one is given, and replace it if the rules say so."""
+    """Take a line out at the morning's price. A company that goes leaves a vacancy."""
     basket = book.basket
     basket.eligible = basket.eligible & (np.arange(len(basket.held)) != line)
     basket.reserve = [rest for lines in basket.reserve if (rest := [n for n in lines if n != line])]
     if not basket.held[line]:
         return
     was_extra = basket.spun_off[line]
-    if not math.isnan(price):
-        book.mark(morning, line, price)
-    leaves_at = morning.prices[line] if math.isnan(price) else price
     basket.remove(line)
     book.removed.append((morning.day, line))
-    book.record(morning, line, kind, f"{detail}; leaves at {leaves_at:.10g}")
+    book.record(morning, line, kind, f"{detail}; leaves at {morning.prices[line]:.10g}")
     company = morning.market.lines.on(morning.day).company
-    rules = morning.rules.maintenance.replacement
-    if rules and not was_extra and not basket.held[company == company[line]].any():
-        _replace(morning, book, rules, line, acquirer)
+    if not was_extra and not basket.held[company == company[line]].any():
+        book.vacancies.append((line, acquirer))
+
+
+def fill_vacancies(morning: Morning, book: Book) -> None:
+    """After all the morning's exits, so that none of them weighs on a replacement."""
+    if rules := morning.rules.maintenance.replacement:
+        for deleted, acquirer in book.vacancies:
+            _replace(morning, book, rules, deleted, acquirer)
+    book.vacancies.clear()
 
 
 def add(morning: Morning, book: Book, line: int, kind: str, detail: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from colidx.arrays import Floats, Mask, total
 from colidx.history.book import Book, Change, Morning
-from colidx.market.actions import Action, adjust
+from colidx.market.actions import Action
 from colidx.review.basket import Basket
 from colidx.review.pipeline import Review
 
@@ -47,17 +47,11 @@ class Pending:
 
     def adjust_prices(self, morning: Morning, action: Action, previous_close: float) -> None:
         """Keep the pricing date's prices in step with the shares. Cash changes no shares."""
-        if action.effect not in ("split", "rights", "spin_off", "distribution"):
-            return
-        drift, prices = self.prices[action.line] / previous_close, morning.prices
-        if action.effect == "spin_off" and prices[action.other] == 0:
-            # No value was stated, so the child's first close stands in.
-            prices = prices.copy()
-            prices[action.other] = morning.market.price(morning.day)[action.other]
-            adjust(prices, action)
-        self.prices[action.line] = prices[action.line] * drift
-        if action.effect == "spin_off" and np.isnan(self.prices[action.other]):
-            self.prices[action.other] = prices[action.other] * drift
+        if action.effect in ("split", "rights", "spin_off", "distribution"):
+            drift = self.prices[action.line] / previous_close
+            self.prices[action.line] = morning.prices[action.line] * drift
+            if action.effect == "spin_off" and np.isnan(self.prices[action.other]):
+                self.prices[action.other] = morning.prices[action.other] * drift
 
     def conclude(self, held_before: Mask, weights_before: Floats, notes: list[str]) -> Outcome:
         view, basket = self.review.view, self.book.basket

@@ -18,12 +18,13 @@ from typing import NamedTuple
 
 from colidx.arrays import Floats, Mask, total
 from colidx.errors import ColidxError, Problem
-from colidx.history.agenda import ParentDeletion, draw_agenda
+from colidx.history.agenda import ParentDeletion, draw_agenda, exit_prices
 from colidx.history.book import Book, Change, LiveBook, Morning
 from colidx.history.briefing import Briefing
 from colidx.history.corporate_actions import apply_action
-from colidx.history.holdings import Given, as_basket, official_baskets, read_given
+from colidx.history.holdings import OFFICIAL, Given, as_basket, official_baskets, read_given
 from colidx.history.maintenance import maintain
+from colidx.history.membership import fill_vacancies
 from colidx.history.outcome import Outcome, Pending
 from colidx.history.series import Series
 from colidx.market.actions import Action, adjust
@@ -152,6 +153,9 @@ class Replay:
         books: list[Book] = [waiting.book for waiting in pending]
         books += [live] if live.basket.held.any() else []
         morning, count = morning or self._morning(day), len(live.changes)
+        # The level bears a loss on exit before anything rescales the divisor.
+        for line, price in exit_prices(self.agenda[day]):
+            morning.prices[line] = price
         live.open(morning)
         for event in self.agenda[day]:
             if not isinstance(event, Action):
@@ -164,6 +168,8 @@ class Replay:
                 apply_action(morning, book, event, previous_close)
             for waiting in pending:
                 waiting.adjust_prices(morning, event, previous_close)
+        for book in books:
+            fill_vacancies(morning, book)
         return len(live.changes) > count
 
     def _review(self, scheduled: Scheduled, before: Basket) -> Pending:
@@ -240,7 +246,7 @@ class Replay:
             ):
                 self.live.notes.append(f"The holdings of {day} are too early for this data to use.")
             elif day <= self.end:
-                usable[day] = read_given(self.market, rows, day, self.currency, "holdings")
+                usable[day] = read_given(self.market, rows, day, self.currency, OFFICIAL)
         return usable
 
     def _anchor(self, day: date, given: Given) -> None:

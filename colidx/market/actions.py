@@ -47,6 +47,12 @@ class Action(NamedTuple):
             return 1.0
         return self.ratio if self.kind == "split" else 1 + self.ratio
 
+    @property
+    def issues_other(self) -> bool:
+        """Whether the other line issues `ratio` new shares for each of this one's."""
+        in_kind = self.kind == "stock_dividend" and self.effect == "distribution"
+        return self.ratio > 0 and (self.kind == "merger" or in_kind)
+
 
 class Suspension(NamedTuple):
     line: int

@@ -41,11 +41,10 @@ def carry(grid: PriceGrid, actions: list[Action], lines: Lines, fx: ExchangeRate
             prices = eve.copy()
             for action in by_row[row]:
                 action = _settle(action, eve, prices, lines, fx)
-                before = prices[action.line]
                 if action.effect == "spin_off" and math.isnan(action.price):
-                    adjust(prices, action._replace(price=today[action.other]))
-                else:
-                    adjust(prices, action)
+                    action = action._replace(price=float(today[action.other]))
+                before = prices[action.line]
+                adjust(prices, action)
                 if action.day <= grid.last_day:
                     problems += _objections(action, before, prices, lines)
                 if prices[action.line] > 0:

@@ -35,14 +35,15 @@ class Counts:
         # A row states the count after the actions dated up to its own day, open or closed.
         as_dated = Steps.product(size, [(a.line, a.stated_day, a.multiple) for a in issues])
         self._issued_at_row = as_dated.look_up(*self._stated.rows())
-        self._merged = self._merged_in([a for a in actions if a.kind == "merger" and a.ratio > 0])
+        self._merged = self._merged_in([action for action in actions if action.issues_other])
 
-    def shares(self, day: date) -> Floats:
-        """NaN before a line's first row."""
-        return self._shares(self._stated.everyone, day.toordinal(), day.toordinal())
+    def shares(self, day: date, known_on: date | None = None) -> Floats:
+        """NaN before a line's first row. With `known_on`, later rows are ignored, not actions."""
+        return self._shares(self._stated.everyone, day.toordinal(), (known_on or day).toordinal())
 
-    def shares_of(self, line: int, day: date) -> float:
-        return float(self._shares(np.array([line]), day.toordinal(), day.toordinal())[0])
+    def shares_of(self, line: int, day: date, known_on: date | None = None) -> float:
+        row_by = (known_on or day).toordinal()
+        return float(self._shares(np.array([line]), day.toordinal(), row_by)[0])
 
     def earliest_known(self, day: date) -> Ints:
         """For each line, this day, or that of its first row if it is later."""
@@ -82,7 +83,7 @@ class Counts:
         return shares
 
     def _merged_in(self, mergers: list[Action]) -> Steps:
-        """The running total of shares that each line issued to targets, before any split."""
+        """The running total of shares that a line issued to holders of another, before splits."""
         size = len(self.first_day)
         self._merged = Steps.of(size, [], 0.0)
         totals: dict[int, float] = defaultdict(float)

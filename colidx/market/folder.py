@@ -62,6 +62,8 @@ def load_folder(folder: Path | None, conventions: Conventions = UNSTATED) -> Tab
                 problems += error.problems
         elif name in REQUIRED_TABLES:
             mend = f"Add {name}.csv or {name}.parquet; `colidx init` writes empty tables."
+            if (template := folder / f"{name}.template.csv").exists():
+                mend = f"Fill in {template.name}, and pass it to `colidx import`."
             problems.append(Problem(str(folder), f"the {name} table is missing", mend))
     tables = _validated(frames, sources, problems)
     return replace(tables, is_sample=folder.resolve() == SAMPLE, notes=_misnamed(entries, frames))

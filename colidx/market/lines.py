@@ -19,6 +19,7 @@ from colidx.market.validation import place_of
 CODES = ("exchange", "currency", "country", "headquarters", "operations")
 ATTRIBUTES = ("security_id", "company_id", "name", "sector", "type", *CODES)
 DEFAULTS = {"type": "equity", "exchange": "XBOG", "currency": "COP", "country": "CO"}
+_EQUITY_IN_SPANISH = ("acción", "accion", "acciones", "ordinaria", "preferencial", "preferente")
 Row = dict[str, Any]
 
 
@@ -171,7 +172,11 @@ class Lines:
                 stated[line]["security_id"] = before["security_id"]
             # A daily snapshot repeats most rows.
             if len(before) == 1 or any(stated[line].get(k) != before.get(k) for k in ATTRIBUTES):
-                versions.append((day, line, _with_defaults(stated[line])))
+                version = _with_defaults(stated[line])
+                # A company that goes by a line's id stays one company when the line is renamed.
+                if (namesake := self.position.get(version["company_id"])) is not None:
+                    version["company_id"] = first_ids[namesake]
+                versions.append((day, line, version))
         return versions
 
 
@@ -192,6 +197,8 @@ def _unify_spelling(rows: list[Row]) -> None:
             clean[value] = text.upper() if column in CODES else same
         for row in rows:
             row[column] = clean.get(row[column]) or None
+    for row in rows:
+        row["type"] = "equity" if row["type"] in _EQUITY_IN_SPANISH else row["type"]
 
 
 def _unambiguous(ids: set[str]) -> dict[str, str]:

@@ -4,7 +4,6 @@ Whatever is asked about a day is answered from rows dated up to that day.
 """
 
 import hashlib
-from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 
@@ -13,7 +12,6 @@ import polars as pl
 from polars import col
 
 from colidx.arrays import ALWAYS, NEVER, Floats, Ints, Mask, positions
-from colidx.definition.rules import is_market
 from colidx.errors import raise_any
 from colidx.market.actions import EXITS, read_actions, suspensions_in
 from colidx.market.calendar import DAY, add_months
@@ -24,14 +22,16 @@ from colidx.market.dividends import read_dividends
 from colidx.market.folder import Tables
 from colidx.market.fx import ExchangeRates
 from colidx.market.lines import Lines
+from colidx.market.notes import data_notes
 from colidx.market.prices import PriceGrid
+from colidx.market.repeats import once_a_line
 from colidx.market.tables import TABLES
 
 
 class Market:
     def __init__(self, tables: Tables) -> None:
-        self.tables = tables
         self.lines = Lines(tables)
+        self.tables = tables = once_a_line(tables, self.lines)
         self.size = self.lines.size
         self.fx = ExchangeRates(tables)
         self.grid = PriceGrid(tables, self.lines)
@@ -145,23 +145,7 @@ class Market:
 
     @cached_property
     def notes(self) -> list[str]:
-        """What was left out of the data, or is in doubt."""
-        notes = list(self.tables.notes)
-        left_out = {"prices": self.grid.unlisted}
-        for name in ("shares", "dividends", "memberships", "holders"):
-            ids = self.tables[name]["security_id"].unique()
-            left_out[name] = ids.filter(self.lines.locate(ids) < 0).to_list()
-        if unlisted := sorted({name for ids in left_out.values() for name in ids}):
-            where = ", ".join(name for name, ids in left_out.items() if ids)
-            notes.append(
-                f"Left out of {where}: {some(unlisted, 'id')}, which securities does not list."
-            )
-        if (closed := self.grid.on_closed_days).height:
-            days = some(closed["date"].unique().sort(), "closed day")
-            notes.append(f"Left out of prices: {closed.height:,} rows on {days}.")
-        if unknown := [code for code in self.lines.calendars if not is_market(code)]:
-            notes.append(f"No holidays are known for {', '.join(unknown)}: every weekday counts.")
-        return notes
+        return data_notes(self.tables, self.lines, self.grid)
 
     @cached_property
     def digest(self) -> str:
@@ -172,13 +156,6 @@ class Market:
                 rows = self.tables[name].select(*table.schema).sort(pl.all())
                 digest.update(rows.write_csv().encode())
         return digest.hexdigest()
-
-
-def some(items: Iterable[object], noun: str, most: int = 4) -> str:
-    """'5 ids (A, B, C, D, ...)'."""
-    names = [str(item) for item in items]
-    shown = ", ".join([*names[:most], *(["..."] if len(names) > most else [])])
-    return f"{len(names):,} {noun}{'s' if len(names) != 1 else ''} ({shown})"
 
 
 def _folded(column: str) -> pl.Expr:

@@ -87,7 +87,16 @@ def _count(view: View) -> Counted:
     """An index that follows new rows between reviews takes them up to the pricing date."""
     rules, before, counts = view.rules.maintenance, view.before, view.market.counts
     day = view.on.pricing if rules.shares or rules.floats else view.on.reference
-    shares = counts.shares(day) * counts.issued.since(day, view.on.pricing)
+    shares = counts.shares(view.on.pricing, known_on=day)
+    if rules.treatment == "non_market_cap":  # buying another company changes nothing
+        for merger in view.market.exits.values():
+            is_recent = merger.issues_other and day < merger.day <= view.on.pricing
+            if (
+                is_recent
+                and view.listing.company[merger.line] != view.listing.company[merger.other]
+            ):
+                unchanged = counts.shares(day) * counts.issued.since(day, view.on.pricing)
+                shares[merger.other] = unchanged[merger.other]
     own_rows = before.held & ~before.spun_off
     if rules.shares and rules.shares.at_review:
         change = np.abs(divide(shares, before.shares) - 1).round(12)

@@ -127,7 +127,10 @@ def portfolio(toy, events, treatment):
                 prices[name] -= ratio * prices[other]
                 gains[other] = ratio
             elif kind == "merger":
-                counts[other] += counts[name] * ratio
+                issued = counts[name] * ratio
+                if other in targets and treatment == "market_cap":
+                    targets[other] *= 1 + issued / counts[other]
+                counts[other] += issued
                 gains[other] = ratio * (treatment == "market_cap")
             elif kind == "delisting" and price is not None:
                 before += fund.get(name, 0) * (price - close)

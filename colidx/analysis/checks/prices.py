@@ -8,7 +8,8 @@ import polars as pl
 
 from colidx.analysis.checks.finding import Finding, day_of, id_on
 from colidx.arrays import Mask, positions
-from colidx.market.market import Market, some
+from colidx.market.market import Market
+from colidx.market.notes import some
 
 COPIED_RUN = 5  # sessions
 STALE_RUN = 10

@@ -23,7 +23,8 @@ from colidx.history.replay import Position, Replay
 from colidx.market import anomalies
 from colidx.market.calendar import month_end
 from colidx.market.folder import Tables
-from colidx.market.market import Market, some
+from colidx.market.market import Market
+from colidx.market.notes import some
 from colidx.review.schedule import Dates, Schedule
 
 _OF_A_REBALANCE = ("proforma", "reserve", "turnover", "audit")

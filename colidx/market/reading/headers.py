@@ -63,6 +63,9 @@ def locate(grid: Grid, header: Row, table: Table, conventions: Conventions) -> d
     taken = {at for positions in found.values() for at in positions}
     spare = [name for at, name in enumerate(header.cells) if name and at not in taken]
     problems = [_absent(place, column.name, spare) for column in missing(found, table)]
+    problems += _misspelt(
+        place, [c.name for c in table.columns if not c.required and c not in found], spare
+    )
     for column, positions in found.items():
         if len(positions) > 1:
             rivals = " and ".join(quoted(header.cells[at]) for at in positions[:3])
@@ -84,6 +87,20 @@ def _is_volumen_in_doubt(header: Row, found: dict[Column, list[int]]) -> bool:
         and "traded_value" not in words
         and words.get("security_id") in ("nemotecnico", "nemo")
     )
+
+
+def _misspelt(place: str, optional: list[str], spare: list[str]) -> list[Problem]:
+    """Unknown columns are allowed, but compnay_id would quietly make each line its own company."""
+    by_word = {word(name): name for name in optional}
+    return [
+        Problem(
+            place,
+            f"has a column {quoted(header)}, but no {by_word[near]}",
+            f"If that is what it is, rename it {by_word[near]}; if not, give it a name less alike.",
+        )
+        for header in spare
+        for near in get_close_matches(word(header[:100]), by_word, n=1, cutoff=0.83)
+    ]
 
 
 def _absent(place: str, name: str, spare: list[str]) -> Problem:

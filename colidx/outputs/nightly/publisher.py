@@ -17,7 +17,7 @@ from colidx.analysis.provenance import as_json
 from colidx.definition.rules import Definition
 from colidx.errors import CannotStartError, ColidxError, Problem, StaleDataError
 from colidx.market.calendar import DAY, Calendar
-from colidx.market.market import some
+from colidx.market.notes import some
 from colidx.outputs.files import render
 from colidx.outputs.nightly.job import Job
 from colidx.outputs.nightly.store import Store

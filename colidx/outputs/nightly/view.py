@@ -12,7 +12,7 @@ from colidx.analysis.nightly.night import Night
 from colidx.analysis.provenance import OUTPUT_FORMAT, SAMPLE_WARNING, Summary, as_json
 from colidx.definition.values import percent
 from colidx.errors import Problem
-from colidx.market.market import some
+from colidx.market.notes import some
 from colidx.outputs.console import heading, print_notes, print_table, say
 from colidx.outputs.figures import share, signed
 from colidx.outputs.nightly.job import Job

@@ -7,7 +7,7 @@ templates than a review takes to run.
 from pathlib import Path
 from typing import Any
 
-from minijinja import Environment, load_from_path
+from minijinja import Environment
 
 from colidx.analysis.provenance import SAMPLE_WARNING, Summary
 from colidx.outputs.figures import share, short, signed
@@ -17,7 +17,7 @@ TEMPLATES = Path(__file__).with_name("templates")
 
 def render(template: str, summary: Summary, **context: Any) -> str:
     environment = Environment(
-        loader=load_from_path(TEMPLATES),
+        loader=lambda name: (TEMPLATES / name).read_text(encoding="utf-8"),
         auto_escape_callback=lambda name: "html",
         undefined_behavior="strict",
         finalizer=lambda value: "" if value is None else NotImplemented,

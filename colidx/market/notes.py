@@ -1,0 +1,68 @@
+"""What was left out of a data folder, or is in doubt, whatever index is run on it."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from difflib import SequenceMatcher
+from itertools import combinations
+
+import polars as pl
+
+from colidx.definition.rules import is_market
+from colidx.market.folder import Tables
+from colidx.market.lines import DEFAULTS, Lines
+from colidx.market.prices import PriceGrid
+
+FAMILIAR_TYPES = ("equity", "etf", "fund", "reit", "bond", "index", "right", "warrant")
+MOST_SECTORS = 200  # more are no list that a person typed
+
+
+def data_notes(tables: Tables, lines: Lines, grid: PriceGrid) -> list[str]:
+    return [*tables.notes, *_left_out(tables, lines, grid), *_about_securities(tables, lines)]
+
+
+def some(items: Iterable[object], noun: str, most: int = 4) -> str:
+    """'5 ids (A, B, C, D, ...)'."""
+    names = [str(item) for item in items]
+    shown = ", ".join([*names[:most], *(["..."] if len(names) > most else [])])
+    return f"{len(names):,} {noun}{'s' if len(names) != 1 else ''} ({shown})"
+
+
+def _left_out(tables: Tables, lines: Lines, grid: PriceGrid) -> Iterator[str]:
+    left_out = {"prices": grid.unlisted}
+    for name in ("shares", "dividends", "memberships", "holders"):
+        ids = tables[name]["security_id"].unique()
+        left_out[name] = ids.filter(lines.locate(ids) < 0).to_list()
+    if unlisted := {name for ids in left_out.values() for name in ids}:
+        # One with a share count was surely meant to be there, so it is named first.
+        counted = unlisted & set(left_out["shares"])
+        names = some([*sorted(counted), *sorted(unlisted - counted)], "id")
+        where = ", ".join(name for name, ids in left_out.items() if ids)
+        yield f"Left out of {where}: {names}, which securities does not list."
+    if (closed := grid.on_closed_days).height:
+        days = some(closed["date"].unique().sort(), "closed day")
+        yield f"Left out of prices: {closed.height:,} rows on {days}."
+
+
+def _about_securities(tables: Tables, lines: Lines) -> Iterator[str]:
+    """Each of these would quietly drop a line, or let a group slip past its limit."""
+    listing = lines.on(date.max)
+    if unknown := [code for code in lines.calendars if not is_market(code)]:
+        yield f"No holidays are known for {', '.join(unknown)}: every weekday counts."
+    types = listing.columns["type"]
+    for kind in sorted(set(types) - set(FAMILIAR_TYPES)):
+        found = some(listing.ids[types == kind], "line")
+        yield f"securities has {found} of the type '{kind}'. A company's shares are of type equity."
+    sectors = sorted(
+        sector for sector in set(listing.sectors) if sector and not sector[-1].isdigit()
+    )
+    for one, other in combinations(sectors[:MOST_SECTORS], 2):
+        alike = SequenceMatcher(None, one.lower(), other.lower())
+        if alike.quick_ratio() >= 0.85 and alike.ratio() >= 0.85:
+            yield f"'{one}' and '{other}' count as two sectors. If they are one, spell them alike."
+    rows = tables["securities"].group_by("security_id").agg(pl.col("company_id").count())
+    alone = rows.filter(pl.col("security_id").str.starts_with("PF"), company_id=0)["security_id"]
+    if local := [n for n in alone.sort() if lines.exchanges[lines.find(n)] == DEFAULTS["exchange"]]:
+        yield (
+            f"securities has {some(local, 'line')} with no company_id. A preferred line needs "
+            "one, or company limits see it apart from the ordinary."
+        )
