@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 from contextlib import redirect_stderr, redirect_stdout
@@ -10,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from colidx.cli import main
 
 ROOT = Path(__file__).parent.parent
+gc.set_threshold(200_000)  # as the command does
 
 settings.register_profile(
     "seeded",
