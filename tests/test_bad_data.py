@@ -1,5 +1,7 @@
 """Bad data stops the run with one message; doubtful data is named in a note."""
 
+import tracemalloc
+
 import polars as pl
 import pytest
 
@@ -231,3 +233,22 @@ def test_doubtful_data_is_named_in_a_note(toy, tmp_path, spoil, words):
         colidx.rebalance(rules, "2022-06", toy.frames()),
     ):
         assert words in " ".join(result.summary["notes"])
+
+
+def test_a_grid_too_large_to_lay_out_is_refused_before_it_is_made(tmp_path):
+    ids = [f"L{n}" for n in range(7000)]
+    frames = {
+        "securities": pl.DataFrame({"security_id": ids, "exchange": "XXXX"}),
+        "prices": pl.DataFrame(
+            {"date": ["1900-01-02", "2199-12-31"], "security_id": "L0", "close": 1}
+        ),
+        "shares": pl.DataFrame(
+            {"date": ["1900-01-02"], "security_id": "L0", "shares": 1, "free_float": 1}
+        ),
+    }
+    tracemalloc.start()
+    with pytest.raises(colidx.ColidxError, match="limit of 500,000,000"):
+        colidx.backtest(define(tmp_path), frames)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100_000_000  # the closes alone would take 4 GB
