@@ -76,6 +76,33 @@ def test_the_way_from_downloads_to_a_pro_forma(page, cli, shared):
     assert "ECOPETROL" in pl.read_csv("out/ftse-col20/2022-06-17/proforma.csv")["security_id"]
 
 
+@pytest.mark.parametrize("page", ["analysis", "importing", "live", "nightly"])
+def test_the_commands_that_need_a_readers_own_files(page, cli, shared, monkeypatch):
+    """Those of the console examples, the crontab and the systemd unit."""
+    for folder in ("bvc", "market")[: 1 if page == "importing" else 2]:
+        Path(folder).mkdir()
+        for table in (shared / "bvc").iterdir():
+            shutil.copyfile(table, Path(folder, table.name))
+    for folder in ("downloads", "inbox"):
+        Path(folder).mkdir()
+        shutil.copy(shared / "raw" / "bvc-daily" / "RVLocal_20220630.csv", folder)
+    shutil.copy(shared / "raw" / "bvc-other" / "Acciones.xls", ".")
+    Path("mine.csv").write_text("date;security_id;Final\n2022-07-01;ISA;20.100\n")
+    Path("trades.csv").write_text("time,security,price\n14:30:05,ECOPETROL,2450.5\n")
+    monkeypatch.setenv("COLIDX_DATA", "market")
+
+    blocks = BLOCK.findall(text_of(f"docs/{page}.md"))
+    shown = "".join(body for language, body in blocks if language != "sh").replace("/srv/", "")
+    commands = re.findall(r"(\| )?colidx ((?:import|nightly|live|compare|explain) [^;\n]*)", shown)
+    assert commands
+    for piped, command in commands:
+        arguments = shlex.split(command) + ["trades.csv"] * bool(piped)
+        if arguments[0] == "nightly" and "--as-of" not in arguments:  # today has no prices
+            arguments += ["--as-of", "2022-06-30", "--index", "ftse-col20"]
+        result = cli(*arguments)
+        assert result.status == 0, f"{command}: {result.err}"
+
+
 def test_the_readme_shows_real_output(cli):
     command = re.search(r"colidx (rebalance .*)", text_of("Makefile"))[1]
     assert f"colidx {command}" in text_of("README.md")
