@@ -40,9 +40,8 @@ def rebalance(
         inputs.load_data(data)
         inputs.load_current(current)
     when = date.date() if isinstance(date, datetime.datetime) else date
-    outcome, replay = Engine(Market(inputs.tables)).review(
-        inputs.definitions[0], when, inputs.current
-    )
+    engine = Engine(Market(inputs.tables))
+    outcome, replay = engine.review(inputs.definitions[0], when, inputs.current)
     return rebalance_of(outcome, replay, inputs.current and inputs.current[0])
 
 
@@ -62,7 +61,6 @@ def backtest(
     with Inputs() as inputs:
         inputs.load_definitions([index], settings)
         inputs.load_data(data)
-    replay = Engine(Market(inputs.tables)).history(
-        inputs.definitions[0], as_day(end, "end", end_of_month=True)
-    )
+    engine = Engine(Market(inputs.tables))
+    replay = engine.history(inputs.definitions[0], as_day(end, "end", end_of_month=True))
     return backtest_of(replay, as_day(start, "start"))

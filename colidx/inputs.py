@@ -71,9 +71,8 @@ class Inputs:
         if isinstance(data, Mapping):
             tables = self.attempt(partial(load_frames, data))
         else:
-            tables = self.attempt(
-                partial(load_folder, None if data is None else Path(data), self.conventions)
-            )
+            folder = None if data is None else Path(data)
+            tables = self.attempt(partial(load_folder, folder, self.conventions))
         if tables:
             self.tables = tables
 

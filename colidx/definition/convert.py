@@ -56,9 +56,8 @@ class _Converter:
                 return _FAILED if any(item is _FAILED for item in made) else tuple(made)
             case inspect.StructType() | inspect.DictType() if not isinstance(node, Mapping):
                 shown = f"'{node}'" if isinstance(node, str) else "a list"
-                return self.fail(
-                    place, path, f"{shown} stands where keys belong", "Use key: value."
-                )
+                message = f"{shown} stands where keys belong"
+                return self.fail(place, path, message, "Use key: value.")
             case inspect.StructType():
                 return self.entry(node, kind, path, place)
             case inspect.DictType():

@@ -144,23 +144,17 @@ class Rules(Entry, frozen=True, kw_only=True):
         if self.expanded_universe and self.expanded_universe.index:
             yield "expanded_universe", "cannot be an index", "Name the parent in universe."
         if self.maintenance.parent_deletions and not self.universe.index:
-            yield (
-                "maintenance",
-                "has parent_deletions, but no parent",
-                "Name one in universe.index.",
-            )
-        weighs_by_parent = (
-            self.weighting.by.text == "parent" or self.maintenance.mean_factor_on_merger
-        )
-        if weighs_by_parent and not (self.universe.index and self.universe.as_ == "proforma"):
+            mend = "Name one in universe.index."
+            yield "maintenance", "has parent_deletions, but no parent", mend
+        uses_parent = self.weighting.by.text == "parent" or self.maintenance.mean_factor_on_merger
+        if uses_parent and not (self.universe.index and self.universe.as_ == "proforma"):
             mend = "Give it index: ID and as: proforma."
             yield "universe", "gives no parent's weights, which other rules use", mend
 
 
 def is_market(code: str) -> bool:
-    return any(code in names[1:] for names in holidays.registry.FINANCIAL.values()) or (
-        code in holidays.list_supported_financial()
-    )
+    is_registered = any(code in names[1:] for names in holidays.registry.FINANCIAL.values())
+    return is_registered or code in holidays.list_supported_financial()
 
 
 class Edition(NamedTuple):

@@ -126,9 +126,8 @@ class _Builder:
         if depth > MAX_DEPTH:
             raise self.error(event, f"nesting is over the limit of {MAX_DEPTH}", "Flatten it.")
         if self.nodes > MAX_NODES:
-            message = (
-                f"with its aliases written out, this is over the limit of {MAX_NODES:,} values"
-            )
+            limit = f"the limit of {MAX_NODES:,} values"
+            message = f"with its aliases written out, this is over {limit}"
             raise self.error(event, message, "Use fewer aliases or entries.")
 
     def node(self, event: Any, depth: int) -> Any:

@@ -91,9 +91,8 @@ def _by_the_rules(rules: Rules, source: Source, schedule: Schedule) -> Iterator[
     market, calendar, maintenance = source.market, source.calendar, rules.maintenance
     for child in sorted({spin_off.other for spin_off in market.spin_offs}):
         if first_close := market.first_close(child):
-            yield SpinOffTest(
-                calendar.shift(calendar.on_or_after(first_close), 1), child, first_close
-            )
+            due = calendar.shift(calendar.on_or_after(first_close), 1)
+            yield SpinOffTest(due, child, first_close)
     if maintenance.shares:
         for line, day in market.counts.changes():
             yield NewCount(_after(source, line, day, maintenance.shares.notice), line, day)

@@ -87,9 +87,8 @@ class LiveBook(Book):
             if not (value > 0 and self.value > 0):
                 place = f"{morning.rules.id} on {morning.day}"
                 mend = "End the run before that day, or widen the selection."
-                raise ColidxError(
-                    Problem(place, f"the index is left with nothing ({detail})", mend)
-                )
+                message = f"the index is left with nothing ({detail})"
+                raise ColidxError(Problem(place, message, mend))
             self.divisor, self.value = before * (value / self.value), value
         self.changes.append(Change(morning.day, line, kind, detail, before, self.divisor))
 

@@ -30,9 +30,10 @@ class Briefing:
         self, scheduled: Scheduled, before: Basket | Given, parent_weights: Floats | None
     ) -> View:
         on = scheduled.dates.known_by(self.market.last_day)
-        basket = (
-            before.copy() if isinstance(before, Basket) else self._basket(before, scheduled, on)
-        )
+        if isinstance(before, Basket):
+            basket = before.copy()
+        else:
+            basket = self._basket(before, scheduled, on)
         barred = {
             deletion.line: deletion.why
             for deletion in self._deletions
@@ -67,9 +68,8 @@ class Briefing:
             if on.pricing < action.day <= on.effective:
                 multiple = action.multiple
                 if action.effect == "rights" and rules.maintenance.treatment == "non_market_cap":
-                    multiple = (
-                        1 / market.price_factor.since(action.day - DAY, action.day)[action.line]
-                    )
+                    factors = market.price_factor.since(action.day - DAY, action.day)
+                    multiple = 1 / factors[action.line]
                 latest[action.line] *= multiple
         priced = given._replace(
             held=given.held & ~np.isnan(market.price(on.pricing)), index_shares=None

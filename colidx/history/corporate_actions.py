@@ -18,9 +18,8 @@ def apply_action(morning: Morning, book: Book, action: Action, previous_close: f
 
 def _split(morning: Morning, book: Book, action: Action, previous_close: float) -> None:
     book.basket.shares[action.line] *= action.multiple
-    book.record(
-        morning, action.line, action.kind, f"{action.multiple:g} shares for 1", neutral=True
-    )
+    detail = f"{action.multiple:g} shares for 1"
+    book.record(morning, action.line, action.kind, detail, neutral=True)
 
 
 def _rights(morning: Morning, book: Book, action: Action, previous_close: float) -> None:
@@ -30,9 +29,8 @@ def _rights(morning: Morning, book: Book, action: Action, previous_close: float)
     keeps_value = morning.rules.maintenance.treatment == "non_market_cap"
     if keeps_value:
         basket.set_index_shares(line, value / morning.prices[line])
-    detail = (
-        f"{action.ratio:g} for 1 at {action.price:.10g}; {_moved(morning, line, previous_close)}"
-    )
+    terms = f"{action.ratio:g} for 1 at {action.price:.10g}"
+    detail = f"{terms}; {_moved(morning, line, previous_close)}"
     book.record(morning, line, "rights", detail, neutral=keeps_value)
 
 

@@ -34,9 +34,8 @@ class Engine:
             if until < first.dates.effective:
                 raise self._too_early(definition, until)
             reviews = schedule.between(first.dates.effective, until)
-            replay = Replay(
-                schedule, self.measures, reviews, self._parents(definition, until), until
-            )
+            parents = self._parents(definition, until)
+            replay = Replay(schedule, self.measures, reviews, parents, until)
             replay.run(progress=self.progress)
             self._replays[key] = replay
         return self._replays[key]
@@ -88,11 +87,8 @@ class Engine:
         if universe.index and not lacking:
             parent = schedule.definition.parents[universe.index]
             start = self.first_review(parent).dates.effective
-            needed = (
-                scheduled.dates.effective
-                if universe.as_ == "proforma"
-                else scheduled.dates.reference
-            )
+            dates = scheduled.dates
+            needed = dates.effective if universe.as_ == "proforma" else dates.reference
             if start > needed:
                 message = f"its parent {parent.id} starts only on {start}, after {needed}"
                 lacking.append(Problem(universe.place, message, "Add earlier data."))

@@ -79,6 +79,5 @@ def _reinvested(replay: Replay, days: Ints, level: Floats, points: Floats) -> Fl
 def _withheld(replay: Replay, days: Ints) -> Floats:
     taxes = sorted(replay.definition.latest.returns.withholding, key=lambda tax: tax.from_)
     since = np.array([tax.from_.toordinal() for tax in taxes], np.int64)
-    return np.array([0, *(tax.rate for tax in taxes)], np.float64)[
-        since.searchsorted(days, "right")
-    ]
+    rates = np.array([0, *(tax.rate for tax in taxes)], np.float64)
+    return rates[since.searchsorted(days, "right")]

@@ -65,9 +65,6 @@ def _follow_float(morning: Morning, book: Book, event: NewCount | NewFloat) -> N
 def _add_from_list(morning: Morning, book: Book, line: int) -> None:
     market, rules = morning.market, morning.rules
     in_universe = matching(market.lines.on(morning.day), rules.universe)[line]
-    if (
-        rules.maintenance.additions
-        and in_universe
-        and market.gone_on[line] > morning.day.toordinal()
-    ):
+    is_listed = market.gone_on[line] > morning.day.toordinal()
+    if rules.maintenance.additions and in_universe and is_listed:
         add(morning, book, line, "addition", f"joined {rules.maintenance.additions.list}")

@@ -63,13 +63,11 @@ def add(morning: Morning, book: Book, line: int, kind: str, detail: str) -> bool
 
 def keeps_spin_off(view: View, child: int, tested_on: date) -> bool:
     """`view` is of the line's first close."""
-    rules, universe = view.rules.maintenance.spin_offs, view.rules.expanded_universe
+    rules = view.rules.maintenance.spin_offs
+    universe = view.rules.expanded_universe or view.rules.universe
     if rules.keep == "never":
         return False
-    if (
-        rules.keep == "in_universe"
-        and not matching(view.listing, universe or view.rules.universe)[child]
-    ):
+    if rules.keep == "in_universe" and not matching(view.listing, universe)[child]:
         return False
     if rules.list:
         members = view.market.members(rules.list, tested_on)

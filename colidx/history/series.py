@@ -68,6 +68,5 @@ class Series:
         self.value[start:end], self.divisor[start:end] = total, divisor
         paid = slice(*self._paid_at.searchsorted([start, end]))
         shares = index_shares[self._paid_line[paid]]
-        np.add.at(
-            self.cash, self._paid_at[paid], np.where(shares > 0, self._amount[paid] * shares, 0)
-        )
+        cash = np.where(shares > 0, self._amount[paid] * shares, 0)
+        np.add.at(self.cash, self._paid_at[paid], cash)

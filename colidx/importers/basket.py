@@ -29,22 +29,21 @@ def read_basket(path: Path, conventions: Conventions) -> pl.DataFrame:
     if rows is None:
         rows = _rows(sheet_under(grid, find_header(grid, BASKET, conventions)), conventions)
     rows = without_suffixes(rows)
+    ids, weights, shares = pl.col("security_id"), pl.col("weight"), pl.col("index_shares")
     checks = {
-        "has no security_id": pl.col("security_id").is_null(),
-        "repeats a security": pl.col("security_id").is_not_null()
-        & ~pl.col("security_id").is_first_distinct(),
-        "has no weight, though others do": _is_gap("weight") & pl.col("index_shares").has_nulls(),
-        "has no index_shares, though others do": _is_gap("index_shares")
-        & pl.col("weight").has_nulls(),
-        "has a weight that is not from 0 to 1 (or 0% to 100%)": ~pl.col("weight").is_between(0, 1),
-        "has index_shares below zero": pl.col("index_shares") < 0,
+        "has no security_id": ids.is_null(),
+        "repeats a security": ids.is_not_null() & ~ids.is_first_distinct(),
+        "has no weight, though others do": _is_gap(weights) & shares.has_nulls(),
+        "has no index_shares, though others do": _is_gap(shares) & weights.has_nulls(),
+        "has a weight that is not from 0 to 1 (or 0% to 100%)": ~weights.is_between(0, 1),
+        "has index_shares below zero": shares < 0,
     }
     raise_any(faults(rows, checks, grid.source))
     return rows.select(*BASKET.schema)
 
 
-def _is_gap(name: str) -> pl.Expr:
-    return pl.col(name).is_null() & pl.col(name).is_not_null().any()
+def _is_gap(column: pl.Expr) -> pl.Expr:
+    return column.is_null() & column.is_not_null().any()
 
 
 def fund_equities(grid: Grid, conventions: Conventions) -> pl.DataFrame | None:

@@ -94,9 +94,8 @@ def by_table(readings: Sequence[Reading]) -> dict[Table, pl.DataFrame]:
     for source, found in readings:
         for table, rows in found.tables.items():
             if rows.height:
-                parts[table].append(
-                    pl.DataFrame([*rows, pl.Series(SOURCE, [source] * rows.height)])
-                )
+                sources = pl.Series(SOURCE, [source] * rows.height)
+                parts[table].append(pl.DataFrame([*rows, sources]))
     tables = {table: _joined(table, parts[table]) for table in TABLES.values() if table in parts}
     raise_any(problem for table, rows in tables.items() for problem in _problems(table, rows))
     return tables

@@ -24,11 +24,11 @@ def read_levels(path: Path, conventions: Conventions) -> pl.DataFrame:
         conventions = conventions._replace(columns=(("level", names[1 - found[_DATE][0]]),))
     rows = read_grid(grid, _LEVELS, conventions).drop_nulls("level")
     rows = rows.unique(["date", "level"], keep="first", maintain_order=True)
+    level = pl.col("level")
     checks = {
         "has no date": pl.col("date").is_null(),
         "gives a second level for its date": ~pl.col("date").is_first_distinct(),
-        "has a level that is not above zero": (pl.col("level") <= 0)
-        | pl.col("level").is_infinite(),
+        "has a level that is not above zero": (level <= 0) | level.is_infinite(),
     }
     raise_any(faults(rows, checks, grid.source))
     if rows.is_empty():

@@ -115,20 +115,14 @@ def _one_row_a_key(
         return rows
     problems = []
     for name in values:
-        given = rows.drop_nulls(name).with_columns(
-            _first=pl.struct(pl.selectors.by_name(name, SOURCE, "_line", require_all=False))
-            .first()
-            .over(key)
-        )
+        cell = pl.struct(pl.selectors.by_name(name, SOURCE, "_line", require_all=False))
+        given = rows.drop_nulls(name).with_columns(_first=cell.first().over(key))
         wrong = given.filter(_differ(table, name, pl.col(name), pl.col("_first").struct[name]))
         for row in wrong.head(MOST_REPEATS).iter_rows(named=True):
             first = row["_first"]
-            rival = (
-                f"{place(first.get(SOURCE, 'another stored row'), first)} has {figure(first[name])}"
-            )
-            problems.append(
-                _conflict(row, key, name, row[name], rival)._replace(mend=_ONE_AT_A_TIME)
-            )
+            where = place(first.get(SOURCE, "another stored row"), first)
+            problem = _conflict(row, key, name, row[name], f"{where} has {figure(first[name])}")
+            problems.append(problem._replace(mend=_ONE_AT_A_TIME))
         problems += and_more(table.name, wrong.height)
     raise_any(problems)
     return rows.group_by(key, maintain_order=True).agg(

@@ -24,12 +24,7 @@ def faults(rows: pl.DataFrame, checks: Mapping[str, pl.Expr], source: str) -> li
         wrong = rows.filter(is_wrong)
         for row in wrong.head(MOST_REPEATS).iter_rows(named=True):
             values = ", ".join(figure(v) for k, v in row.items() if k != "_line" and v is not None)
-            problems.append(
-                Problem(
-                    place(source, row),
-                    f"{message} ({values})" if values else message,
-                    "Mend the row.",
-                )
-            )
+            shown = f"{message} ({values})" if values else message
+            problems.append(Problem(place(source, row), shown, "Mend the row."))
         problems += and_more(source, wrong.height)
     return problems

@@ -52,7 +52,7 @@ class Counts:
     def latest_row(self, day: date) -> Ints:
         """For each line, the day of the row that holds; 0 if there is none."""
         rows = self._stated.find(self._stated.everyone, day.toordinal())
-        return self._stated.keys[rows] % (NEVER + 1)
+        return self._stated.day_of(rows)
 
     def shares_backfilled(self, day: date) -> Floats:
         """Before a line's first row: that row, with the splits in between undone."""
@@ -77,7 +77,7 @@ class Counts:
         issued = self.issued.look_up(lines, day)
         shares: Floats = self._stated.values[row] * (issued / self._issued_at_row[row])
         if self._merged.values.any():
-            row_day = self._stated.keys[row] % (NEVER + 1)
+            row_day = self._stated.day_of(row)
             merged = self._merged.look_up(lines, day) - self._merged.look_up(lines, row_day)
             shares += np.maximum(merged, 0) * issued
         return shares

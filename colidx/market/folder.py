@@ -114,9 +114,9 @@ def _validated(
 def _filled(frame: pl.DataFrame | None, table: Table) -> pl.DataFrame:
     if frame is None:
         return pl.DataFrame(schema=table.schema)
-    absent = {name: kind for name, kind in table.schema.items() if name not in frame.columns}
-    if table.name == "prices":  # the largest table is not padded with empty columns
+    if table is PRICES:  # the largest table is not padded with empty columns
         return frame
+    absent = {name: kind for name, kind in table.schema.items() if name not in frame.columns}
     keywords = [word(name) for name in ("kind", "reason", "type") if name in frame.columns]
     empty = [pl.Series(name, [], kind).clear(frame.height) for name, kind in absent.items()]
     return numbered(frame).hstack(empty).with_columns(keywords)

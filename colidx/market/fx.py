@@ -17,11 +17,10 @@ class ExchangeRates:
     def __init__(self, tables: Tables) -> None:
         self.source = tables.sources["fx"]
         frame = tables["fx"].with_columns(col("currency").str.strip_chars().str.to_uppercase())
+        by_currency = frame.sort("date").partition_by("currency", as_dict=True)
         self._rates = {
             str(currency): (ordinals(rows["date"]), np.append(floats(rows["per_usd"]), np.nan))
-            for (currency,), rows in frame.sort("date")
-            .partition_by("currency", as_dict=True)
-            .items()
+            for (currency,), rows in by_currency.items()
         }
 
     def has(self, currency: str) -> bool:

@@ -52,9 +52,7 @@ def _about_securities(tables: Tables, lines: Lines) -> Iterator[str]:
     for kind in sorted(set(types) - set(FAMILIAR_TYPES)):
         found = some(listing.ids[types == kind], "line")
         yield f"securities has {found} of the type '{kind}'. A company's shares are of type equity."
-    sectors = sorted(
-        sector for sector in set(listing.sectors) if sector and not sector[-1].isdigit()
-    )
+    sectors = sorted(name for name in set(listing.sectors) if name and not name[-1].isdigit())
     for one, other in combinations(sectors[:MOST_SECTORS], 2):
         alike = SequenceMatcher(None, one.lower(), other.lower())
         if alike.quick_ratio() >= 0.85 and alike.ratio() >= 0.85:

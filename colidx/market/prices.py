@@ -36,9 +36,8 @@ class PriceGrid:
     def __init__(self, tables: Tables, lines: Lines) -> None:
         self.source, self._lines = tables.sources["prices"], lines
         self._frame = tables["prices"].with_columns(as_codes(tables["prices"]["security_id"]))
-        self._line_of = np.array(
-            list(map(lines.find, names_of(self._frame["security_id"]))), np.int64
-        )
+        ids = names_of(self._frame["security_id"])
+        self._line_of = np.array([lines.find(name) for name in ids], np.int64)
         self._lay_out_days()
         left_out = self._lay_out_closes()
         if np.count_nonzero(self.has_row) < self._frame.height - left_out.height:
@@ -104,9 +103,8 @@ class PriceGrid:
         lines, dates = self._lines, self._frame["date"].to_physical()
         if (self._line_of < 0).any():
             dates = dates.filter(self._lines_in(self._frame) >= 0)
-        if not isinstance(earliest := dates.min(), int) or not isinstance(
-            latest := dates.max(), int
-        ):
+        earliest, latest = dates.min(), dates.max()
+        if not (isinstance(earliest, int) and isinstance(latest, int)):
             mend = "Check the dates, and that prices and securities use the same ids."
             raise CannotStartError(Problem(self.source, "no listed security has a price", mend))
         first = date.fromordinal(earliest + EPOCH)
@@ -124,10 +122,10 @@ class PriceGrid:
         self.days = sessions + self._eve
         self._row_of = np.full(len(is_open), -1)
         self._row_of[sessions] = np.arange(len(sessions))
-        exchange = list(map(list(lines.calendars).index, lines.exchanges))
-        by_line = (
-            is_open[sessions] if len(lines.calendars) == 1 else is_open[sessions].take(exchange, 1)
-        )
+        by_line = is_open[sessions]
+        if len(lines.calendars) > 1:
+            codes = list(lines.calendars)
+            by_line = by_line.take([codes.index(code) for code in lines.exchanges], axis=1)
         self.is_open: Mask = np.broadcast_to(by_line, (len(sessions), lines.size))
 
     def _lay_out_closes(self) -> pl.DataFrame:

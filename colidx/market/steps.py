@@ -73,6 +73,10 @@ class Steps:
         """The line and the day of each row, with day 0 for the opening ones."""
         return self.keys // _SPAN, self.keys % _SPAN
 
+    def day_of(self, rows: Ints) -> Ints:
+        """The days of rows that `find` gave."""
+        return self.keys[rows] % _SPAN
+
     def changes(self) -> list[tuple[int, date]]:
         lines, days = (part[1:] for part in self.rows())
         changed = (self.values[1:] != self.values[:-1]) & (days > 0)

@@ -61,9 +61,10 @@ def row_problems(frame: pl.DataFrame, table: Table, source: str) -> list[Problem
 def describe(rows: pl.DataFrame, fault: Fault, source: str) -> Iterator[Problem]:
     for row in rows.head(MOST_OF_A_KIND).iter_rows(named=True):
         value = row[fault.column]
-        shown = (
-            "" if value is None else f"{value:.15g} " if isinstance(value, float) else f"'{value}' "
-        )
+        if isinstance(value, float):
+            shown = f"{value:.15g} "
+        else:
+            shown = "" if value is None else f"'{value}' "
         whose = row.get("security_id") if fault.column != "security_id" else None
         yield Problem(
             f"{place_of(row, source)}, column {fault.column}",
@@ -126,9 +127,8 @@ def _column_faults(table: Table, frame: pl.DataFrame) -> Iterator[Fault]:
         if name not in frame.columns:
             continue
         if required and name != "close" and frame[name].null_count():
-            yield Fault(
-                name, col(name).is_null(), "the cell is empty", "Fill it or delete the row."
-            )
+            mend = "Fill it or delete the row."
+            yield Fault(name, col(name).is_null(), "the cell is empty", mend)
         if kind == "text":
             continue
         low: Any = frame[name].min()

@@ -53,9 +53,8 @@ class FloatFactors:
         return sorted({change for steps in sources if steps for change in steps.changes()})
 
     def _limit(self, days: Ints | int, of: Floats) -> Floats:
-        return np.where(
-            np.isnan(of), np.nan, self.counts.foreign_limit.look_up(self._everyone, days)
-        )
+        limit = self.counts.foreign_limit.look_up(self._everyone, days)
+        return np.where(np.isnan(of), np.nan, limit)
 
     def _rounded(self, actual: Floats) -> Floats:
         band, tidy = actual, actual.round(DIGITS)

@@ -17,9 +17,8 @@ class Trading:
         self._traded_values: dict[tuple[int, int], Floats] = {}
 
     def rows(self, first: date, last: date) -> slice:
-        return slice(
-            int(self.market.days.searchsorted(first.toordinal())), self.market.row(last) + 1
-        )
+        start = int(self.market.days.searchsorted(first.toordinal()))
+        return slice(start, self.market.row(last) + 1)
 
     @cached_property
     def counted(self) -> Mask:

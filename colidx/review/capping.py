@@ -59,21 +59,19 @@ class _Problem:
         if self.room < TOLERANCE if self.free.any() else abs(self.room) > BINDS:
             message = f"the fixed weights add up to {1 - self.room:.2%}"
             mend = "They must leave room for the other lines, or make 100% if there are none."
-            raise ColidxError(
-                Problem(f"the review of {limiter.view.dates.effective}", message, mend)
-            )
+            place = f"the review of {limiter.view.dates.effective}"
+            raise ColidxError(Problem(place, message, mend))
 
     def solve(self, limits: tuple[Limit, ...]) -> _Solution | None:
         solution = self._solve([rule for limit in limits for rule in self.limiter.rules(limit)])
         for limit in limits:
             if solution and limit.kind == "concentration":
                 solution = self._unconcentrated(limit, solution)
-        floors = [limit for limit in limits if limit.kind == "largest"]
-        if solution and floors:
-            rules = [*solution.rules, *(self.limiter.floor(f, solution.weights) for f in floors)]
-            met = all(
-                self._slack(rule, solution.weights).min() >= 0 for rule in rules[-len(floors) :]
-            )
+        largest = [limit for limit in limits if limit.kind == "largest"]
+        if solution and largest:
+            floors = [self.limiter.floor(limit, solution.weights) for limit in largest]
+            met = all(self._slack(floor, solution.weights).min() >= 0 for floor in floors)
+            rules = [*solution.rules, *floors]
             return solution._replace(rules=rules) if met else self._solve(rules)
         return solution
 

@@ -95,9 +95,8 @@ def judge(view: View, entry: Screen, universe: Mask) -> Verdict:
         parts = [judge(view, part, universe) for part in entry.any or entry.all]
         combine = np.logical_or if entry.any else np.logical_and
         passed = combine.reduce([part.passed for part in parts])
-    exempt = {"outsiders": constituents, "constituents": ~constituents}.get(
-        entry.applies_to, np.zeros(len(universe), bool)
-    )
+    exemptions = {"outsiders": constituents, "constituents": ~constituents}
+    exempt = exemptions.get(entry.applies_to, np.zeros(len(universe), bool))
     return Verdict(entry, passed | exempt, exempt, comparisons, parts)
 
 
@@ -121,10 +120,8 @@ def _comparisons(
         ):
             for kind, amount in pairs:
                 currency = view.rules.currency_of(amount) if measure.unit == "money" else ""
-                value, threshold = (
-                    view.measure(measure, day, currency),
-                    view.amount(amount, entry.place),
-                )
+                value = view.measure(measure, day, currency)
+                threshold = view.amount(amount, entry.place)
                 passed = compare(value, kind, threshold)
                 yield Comparison(measure, kind, lines, value, threshold, currency, passed)
 
@@ -141,9 +138,8 @@ def _rank_among(view: View, measure: Measure, value: Floats, universe: Mask) -> 
     """One more than the number in the universe that are larger: companies, for their totals."""
     rivals = one_line_each(view, universe, value) if measure.of_company else universe
     figures = np.sort(value[rivals & ~np.isnan(value)])
-    return np.where(
-        np.isnan(value), np.nan, len(figures) - figures.searchsorted(value, "right") + 1
-    )
+    larger = len(figures) - figures.searchsorted(value, "right")
+    return np.where(np.isnan(value), np.nan, larger + 1)
 
 
 def _combined(candidates: Candidates, verdicts: list[Verdict]) -> Eligibility:

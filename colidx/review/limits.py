@@ -11,7 +11,7 @@ from colidx.errors import Problem, raise_any
 from colidx.review.solver import Bound
 from colidx.review.view import FLOAT_CAP, View
 
-_COLUMNS = {"company": "company_id"}
+_COLUMNS = {"line": "security_id", "company": "company_id"}
 
 
 class Rule(NamedTuple):
@@ -73,9 +73,8 @@ class Limiter:
         return np.asarray(order.argsort() < count)
 
     def _each(self, label: str, limit: Limit, limits: Floats) -> Rule:
-        return Rule(
-            label, limit, Bound(self.groups(limit), limits), limit.per in ("line", "company")
-        )
+        own = limit.per in ("line", "company")
+        return Rule(label, limit, Bound(self.groups(limit), limits), own)
 
     def _liquidity_limits(self, limit: Limit) -> Floats:
         assert limit.liquidity
@@ -90,7 +89,7 @@ class Limiter:
 
     def _number_groups(self, limit: Limit) -> Ints:
         listing = self.view.listing
-        column = "security_id" if limit.per == "line" else _COLUMNS.get(limit.per, limit.per)
+        column = _COLUMNS.get(limit.per, limit.per)
         groups = listing.groups(column)[self.lines]
         raise_any(
             Problem(

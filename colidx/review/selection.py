@@ -112,9 +112,8 @@ def select(
 def ranking_figure(view: View, lines: Mask) -> Floats:
     """The mean of the measures ranked by; per company, its total over these lines."""
     rules = view.rules.selection
-    figure: Floats = sum(map(view.measure, rules.rank_by), np.zeros(len(lines))) / len(
-        rules.rank_by
-    )
+    summed: Floats = sum(map(view.measure, rules.rank_by), np.zeros(len(lines)))
+    figure = summed / len(rules.rank_by)
     if rules.per == "company":
         return group_totals(view.listing.company, np.where(lines, known(figure), 0))
     return figure
@@ -183,7 +182,7 @@ class _Chooser:
     def _with_company(self, lines: Mask) -> Mask:
         return self.view.listing.with_siblings(lines) if self.per_company else lines
 
-    def _one_each(self, lines: Mask, by_rank: bool = False) -> Mask:
+    def _one_each(self, lines: Mask, by_rank: bool) -> Mask:
         if not (by := self.rules.one_line_by):
             return lines
         figure = ranking_figure(self.view, lines) if by_rank else self.view.measure(by)

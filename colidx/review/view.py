@@ -70,9 +70,8 @@ class View:
             if measure.family == "atv_#m":
                 month_end = whole_months(self.calendar, day, measure.months)[0][1]
                 first = self.calendar.on_or_before(month_end)
-            self.market.require_rates(
-                self.scope | siblings if across else self.scope, first, currency
-            )
+            valued = self.scope | siblings if across else self.scope
+            self.market.require_rates(valued, first, currency)
         values = self.measures.of_lines(self.source, measure, day, currency)
         if across:
             values = across_company(measure, values, self.listing.company, self.in_company_totals)

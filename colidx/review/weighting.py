@@ -41,7 +41,7 @@ def weigh(
     overrides: Sequence[Override],
     reweighting: bool,
 ) -> Weighted:
-    counted = _count(view)
+    rules, counted = view.rules.weighting, _count(view)
     basis = np.where(selected.lines, _basis(view, candidates, selected.lines, counted), 0)
     if phase_out := view.rules.selection.phase_out:
         basis[selected.taken_by("phase_out")] *= phase_out.factor
@@ -49,22 +49,16 @@ def weigh(
     is_fixed = np.zeros(len(basis), bool)
     is_fixed[list(fixed)] = True
     if (unknown := ~np.isfinite(basis) & ~is_fixed).any():
-        message = (
-            f"{view.ids(unknown)}: no {view.rules.weighting.by} is known on {view.on.reference}"
-        )
+        message = f"{view.ids(unknown)}: no {rules.by} is known on {view.on.reference}"
         mend = "Add the data, or a screen that keeps such lines out."
-        raise ColidxError(Problem(view.rules.weighting.place, message, mend))
+        raise ColidxError(Problem(rules.place, message, mend))
     basis = np.where((counted.float_factor > 0) & np.isfinite(basis), basis, 0)
     lines = (basis > 0) | is_fixed
     if not basis.sum() > 0:
-        message = (
-            f"every selected line has a {view.rules.weighting.by} of zero on {view.on.reference}"
-        )
-        raise ColidxError(Problem(view.rules.weighting.place, message, "Check the data."))
+        message = f"every selected line has a {rules.by} of zero on {view.on.reference}"
+        raise ColidxError(Problem(rules.place, message, "Check the data."))
     if (weightless := selected.lines & ~lines).any():
-        view.note(
-            f"{view.ids(weightless)}: left out, with no {view.rules.weighting.by} to weigh by."
-        )
+        view.note(f"{view.ids(weightless)}: left out, with no {rules.by} to weigh by.")
     return Weighted(lines, basis / total(basis), fixed, counted)
 
 
@@ -89,12 +83,10 @@ def _count(view: View) -> Counted:
     day = view.on.pricing if rules.shares or rules.floats else view.on.reference
     shares = counts.shares(view.on.pricing, known_on=day)
     if rules.treatment == "non_market_cap":  # buying another company changes nothing
+        company = view.listing.company
         for merger in view.market.exits.values():
             is_recent = merger.issues_other and day < merger.day <= view.on.pricing
-            if (
-                is_recent
-                and view.listing.company[merger.line] != view.listing.company[merger.other]
-            ):
+            if is_recent and company[merger.line] != company[merger.other]:
                 unchanged = counts.shares(day) * counts.issued.since(day, view.on.pricing)
                 shares[merger.other] = unchanged[merger.other]
     own_rows = before.held & ~before.spun_off
