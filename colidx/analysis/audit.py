@@ -81,21 +81,10 @@ def _screen(verdict: Verdict, line: int, stage: str, rule: str) -> Iterator[Row]
     for test in verdict.comparisons:
         if test.lines[line]:
             measure = f"rank by {test.measure}" if test.kind == "top" else str(test.measure)
-            threshold, passed = (
-                (None, True) if exempt else (test.threshold, bool(test.passed[line]))
-            )
-            detail = exempt or screen.name
-            yield Row(
-                stage,
-                rule,
-                measure,
-                test.value[line],
-                threshold,
-                passed,
-                test.kind,
-                test.currency,
-                detail,
-            )
+            threshold = None if exempt else test.threshold
+            passed = bool(exempt or test.passed[line])
+            row = Row(stage, rule, measure, test.value[line], threshold, passed, test.kind)
+            yield row._replace(currency=test.currency, detail=exempt or screen.name)
     for part in verdict.parts:
         yield from _screen(part, line, "alternative" if screen.any or exempt else stage, rule)
 
@@ -111,11 +100,8 @@ def _limits(review: Review) -> dict[int, list[Row]]:
                 exempt = rule.own and line in fixed
                 detail = "binds" if abs(totals[group] - limit) < 1e-9 else ""
                 detail = f"exempt: {fixed[line][1]}" if exempt else detail
-                row = Row(
-                    "capping", rule.limit.rule, rule.label, totals[group], None if exempt else limit
-                )
-                passed = exempt or bool(
-                    (limit - totals[group]) * (-1 if bound.floor else 1) > -1e-9
-                )
+                room = (limit - totals[group]) * (-1 if bound.floor else 1)
+                threshold, passed = None if exempt else limit, exempt or bool(room > -1e-9)
+                row = Row("capping", rule.limit.rule, rule.label, totals[group], threshold)
                 rows[line].append(row._replace(passed=passed, comparison=kind, detail=detail))
     return rows

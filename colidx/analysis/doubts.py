@@ -141,9 +141,9 @@ def _repeated_dividends(market: Market, lines: Mask, first: date, last: date) ->
         f"{market.lines.on(last).ids[line]} {date.fromordinal(day)}"
         for line, day in zip(paid.line[1:][same].tolist(), paid.day[1:][same].tolist(), strict=True)
     ]
-    return (
-        [f"Equal rows are added up in {some(found, 'dividend')}: is each meant?"] if found else []
-    )
+    if not found:
+        return []
+    return [f"Equal rows are added up in {some(found, 'dividend')}: is each meant?"]
 
 
 def _dividends_lacking(market: Market, first: date, last: date) -> Iterator[str]:

@@ -23,9 +23,9 @@ def reason(outcome: Outcome, line: int) -> str:
 
 def ranked_by(review: Review) -> str:
     measures = review.view.rules.selection.rank_by
-    return (
-        measures[0].words if len(measures) == 1 else f"the mean of {', '.join(map(str, measures))}"
-    )
+    if len(measures) == 1:
+        return measures[0].words
+    return f"the mean of {', '.join(map(str, measures))}"
 
 
 def standing(review: Review, line: int) -> str:
@@ -61,10 +61,8 @@ def _taken(review: Review, step: Step, line: int) -> str:
         return f"larger than the line at rank {step.larger_than_rank}"
     if step.until:
         eligible = review.eligibility.eligible[line]
-        how = ranked or (
-            "eligible in the expanded universe" if eligible else "not eligible, but next"
-        )
-        return f"{how}; fills the index to {step.until}"
+        unranked = "eligible in the expanded universe" if eligible else "not eligible, but next"
+        return f"{ranked or unranked}; fills the index to {step.until}"
     if step.who == "constituents" and not review.view.constituents[line]:
         return "an eligible line of a constituent company"
     state = "eligible" if review.eligibility.eligible[line] else "selected"
@@ -76,12 +74,9 @@ def _why_out(review: Review, line: int) -> str:
     if line in candidates.barred:
         return candidates.barred[line]
     if selected.lines[line]:
-        weighed = review.weighted.lines[line]
-        return (
-            "the limits allow it no weight"
-            if weighed
-            else f"no {view.rules.weighting.by} to weigh by"
-        )
+        if review.weighted.lines[line]:
+            return "the limits allow it no weight"
+        return f"no {view.rules.weighting.by} to weigh by"
     if view.before.phasing_out[line] and view.rules.selection.phase_out:
         return f"the second phase of its removal{cited(view.rules.selection.phase_out)}"
     if not candidates.expanded[line]:

@@ -166,12 +166,10 @@ def _about_the_given_basket(outcome: Outcome, current: pl.DataFrame, size: float
     ]
     if current.height and not current["index_shares"].null_count():
         lines = view.market.lines.locate(current["security_id"])
-        prices = view.market.price(outcome.day) * view.market.rates(
-            outcome.day, view.rules.currency
-        )
-        worth = _worth(
-            current["index_shares"].to_numpy() * outcome.held_before[lines], known(prices[lines])
-        )
+        rates = view.market.rates(outcome.day, view.rules.currency)
+        prices = view.market.price(outcome.day) * rates
+        shares = current["index_shares"].to_numpy() * outcome.held_before[lines]
+        worth = _worth(shares, known(prices[lines]))
         if abs(size / worth - 1) > 1e-6:
             notes.append(
                 f"The current share counts are worth {worth:,.0f}, and are scaled by "

@@ -8,7 +8,7 @@ from colidx.definition.measure_names import Measure
 from colidx.definition.values import in_words
 from colidx.review.eligibility import Comparison, Verdict
 
-NEEDS = {"min": "at least", "above": "above", "max": "at most", "below": "below", "top": "at most"}
+NEEDS = {"min": "at least", "above": "above", "max": "at most", "below": "below"}
 
 
 def figure(measure: Measure, value: float, currency: str = "", digits: int = 4) -> str:
@@ -27,21 +27,16 @@ def compared(comparison: Comparison, line: int) -> tuple[str, str, str]:
     """What was measured, its value, and what it had to be, in as many digits as set them apart."""
     measure, value, bar = comparison.measure, float(comparison.value[line]), comparison.threshold
     if comparison.kind == "top":
-        return (
-            f"rank by {measure.words}",
-            f"{value:g}".replace("nan", "not known"),
-            f"at most {bar}",
-        )
+        rank = "not known" if math.isnan(value) else f"{value:g}"
+        return f"rank by {measure.words}", rank, f"at most {bar}"
     for digits in (3, 4, 6, 9):
         shown, needed = (figure(measure, n, comparison.currency, digits) for n in (value, bar))
         if shown != needed or value == bar:
             break
     needed = figure(measure, bar, comparison.currency, max(digits, 4))
-    return (
-        measure.words,
-        shown,
-        needed if measure.unit == "flag" else f"{NEEDS[comparison.kind]} {needed}",
-    )
+    if measure.unit != "flag":
+        needed = f"{NEEDS[comparison.kind]} {needed}"
+    return measure.words, shown, needed
 
 
 def failed_comparisons(verdict: Verdict, line: int) -> Iterator[Comparison]:

@@ -63,12 +63,10 @@ def command(
         if benchmark:
             from colidx.importers.levels import read_levels
 
-            if (
-                levels := inputs.attempt(partial(read_levels, benchmark, inputs.conventions))
-            ) is not None:
-                against = Benchmark(
-                    levels, benchmark.name, f"{benchmark_return}_return", benchmark_currency
-                )
+            levels = inputs.attempt(partial(read_levels, benchmark, inputs.conventions))
+            if levels is not None:
+                return_type = f"{benchmark_return}_return"
+                against = Benchmark(levels, benchmark.name, return_type, benchmark_currency)
     inputs.require_distinct_ids()
 
     results, skipped = [], {}
@@ -97,18 +95,11 @@ def command(
         files = write_result(folder, result, file_format, page)
         if result is not results[0][0] and not (quiet or as_json):
             print()
-        report(
-            result.summary,
-            partial(backtest_view.show, result.summary),
-            folder,
-            files,
-            False,
-            quiet or as_json,
-        )
+        show = partial(backtest_view.show, result.summary)
+        report(result.summary, show, folder, files, as_json=False, quiet=quiet or as_json)
     if as_json:
         summaries = [result.summary for result, _ in results]
-        print_json(
-            {"indices": summaries, "skipped": {name: str(why) for name, why in skipped.items()}}
-        )
+        reasons = {name: str(error) for name, error in skipped.items()}
+        print_json({"indices": summaries, "skipped": reasons})
     elif not quiet:
         print_notes(f"{name} is skipped. {error}" for name, error in skipped.items())

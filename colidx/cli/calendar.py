@@ -50,6 +50,5 @@ def command(
         rows = [
             (*list(review.values())[1:], "next" if review is coming else "") for review in found
         ]
-        print_table(
-            ("Kind", "Reference", "Pricing", "Effective", "First session", ""), rows, "llllll"
-        )
+        headers = ("Kind", "Reference", "Pricing", "Effective", "First session", "")
+        print_table(headers, rows, "llllll")

@@ -42,10 +42,8 @@ def command(
         loaded = inputs.attempt(lambda: load_unfinished(data, inputs.conventions))
     assert loaded  # or the problems would have been raised
     tables, missing = loaded
-    summary, folder = (
-        check_market(Market(tables), inputs.definitions, missing),
-        str(data or "Sample"),
-    )
+    summary = check_market(Market(tables), inputs.definitions, missing)
+    folder = str(data or "Sample")
     report(summary, lambda: check_view.show(summary, folder), None, [], as_json, quiet)
     raise_any(
         Problem(folder, f"the {name} table is missing or empty", "Add it.") for name in missing

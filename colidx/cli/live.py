@@ -1,13 +1,12 @@
 import sys
 from contextlib import AbstractContextManager, nullcontext
-from datetime import UTC, date, tzinfo
+from datetime import UTC, tzinfo
 from pathlib import Path
 from typing import IO, Annotated, Any
 
 from typer import Argument, Option
 
 from colidx.cli import options
-from colidx.definition.values import BadValueError, parse_date
 from colidx.errors import Problem, UsageError
 
 
@@ -50,7 +49,7 @@ def command(
     from colidx.outputs import live_view
     from colidx.outputs.console import print_notes
 
-    day, feed_zone = _session(when), _zone(zone)
+    day, feed_zone = options.session(when, "--date"), _zone(zone)
     with _open(trades) as stream:
         with Inputs(Conventions(decimal, date_order)) as inputs:
             inputs.load_definitions([index], settings)
@@ -70,13 +69,6 @@ def command(
         live_view.print_values(run.play(stream.fileno()), as_json, extra)
     print_notes([] if quiet else [live_view.closing_note(run)])
     print_notes(live_view.warnings(run, has_zone=zone is not None))
-
-
-def _session(text: str) -> date:
-    try:
-        return parse_date(text)
-    except BadValueError as error:
-        raise UsageError(Problem("--date", f"'{text}' {error.args[0]}", error.args[1])) from None
 
 
 def _zone(name: str | None) -> tzinfo:

@@ -1,11 +1,10 @@
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from colidx.cli import options
-from colidx.definition.values import BadValueError, Share, parse_date
+from colidx.definition.values import BadValueError, Share
 from colidx.errors import ColidxError, Problem, StaleDataError, UsageError
 
 
@@ -46,7 +45,7 @@ def command(
     from colidx.outputs.nightly.job import exit_status, problems_of
     from colidx.outputs.nightly.run import Request, run
 
-    session = _session(as_of) if as_of is not None else today_in_bogota()
+    session = options.session(as_of, "--as-of") if as_of is not None else today_in_bogota()
     try:
         given = _folder(data), Conventions(decimal, date_order), _share(min_traded)
         jobs = run(Request(session, indices or [], settings or [], *given, out, file_format))
@@ -64,13 +63,6 @@ def command(
     if status:
         failure = StaleDataError if status == StaleDataError.exit_status else ColidxError
         raise failure(*view.problems(jobs))
-
-
-def _session(text: str) -> date:
-    try:
-        return parse_date(text)
-    except BadValueError as error:
-        raise UsageError(Problem("--as-of", f"'{text}' {error.args[0]}", error.args[1])) from None
 
 
 def _share(text: str) -> float:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from colidx.definition.values import as_day
+from colidx.definition.values import BadValueError, as_day, parse_date
 from colidx.errors import Problem, UsageError
 
 
@@ -84,6 +84,13 @@ def span(start: str | None, end: str | None) -> tuple[date | None, date | None]:
     if first and last and first > last:
         raise UsageError(Problem("--from", f"{first} is after --to {last}", "Swap them."))
     return first, last
+
+
+def session(text: str, option: str) -> date:
+    try:
+        return parse_date(text)
+    except BadValueError as error:
+        raise UsageError(Problem(option, f"'{text}' {error.args[0]}", error.args[1])) from None
 
 
 def one_index(argument: str | None, option: str | None) -> str:

@@ -3,7 +3,7 @@
 from colidx.analysis.provenance import Summary
 from colidx.outputs.console import heading, print_table, say
 from colidx.outputs.figures import share, signed
-from colidx.outputs.rebalance_view import title
+from colidx.outputs.view_parts import title
 
 
 def label(return_type: str, currency: str) -> str:
@@ -30,16 +30,17 @@ def _performance(series: list[Summary], summary: Summary) -> None:
         ("Worst drawdown", *(share(s["max_drawdown"], 1) for s in series)),
     ]
     for year in series[0]["calendar_years"]:
-        cut = [f"from {summary['from'][5:]}"] if year == summary["from"][:4] else []
-        cut += (
-            [f"to {summary['to'][5:]}"]
-            if year == summary["to"][:4] and summary["to"][5:] < "12-28"
-            else []
-        )
-        name = year if not cut else f"{year} {cut[0]}" if len(cut) == 1 else f"{year}, part"
-        rows.append((name, *(signed(s["calendar_years"][year], 1) for s in series)))
+        returns = (signed(s["calendar_years"][year], 1) for s in series)
+        rows.append((_year_label(year, summary["from"], summary["to"]), *returns))
     headers = ("", *(label(s["return_type"], s["currency"]) for s in series))
     print_table(headers, rows, "l" + "r" * len(series))
+
+
+def _year_label(year: str, first: str, last: str) -> str:
+    starts_late, ends_early = year == first[:4], year == last[:4] and last[5:] < "12-28"
+    if starts_late:
+        return f"{year}, part" if ends_early else f"{year} from {first[5:]}"
+    return f"{year} to {last[5:]}" if ends_early else year
 
 
 def _benchmark(found: Summary) -> None:
@@ -49,11 +50,6 @@ def _benchmark(found: Summary) -> None:
         f"{signed(found['index_return'])} against {signed(found['benchmark_return'])}, "
         f"with a tracking error of {share(found['tracking_error'])} a year."
     )
-    rows = [
-        (
-            day["date"],
-            *(signed(day[key]) for key in ("index_return", "benchmark_return", "difference")),
-        )
-        for day in found["largest_differences"]
-    ]
+    keys = ("index_return", "benchmark_return", "difference")
+    rows = [(day["date"], *(signed(day[k]) for k in keys)) for day in found["largest_differences"]]
     print_table(("Largest differences", "Index", "Benchmark", "Difference"), rows, "lrrr")

@@ -5,7 +5,7 @@ from colidx.analysis.provenance import Summary
 from colidx.importers.found import counted, listed
 from colidx.outputs.console import heading, print_table, say
 from colidx.outputs.figures import ABSENT
-from colidx.outputs.rebalance_view import title
+from colidx.outputs.view_parts import title
 
 MOST_SHOWN = {"error": 10, "warning": 8, "note": 3}
 MOST_LISTED = 30

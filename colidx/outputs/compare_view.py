@@ -9,7 +9,7 @@ from colidx.analysis.compare.sweep import Sweep
 from colidx.analysis.provenance import Summary
 from colidx.outputs.console import heading, print_table, say
 from colidx.outputs.figures import ABSENT, share, short, signed
-from colidx.outputs.rebalance_view import MOST_ROWS, title
+from colidx.outputs.view_parts import MOST_ROWS, say_more, title
 
 SIDES_A_TABLE = 3  # A and two others fill the width
 
@@ -42,7 +42,7 @@ def _rules(rules: pl.DataFrame, side: str) -> None:
         span = ", ".join(f"{w} {day}" for w, day in (("from", since), ("before", before)) if day)
         old, new = ("(none)" if v is None else "on" if v == "{}" else v for v in (old, new))
         say(f"{path}: {old} -> {new}" + (f" ({span})" if span else ""), "  ", "      ")
-    _more(rules.height)
+    say_more(rules.height)
 
 
 def _reviews(reviews: pl.DataFrame, sides: list[str]) -> None:
@@ -86,7 +86,7 @@ def _weights(result: Comparison, sides: list[Summary]) -> None:
     ]
     headers = ("Line", "Name", *letters, *(f"{side} - A" for side in letters[1:]))
     print_table(headers, rows, "lw" + "r" * (len(headers) - 2))
-    _more(len(lines))
+    say_more(len(lines))
     for side in sides[1:]:
         moved = share(side["one_way_difference"])
         say(f"In {side['side']}, {_swapped(side)}. The weights differ by {moved} one-way.")
@@ -148,8 +148,3 @@ def _sweep(result: Sweep) -> None:
     for value, problem in result.sweep.select("value", "problem").drop_nulls().iter_rows():
         heading(f"At {value} the index cannot be run")
         say(problem, "  ", "  ")
-
-
-def _more(count: int) -> None:
-    if count > MOST_ROWS:
-        say(f"... and {count - MOST_ROWS:,} more in the files.")

@@ -2,7 +2,7 @@
 
 from colidx.analysis.provenance import Summary
 from colidx.outputs.console import heading, say
-from colidx.outputs.rebalance_view import title
+from colidx.outputs.view_parts import title
 
 RESULTS = {"added": "is added", "kept": "stays in", "deleted": "is deleted", None: "stays out"}
 INDENT = " " * 8

@@ -1,4 +1,4 @@
-"""Figures as the terminal shows them."""
+"""Figures as the terminal and the reports show them."""
 
 import math
 

@@ -51,11 +51,8 @@ def _show_files(report: Report) -> None:
         sources[found.layout].append(source)
     heading("Read", gap=False)
     for layout, names in sources.items():
-        say(
-            f"{layout}: {names[0] if len(names) == 1 else counted(len(names), 'file')}",
-            "  ",
-            "    ",
-        )
+        files = names[0] if len(names) == 1 else counted(len(names), "file")
+        say(f"{layout}: {files}", "  ", "    ")
 
 
 def _show_list(title: str, items: list[str]) -> None:

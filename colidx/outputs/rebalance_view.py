@@ -11,14 +11,7 @@ from colidx.definition.measure_names import Measure
 from colidx.definition.values import percent
 from colidx.outputs.console import heading, print_table, say
 from colidx.outputs.figures import share, short
-
-MOST_ROWS = 60
-
-
-def title(text: str, summary: Summary) -> None:
-    heading(text, gap=False)
-    if summary["sample_data"]:
-        say("FICTIONAL sample data. Use --data DIR for a real market.")
+from colidx.outputs.view_parts import MOST_ROWS, say_more, title
 
 
 def show(result: Rebalance) -> None:
@@ -79,8 +72,7 @@ def _weights(result: Rebalance) -> None:
     ]
     line = "Line (* new)" if summary["added"] else "Line"
     print_table((line, "Name", "Uncapped", "Weight", "Limited by"), rows, "lwrrl")
-    if proforma.height > MOST_ROWS:
-        say(f"... and {proforma.height - MOST_ROWS:,} more in the files.")
+    say_more(proforma.height)
 
 
 def _reserve(reserve: pl.DataFrame, currency: str) -> None:

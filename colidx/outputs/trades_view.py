@@ -6,7 +6,7 @@ from colidx.analysis.trades import ADVT, Trades
 from colidx.definition.values import in_words, percent
 from colidx.outputs.console import heading, print_table, say
 from colidx.outputs.figures import ABSENT, share
-from colidx.outputs.rebalance_view import MOST_ROWS, title
+from colidx.outputs.view_parts import MOST_ROWS, say_more, title
 
 
 def show(result: Trades) -> None:
@@ -48,8 +48,7 @@ def _orders(orders: pl.DataFrame, currency: str) -> None:
         for row in orders.head(MOST_ROWS).iter_rows(named=True)
     ]
     print_table(("Line", "", "Shares", f"Value, {currency}", "New weight", "Days"), rows, "wlrrrr")
-    if orders.height > MOST_ROWS:
-        say(f"... and {orders.height - MOST_ROWS:,} more in the files.")
+    say_more(orders.height)
 
 
 def _obstacles(lines: pl.DataFrame) -> None:

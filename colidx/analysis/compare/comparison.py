@@ -142,12 +142,11 @@ def _reviews(replay: Replay, first: date, last: date) -> pl.DataFrame:
 
 
 def _rules(sides: Sequence[Side], first: date, last: date) -> pl.DataFrame:
+    base = sides[0].definition
     rows = [
         (letter(n), *difference, since, before)
         for n, side in enumerate(sides)
-        for difference, since, before in differences(
-            sides[0].definition, side.definition, first, last
-        )
+        for difference, since, before in differences(base, side.definition, first, last)
     ]
     text = dict.fromkeys(("side", "path", "base_value", "value"), pl.String)
     return pl.DataFrame(rows, {**text, "from": pl.Date, "before": pl.Date}, orient="row")

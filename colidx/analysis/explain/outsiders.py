@@ -41,9 +41,7 @@ def why_outside(review: Review, replay: Replay, line: int) -> Iterator[str]:
     if universe.index and view.parent_weights is not None and not view.parent_weights[line]:
         parent = replay.parents[universe.index]
         day = view.dates.effective if universe.as_ == "proforma" else view.dates.reference
-        latest = parent.outcomes[
-            max(effective for effective in parent.outcomes if effective <= day)
-        ]
+        latest = parent.outcomes[max(known for known in parent.outcomes if known <= day)]
         why = "it has left since" if latest.basket.held[line] else reason(latest, line)
         if not latest.review.view.scope[line]:
             why = "; ".join(why_outside(latest.review, parent, line)) or why

@@ -9,9 +9,9 @@ from msgspec import Struct
 from msgspec.structs import astuple
 
 from colidx.analysis.nightly.night import Night
+from colidx.analysis.performance import RETURN_TYPES
 
 RECORD_FORMAT = 1
-RETURN_TYPES = ("price_return", "total_return", "net_return")
 NOISE = 1e-10  # relative: another order of summing is not a correction
 WEIGHT_STEP = 0.001  # until it is final, a pro-forma moves a little with every close
 

@@ -114,13 +114,11 @@ def _dividends(replay: Replay, day: date) -> Iterator[Event]:
     """The regular ones; a special dividend is among the actions."""
     due = replay.market.dividends
     due = due.where(due.paid & ~due.special & (due.day > day.toordinal()))
-    for ex_date, line, amount, announced in zip(
-        *(part.tolist() for part in (due.day, due.line, due.amount, due.announced_on)), strict=True
-    ):
+    columns = (part.tolist() for part in (due.day, due.line, due.amount, due.announced_on))
+    for ordinal, line, amount, announced in zip(*columns, strict=True):
+        ex_date = date.fromordinal(ordinal)
         known_on = date.fromordinal(announced) if announced < NEVER else None
-        yield Event(
-            date.fromordinal(ex_date), line, "dividend", amount=amount, announced_on=known_on
-        )
+        yield Event(ex_date, line, "dividend", amount=amount, announced_on=known_on)
 
 
 def _by_the_rules(replay: Replay) -> Iterator[Event]:

@@ -51,10 +51,8 @@ def watch_list(outcome: Outcome | None) -> pl.DataFrame:
     nearest: dict[int, Margin] = {}
     for found in sorted(margins, key=lambda m: (abs(m.margin), listing.ids[m.line])):
         # An event since the pricing date may have settled the matter.
-        if (
-            math.isfinite(found.margin)
-            and held[found.line] == outcome.review.basket.held[found.line]
-        ):
+        is_settled = held[found.line] != outcome.review.basket.held[found.line]
+        if math.isfinite(found.margin) and not is_settled:
             nearest.setdefault(found.line, found)
     rows = [
         (outcome.effective, side, listing.ids[n], listing.names[n], outcome.held_before[n], *rest)

@@ -12,10 +12,7 @@ from colidx.errors import ColidxError, Problem, StaleDataError, UsageError
 
 @dataclass
 class Job:
-    """What became of one index.
-
-    `result` is closed, skipped, stale or failed, or else written, unchanged or replaced.
-    """
+    """`result` is closed, skipped, stale or failed, or else written, unchanged or replaced."""
 
     index: str
     result: str = "closed"

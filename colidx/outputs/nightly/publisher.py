@@ -70,9 +70,8 @@ class Publisher:
         written = self.store.records(night.session)
         found = restate(written, night.history)
         # A night that is written again goes on listing what it restated before.
-        listed = (
-            written.pop().restatements if written and written[-1].session == night.session else []
-        )
+        is_rewrite = written and written[-1].session == night.session
+        listed = written.pop().restatements if is_rewrite else []
         record = record_of(night, [*listed, *found])
         night = _in_sequence(night, written[-1] if written else None, record, self.calendar)
         result = self.store.write(record, render(night.tables, night.summary, self.file_format))

@@ -133,13 +133,10 @@ class _Versioned(msgspec.Struct):
 def _read_record(path: Path) -> Record:
     try:
         content = path.read_bytes()
-        if (
-            version := msgspec.json.decode(content, type=_Versioned).format_version
-        ) > RECORD_FORMAT:
-            message = (
-                f"its format version is {version}, and this colidx reads up to {RECORD_FORMAT}"
-            )
-            raise ColidxError(Problem(str(path), message, "Upgrade colidx."))
+        version = msgspec.json.decode(content, type=_Versioned).format_version
+        if version > RECORD_FORMAT:
+            why = f"its format version is {version}, and this colidx reads up to {RECORD_FORMAT}"
+            raise ColidxError(Problem(str(path), why, "Upgrade colidx."))
         return msgspec.json.decode(content, type=Record)
     except (FileNotFoundError, msgspec.DecodeError, UnicodeDecodeError) as error:
         why = "it is missing" if isinstance(error, OSError) else f"it is damaged ({error})"

@@ -16,7 +16,7 @@ from colidx.market.notes import some
 from colidx.outputs.console import heading, print_notes, print_table, say
 from colidx.outputs.figures import share, signed
 from colidx.outputs.nightly.job import Job
-from colidx.outputs.rebalance_view import title
+from colidx.outputs.view_parts import say_more, title
 from colidx.version import __version__
 
 MOST_ROWS = 10
@@ -105,12 +105,8 @@ def _night(night: Night) -> None:
     ]
     print_table(("", "Price", "Day", "Total return", "Net return"), rows, "lrrrr")
     for breach in found["drift"]:
-        who = breach["members"]
-        who = (
-            f"those above {percent(breach['above'])} ({who}) weigh"
-            if breach["above"]
-            else f"{who} weighs"
-        )
+        members, above = breach["members"], breach["above"]
+        who = f"those above {percent(above)} ({members}) weigh" if above else f"{members} weighs"
         say(f"Drift: {who} {share(breach['weight'])}, past {percent(breach['limit'])}.", rest="  ")
     _review(night)
     _section(f"Since {found['previous_night']}", _changes(night.tables["changes"]), "llw")
@@ -169,5 +165,4 @@ def _section(text: str, frame: pl.DataFrame, align: str) -> None:
         heading(text)
         headers = ["Line" if name == "security_id" else name.title() for name in frame.columns]
         print_table(headers, frame.head(MOST_ROWS).iter_rows(), align)
-        if frame.height > MOST_ROWS:
-            say(f"... and {frame.height - MOST_ROWS:,} more in the files.")
+        say_more(frame.height, MOST_ROWS)

@@ -10,6 +10,7 @@ from colidx.analysis.provenance import Summary
 from colidx.analysis.review_tables import listing_of
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
+from colidx.importers.found import listed
 from colidx.market.columns import floats
 from colidx.outputs.report import composition
 from colidx.outputs.report.charts import Chart, render_with_charts, traces
@@ -19,7 +20,6 @@ if TYPE_CHECKING:  # a review's page must not wait for it
 
 CHARTED = ("total_return", "net_return", "price_return")  # total return leads every chart
 MOST_EVENTS = 200
-MOST_NAMED = 6
 
 
 def backtest_page(result: "Backtest", replay: Replay) -> str:
@@ -91,11 +91,6 @@ def _move(outcome: Outcome) -> dict[str, Any]:
         "date": str(outcome.effective),
         "count": int(held.sum()),
         "turnover": outcome.one_way_turnover if before.any() else None,
-        "added": _some(ids[held & ~before].tolist()) if before.any() else "The first basket",
-        "deleted": _some(ids[before & ~held].tolist()),
+        "added": listed(ids[held & ~before].tolist()) if before.any() else "The first basket",
+        "deleted": listed(ids[before & ~held].tolist()),
     }
-
-
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more

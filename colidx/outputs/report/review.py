@@ -17,6 +17,7 @@ def review_page(result: Rebalance, outcome: Outcome) -> str:
     review, largest = outcome.review, result.proforma.head(MOST_ROWS)
     rules = review.view.rules
     lines, groups = line_gauges(outcome, largest), group_gauges(outcome)
+    rows = largest["name", "change", "limited_by"].to_dicts()
     limits_sectors = any(limit.per == "sector" for limit in rules.capping)
     sectors = [] if limits_sectors else sector_gauges(result.proforma)
     return render(
@@ -26,12 +27,7 @@ def review_page(result: Rebalance, outcome: Outcome) -> str:
         most_rows=MOST_ROWS,
         had_basket=bool(outcome.held_before.any()),
         changes=_changes(result),
-        lines=[
-            row | {"gauge": gauge}
-            for row, gauge in zip(
-                largest["name", "change", "limited_by"].to_dicts(), lines, strict=True
-            )
-        ],
+        lines=[row | {"gauge": gauge} for row, gauge in zip(rows, lines, strict=True)],
         line_scale=full_scale(lines),
         other_weight=result.proforma["weight"][MOST_ROWS:].sum(),
         groups=groups,
