@@ -111,6 +111,7 @@ def test_a_repeated_row_is_harmless(toy, tmp_path):
             "",
             "left with nothing",
         ),
+        (lambda t: t.rate("COP", 4000).rate("cop", 5000), "", "has 5000.0 here but 4000.0"),
         (lambda t: t.shares("A", "2022-02-01", 5), "", "has 5.0 here but 1000.0"),
         (
             lambda t: t.add("holdings", index="toy", date=EX, security_id="A", weight=0.5),

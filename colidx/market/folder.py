@@ -14,7 +14,15 @@ from colidx.errors import ColidxError, Problem, raise_any, suggest
 from colidx.market.columns import code_type
 from colidx.market.reading import MAX_ROWS, Conventions, conform, read_table
 from colidx.market.reading.limits import check_size
-from colidx.market.tables import FORMAT_KEY, FORMAT_VERSION, PRICES, REQUIRED_TABLES, TABLES, Table
+from colidx.market.tables import (
+    FORMAT_KEY,
+    FORMAT_VERSION,
+    FX,
+    PRICES,
+    REQUIRED_TABLES,
+    TABLES,
+    Table,
+)
 from colidx.market.validation import conflicts, numbered, row_problems, unknown_ids, word
 from colidx.shipped import SAMPLE
 
@@ -119,7 +127,11 @@ def _filled(frame: pl.DataFrame | None, table: Table) -> pl.DataFrame:
     absent = {name: kind for name, kind in table.schema.items() if name not in frame.columns}
     keywords = [word(name) for name in ("kind", "reason", "type") if name in frame.columns]
     empty = [pl.Series(name, [], kind).clear(frame.height) for name, kind in absent.items()]
-    return numbered(frame).hstack(empty).with_columns(keywords)
+    # Keys are spelt one way before conflicts are sought, so that COP and cop are one currency.
+    names = [name for name in ("name", "list", "index") if name in table.key]
+    keys = [col(names).str.strip_chars().str.to_lowercase()] if names else []
+    keys += [col("currency").str.strip_chars().str.to_uppercase()] if table is FX else []
+    return numbered(frame).hstack(empty).with_columns(*keywords, *keys)
 
 
 def _strangers(frames: dict[str, pl.DataFrame], sources: dict[str, str]) -> list[Problem]:
