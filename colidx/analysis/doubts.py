@@ -105,7 +105,7 @@ def _stopped(market: Market, *silences: Silence) -> str:
     worst = max(silences, key=lambda silence: (silence.ongoing, silence.sessions))
     name = market.lines.on(worst.since).ids[worst.line]
     span = f"after {worst.since}" if worst.ongoing else f"from {worst.since} to {worst.until}"
-    others = f" (and in {len(silences) - 1} other spells)" if len(silences) > 1 else ""
+    others = f" (one of {len(silences)} such spells)" if len(silences) > 1 else ""
     return (
         f"{name} has no close {span}{others}, with no suspension or deletion on file: "
         "its last price is carried."

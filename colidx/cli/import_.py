@@ -1,4 +1,3 @@
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -61,22 +60,15 @@ def command(
 
     if table and table not in TABLES:
         raise UsageError(Problem("--table", f"there is no table '{table}'", suggest(table, TABLES)))
+    on = None if day is None else options.session(day, "--date")
     conventions = Conventions(decimal, date_order, tuple(map(_pair, columns or ())))
-    given = conventions, security and security.strip(), _date(day), index, TABLES.get(table or "")
+    given = conventions, security and security.strip(), on, index, TABLES.get(table or "")
     requests = [Request(file, *given) for file in files_in(paths, data)]
     report = import_files(requests, data, Options(replace, allow_adjusted, dry_run))
     if as_json:
         print_json(import_view.summary(report))
     elif not quiet:
         import_view.show(report)
-
-
-def _date(text: str | None) -> date | None:
-    try:
-        return None if text is None else date.fromisoformat(text)
-    except ValueError:
-        problem = Problem("--date", f"'{text}' is not a date", "Write it like 2022-06-17.")
-        raise UsageError(problem) from None
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -13,7 +13,7 @@ def label(return_type: str, currency: str) -> str:
 def show(summary: Summary) -> None:
     title(f"{summary['name']}: {summary['from']} to {summary['to']}", summary)
     turnover = share(summary["yearly_turnover"], 1)
-    say(f"{summary['reviews']} reviews; one-way turnover {turnover} a year.")
+    say(f"Reviews: {summary['reviews']}. One-way turnover: {turnover} a year.")
     everything = summary["performance"]
     for start in range(0, len(everything), 6):  # two currencies fill the width
         print()
