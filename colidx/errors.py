@@ -58,10 +58,19 @@ def raise_any(problems: Iterable[Problem]) -> None:
         raise ColidxError(*found)
 
 
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """The mend for a slip of the pen; empty if no known name is near."""
+    by_lower = _by_lower(known)
+    close = get_close_matches(word.lower()[:100], by_lower, n=1)
+    return f"Did you mean '{by_lower[close[0]]}'?" if close else ""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The mend for a name that is not known: the nearest one, else the choices."""
-    by_lower = {name.lower(): name for name in sorted(known)}
-    if close := get_close_matches(word.lower()[:100], by_lower, n=1):
-        return f"Did you mean '{by_lower[close[0]]}'?"
-    names = list(by_lower.values())
-    return f"Use one of: {', '.join(names[:24])}{', ...' if len(names) > 24 else ''}."
+    names = list(_by_lower(known).values())
+    choices = f"Use one of: {', '.join(names[:24])}{', ...' if len(names) > 24 else ''}."
+    return did_you_mean(word, names) or choices
+
+
+def _by_lower(names: Iterable[str]) -> dict[str, str]:
+    return {name.lower(): name for name in sorted(names)}

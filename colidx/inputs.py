@@ -12,8 +12,9 @@ from colidx.definition.load import load_definition
 from colidx.definition.lookup import known
 from colidx.definition.rules import Definition
 from colidx.errors import ColidxError, Problem, UsageError, raise_any
-from colidx.market.folder import UNSTATED, Tables, load_folder, load_frames
+from colidx.market.folder import Tables, load_folder, load_frames
 from colidx.market.reading import Conventions, conform
+from colidx.market.reading.own_tables import UNSTATED
 from colidx.market.tables import BASKET
 from colidx.market.validation import row_problems
 

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
-from functools import lru_cache
 
 import numpy as np
 
@@ -19,9 +18,6 @@ from colidx.market.notes import some
 
 MOST_NAMED = 20
 UNMISTAKABLE = 1.8  # a jump this large spoils a share count until the line's next row
-
-_jumps = lru_cache(1)(anomalies.jumps)
-_silences = lru_cache(1)(anomalies.silences)
 
 
 def review_doubts(outcome: Outcome) -> list[str]:
@@ -39,8 +35,8 @@ def review_doubts(outcome: Outcome) -> list[str]:
         return bool(lines[jump.line]) and jump.day <= last and (jump.day >= first or uncounted)
 
     notes = [*market.notes, *_missing_sessions(market, view.calendar, first, last)]
-    notes += _jump_notes(market, filter(matters, _jumps(market)))
-    for silence in _silences(market):
+    notes += _jump_notes(market, filter(matters, anomalies.jumps(market)))
+    for silence in anomalies.silences(market):
         long = view.calendar.shift(silence.since, anomalies.SILENCE) < last <= silence.until
         if lines[silence.line] and long and market.gone_on[silence.line] > last.toordinal():
             notes.append(_stopped(market, silence._replace(ongoing=True)))
@@ -58,10 +54,10 @@ def history_doubts(replay: Replay, first: date, last: date) -> list[str]:
     """For each line, over the days on which it was a constituent."""
     market, held_on = replay.market, replay.series.held_on
     notes = [*market.notes, *_missing_sessions(market, replay.calendar, first, last)]
-    jumps = (jump for jump in _jumps(market) if first <= jump.day <= last)
+    jumps = (jump for jump in anomalies.jumps(market) if first <= jump.day <= last)
     notes += _jump_notes(market, (jump for jump in jumps if held_on(jump.day)[jump.line]))
     by_line: dict[int, list[Silence]] = defaultdict(list)
-    for silence in _silences(market):
+    for silence in anomalies.silences(market):
         if silence.until >= first:
             noticed = max(replay.calendar.shift(silence.since, anomalies.SILENCE + 1), first)
             if noticed <= last and (

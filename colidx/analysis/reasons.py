@@ -1,6 +1,7 @@
 """Why a line is in or out, in one phrase."""
 
-from colidx.analysis.wording import cited, failure, figure
+from colidx.analysis.wording import failure, figure
+from colidx.definition.entry import cited
 from colidx.definition.selection import Step
 from colidx.definition.values import percent
 from colidx.history.outcome import Outcome

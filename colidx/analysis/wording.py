@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from colidx.definition.entry import Entry
+from colidx.definition.entry import cited
 from colidx.definition.measure_names import Measure
 from colidx.definition.values import in_words
 from colidx.review.eligibility import Comparison, Verdict
@@ -52,8 +52,3 @@ def failure(verdict: Verdict, line: int) -> str:
         "{} is {}, needs {}".format(*compared(c, line)) for c in failed_comparisons(verdict, line)
     )
     return (", or " if verdict.screen.any else "; ").join(parts) + cited(verdict.screen)
-
-
-def cited(*entries: Entry) -> str:
-    """The first rulebook section among some entries."""
-    return next((f" [{entry.rule}]" for entry in entries if entry.rule), "")

@@ -24,3 +24,8 @@ class Entry(Struct, frozen=True, kw_only=True):
 
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) not in (None, ())]
+
+
+def cited(*entries: Entry) -> str:
+    """The first rulebook section among some entries, in brackets."""
+    return next((f" [{entry.rule}]" for entry in entries if entry.rule), "")

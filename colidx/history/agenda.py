@@ -10,6 +10,7 @@ from datetime import date
 from typing import NamedTuple
 
 from colidx.arrays import NEVER
+from colidx.definition.entry import cited
 from colidx.definition.maintenance import Cancellations, FollowFloats, Suspensions
 from colidx.definition.rules import Rules
 from colidx.market.actions import Action
@@ -129,7 +130,7 @@ def _new_floats(source: Source, rules: FollowFloats) -> Iterator[NewFloat | Dele
         newer_due[line] = due
         free_float = source.floats.free_float(day.toordinal())[line]
         if round(free_float, 10) <= (rules.delete_at or 0):
-            why = f"free float fell to {free_float:.1%} on {day}{_cited(rules.rule)}"
+            why = f"free float fell to {free_float:.1%} on {day}{cited(rules)}"
             yield Deletion(due, line, why, known_on=day, lasts_until=due)
         else:
             yield NewFloat(due, line, day)
@@ -139,7 +140,7 @@ def _long_suspensions(source: Source, rules: Suspensions) -> Iterator[Deletion]:
     for line, start, end, reason, price in source.market.suspensions:
         due = source.calendar.shift(source.calendar.on_or_after(start), rules.delete_after)
         if reason == "other" and due < end:
-            why = f"suspended since {start}, over {rules.delete_after} sessions{_cited(rules.rule)}"
+            why = f"suspended since {start}, over {rules.delete_after} sessions{cited(rules)}"
             yield Deletion(due, line, why, known_on=due, lasts_until=end, price=price)
 
 
@@ -153,7 +154,7 @@ def _cancellations(source: Source, rules: Cancellations) -> Iterator[Deletion]:
         while calendar.shift(last, -rules.notice) < day:
             last = calendar.last_of_month(month_end(last) + DAY)
         due = calendar.shift(last, 1)
-        why = f"cancelled a dividend on {day}{_cited(rules.rule)}"
+        why = f"cancelled a dividend on {day}{cited(rules)}"
         yield Deletion(due, line, why, known_on=day, lasts_until=due)
 
 
@@ -171,7 +172,3 @@ def _additions(source: Source, name: str, schedule: Schedule) -> Iterator[Additi
         # it is that review which adds it.
         due = calendar.on_or_after(max(day, first_close + DAY))
         yield Addition(calendar.shift(due, 1) if schedule.between(due, due) else due, line)
-
-
-def _cited(rule: str) -> str:
-    return f" [{rule}]" if rule else ""

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from polars import col
 
 from colidx.arrays import Floats, Mask, divide, known, total
 from colidx.errors import ColidxError, Problem, raise_any
@@ -31,7 +30,7 @@ def official_baskets(market: Market, index: str, calendar: Calendar) -> dict[dat
     frame = market.tables["holdings"]
     if frame.is_empty():
         return {}
-    own = frame.filter(col("index").str.strip_chars().str.to_lowercase() == index.lower())
+    own = frame.filter(index=index.lower())
     return {
         calendar.on_or_before(rows["date"][0]): rows
         for rows in own.sort("date").partition_by("date")

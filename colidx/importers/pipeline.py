@@ -17,12 +17,13 @@ import polars as pl
 
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.importers.atomic import Transaction, transaction
-from colidx.importers.found import Request, counted, listed
+from colidx.importers.found import Request, listed
 from colidx.importers.gathering import Reading, by_table, read_all
 from colidx.importers.merging import SOURCE, Merged, merge
 from colidx.importers.screening import repeated_sessions
 from colidx.importers.stored import Stored, read_stored
 from colidx.importers.templates import still_missing, templates
+from colidx.market.notes import counted
 from colidx.market.reading import limits
 from colidx.market.tables import FORMAT_KEY, FORMAT_VERSION, FX, PRICES, SECURITIES, SHARES, Table
 

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import polars as pl
 
-from colidx.importers.found import counted, listed
+from colidx.importers.found import listed
+from colidx.market.notes import counted
 from colidx.market.tables import FX, PRICES, SECURITIES, SHARES, Table
 
 _MARK = ".template"  # keeps the file from being loaded as the table

@@ -1,6 +1,7 @@
 """Prices that suggest a missing row in `actions`."""
 
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ class Silence(NamedTuple):
     ongoing: bool
 
 
+@lru_cache(1)  # every index on a market asks
 def jumps(market: Market) -> list[Jump]:
     """Moves as large as a split's that the actions on file do not account for."""
     close, days = market.close, market.days
@@ -49,6 +51,7 @@ def jumps(market: Market) -> list[Jump]:
     ]
 
 
+@lru_cache(1)
 def silences(market: Market) -> list[Silence]:
     """Long runs with no close, after a line's first, that no suspension or exit accounts for."""
     end = market.row(market.last_day) + 1

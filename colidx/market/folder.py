@@ -10,24 +10,23 @@ from typing import Self
 import polars as pl
 from polars import col
 
-from colidx.errors import ColidxError, Problem, raise_any, suggest
+from colidx.errors import ColidxError, Problem, did_you_mean, raise_any, suggest
 from colidx.market.columns import code_type
 from colidx.market.reading import MAX_ROWS, Conventions, conform, read_table
+from colidx.market.reading.files import check_version
 from colidx.market.reading.limits import check_size
+from colidx.market.reading.own_tables import UNSTATED
 from colidx.market.tables import (
-    FORMAT_KEY,
-    FORMAT_VERSION,
     FX,
     PRICES,
     REQUIRED_TABLES,
     TABLES,
     Table,
 )
-from colidx.market.validation import conflicts, numbered, row_problems, unknown_ids, word
+from colidx.market.validation import conflicts, folded, numbered, row_problems, unknown_ids, word
 from colidx.shipped import SAMPLE
 
 SUFFIXES = (".parquet", ".csv", ".xlsx")
-UNSTATED = Conventions()
 
 
 @dataclass(frozen=True)
@@ -128,8 +127,7 @@ def _filled(frame: pl.DataFrame | None, table: Table) -> pl.DataFrame:
     keywords = [word(name) for name in ("kind", "reason", "type") if name in frame.columns]
     empty = [pl.Series(name, [], kind).clear(frame.height) for name, kind in absent.items()]
     # Keys are spelt one way before conflicts are sought, so that COP and cop are one currency.
-    names = [name for name in ("name", "list", "index") if name in table.key]
-    keys = [col(names).str.strip_chars().str.to_lowercase()] if names else []
+    keys = [folded(name) for name in ("name", "list", "index") if name in table.key]
     keys += [col("currency").str.strip_chars().str.to_uppercase()] if table is FX else []
     return numbered(frame).hstack(empty).with_columns(*keywords, *keys)
 
@@ -158,8 +156,7 @@ def _misnamed(entries: list[Path], found: Mapping[str, object]) -> tuple[str, ..
     return tuple(
         f"{path.name} is not read, as no table has that name. {mend}"
         for path in entries
-        if path.stem.lower() not in TABLES
-        and (mend := suggest(path.stem, absent)).startswith("Did")
+        if path.stem.lower() not in TABLES and (mend := did_you_mean(path.stem, absent))
     )
 
 
@@ -248,7 +245,4 @@ def _conformed(
 
 def _check_version(path: Path) -> None:
     with path.open("rb") as file:
-        version = pl.read_parquet_metadata(file).get(FORMAT_KEY, "1")
-    if not version.isdecimal() or int(version) > FORMAT_VERSION:
-        message = f"its format version is {version}, and this colidx reads up to {FORMAT_VERSION}"
-        raise ColidxError(Problem(str(path), message, "Upgrade colidx."))
+        check_version(file, str(path))

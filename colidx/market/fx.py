@@ -3,7 +3,6 @@
 from datetime import date
 
 import numpy as np
-from polars import col
 
 from colidx.arrays import Floats, Ints
 from colidx.errors import ColidxError, Problem
@@ -16,8 +15,7 @@ STALE_DAYS = 10
 class ExchangeRates:
     def __init__(self, tables: Tables) -> None:
         self.source = tables.sources["fx"]
-        frame = tables["fx"].with_columns(col("currency").str.strip_chars().str.to_uppercase())
-        by_currency = frame.sort("date").partition_by("currency", as_dict=True)
+        by_currency = tables["fx"].sort("date").partition_by("currency", as_dict=True)
         self._rates = {
             str(currency): (ordinals(rows["date"]), np.append(floats(rows["per_usd"]), np.nan))
             for (currency,), rows in by_currency.items()

@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from polars import col
 
 from colidx.arrays import ALWAYS, NEVER, Floats, Ints, Mask, positions
 from colidx.errors import raise_any
@@ -113,9 +112,8 @@ class Market:
     @cached_property
     def memberships(self) -> dict[str, tuple[Ints, Ints, Ints]]:
         """For each list: the line, the first day and the last day of every spell."""
-        frame = self.tables["memberships"].with_columns(_folded("list"))
         found = {}
-        for (name,), rows in frame.partition_by("list", as_dict=True).items():
+        for (name,), rows in self.tables["memberships"].partition_by("list", as_dict=True).items():
             line = self.lines.locate(rows["security_id"])
             spells = line, ordinals(rows["from"]), ordinals(rows["to"], NEVER)
             found[str(name)] = spells[0][line >= 0], spells[1][line >= 0], spells[2][line >= 0]
@@ -139,7 +137,7 @@ class Market:
     def _parameters(self) -> dict[str, list[tuple[date, float]]]:
         found: dict[str, list[tuple[date, float]]] = {}
         frame = self.tables["parameters"].sort("date", descending=True)
-        for name, day, value in frame.select(_folded("name"), "date", "value").iter_rows():
+        for name, day, value in frame.select("name", "date", "value").iter_rows():
             found.setdefault(name, []).append((day, value))
         return found
 
@@ -156,7 +154,3 @@ class Market:
                 rows = self.tables[name].select(*table.schema).sort(pl.all())
                 digest.update(rows.write_csv().encode())
         return digest.hexdigest()
-
-
-def _folded(column: str) -> pl.Expr:
-    return col(column).str.strip_chars().str.to_lowercase()

@@ -17,14 +17,19 @@ MOST_SECTORS = 200  # more are no list that a person typed
 
 
 def data_notes(tables: Tables, lines: Lines, grid: PriceGrid) -> list[str]:
-    return [*tables.notes, *_left_out(tables, lines, grid), *_about_securities(tables, lines)]
+    return [*tables.notes, *_left_out(tables, lines, grid), *about_securities(tables, lines)]
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """'1 row', '1,200 rows'."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def some(items: Iterable[object], noun: str, most: int = 4) -> str:
     """'5 ids (A, B, C, D, ...)'."""
     names = [str(item) for item in items]
     shown = ", ".join([*names[:most], *(["..."] if len(names) > most else [])])
-    return f"{len(names):,} {noun}{'s' if len(names) != 1 else ''} ({shown})"
+    return f"{counted(len(names), noun)} ({shown})"
 
 
 def _left_out(tables: Tables, lines: Lines, grid: PriceGrid) -> Iterator[str]:
@@ -34,8 +39,8 @@ def _left_out(tables: Tables, lines: Lines, grid: PriceGrid) -> Iterator[str]:
         left_out[name] = ids.filter(lines.locate(ids) < 0).to_list()
     if unlisted := {name for ids in left_out.values() for name in ids}:
         # One with a share count was surely meant to be there, so it is named first.
-        counted = unlisted & set(left_out["shares"])
-        names = some([*sorted(counted), *sorted(unlisted - counted)], "id")
+        with_count = unlisted & set(left_out["shares"])
+        names = some([*sorted(with_count), *sorted(unlisted - with_count)], "id")
         where = ", ".join(name for name, ids in left_out.items() if ids)
         yield f"Left out of {where}: {names}, which securities does not list."
     if (closed := grid.on_closed_days).height:
@@ -43,7 +48,7 @@ def _left_out(tables: Tables, lines: Lines, grid: PriceGrid) -> Iterator[str]:
         yield f"Left out of prices: {closed.height:,} rows on {days}."
 
 
-def _about_securities(tables: Tables, lines: Lines) -> Iterator[str]:
+def about_securities(tables: Tables, lines: Lines) -> Iterator[str]:
     """Each of these would quietly drop a line, or let a group slip past its limit."""
     listing = lines.on(date.max)
     if unknown := [code for code in lines.calendars if not is_market(code)]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import polars as pl
 from polars import col
 
-from colidx.errors import Problem, suggest
+from colidx.errors import Problem, did_you_mean, suggest
 from colidx.market.tables import ACTION_KINDS, DIVIDEND_KINDS, SUSPENSION_REASONS, Table
 
 MOST_OF_A_KIND = 10
@@ -34,9 +34,14 @@ def numbered(frame: pl.DataFrame) -> pl.DataFrame:
     return frame if "_row" in frame.columns else frame.with_row_index("_row", offset=1)
 
 
+def folded(column: str) -> pl.Expr:
+    """Text in which letter case and stray spaces do not matter."""
+    return col(column).str.strip_chars().str.to_lowercase()
+
+
 def word(column: str) -> pl.Expr:
     """A keyword as people type it: 'Spin-off' is spin_off."""
-    return col(column).str.strip_chars().str.to_lowercase().str.replace_all(r"[\s-]+", "_")
+    return folded(column).str.replace_all(r"[\s-]+", "_")
 
 
 def row_problems(frame: pl.DataFrame, table: Table, source: str) -> list[Problem]:
@@ -104,15 +109,12 @@ def unknown_ids(
     frame: pl.DataFrame, columns: tuple[str, ...], known: list[str], source: str
 ) -> list[Problem]:
     """Rows that name a security that is not among `known`."""
-    folded = [name.lower() for name in known]
+    lowered = [name.lower() for name in known]
     problems = []
     for column in (name for name in columns if name in frame.columns):
-        rows = numbered(frame).filter(
-            ~col(column).str.strip_chars().str.to_lowercase().is_in(folded)
-        )
+        rows = numbered(frame).filter(~folded(column).is_in(lowered))
         for row in rows.head(MOST_OF_A_KIND).iter_rows(named=True):
-            near = suggest(row[column], known)
-            mend = near if near.startswith("Did") else "Add it to securities, or delete the row."
+            mend = did_you_mean(row[column], known) or "Add it to securities, or delete the row."
             place = f"{place_of(row, source)}, column {column}"
             problems.append(Problem(place, f"'{row[column]}' is not in securities", mend))
         if rows.height > MOST_OF_A_KIND:

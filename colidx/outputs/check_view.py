@@ -2,7 +2,8 @@
 
 from colidx.analysis.checks.finding import ACTIONS_HEADER
 from colidx.analysis.provenance import Summary
-from colidx.importers.found import counted, listed
+from colidx.importers.found import listed
+from colidx.market.notes import counted
 from colidx.outputs.console import heading, print_table, say
 from colidx.outputs.figures import ABSENT
 from colidx.outputs.view_parts import title

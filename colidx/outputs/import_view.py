@@ -3,8 +3,9 @@
 from collections import defaultdict
 from typing import Any
 
-from colidx.importers.found import counted, listed
+from colidx.importers.found import listed
 from colidx.importers.pipeline import Report
+from colidx.market.notes import counted
 from colidx.outputs.console import heading, print_notes, print_table, say
 
 _COUNTS = ("read", "added", "completed", "replaced", "unchanged")

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from colidx.errors import Problem
 from colidx.history.intraday import LiveIndex, Value
 from colidx.importers.feed.playing import MOST_UNKNOWN, FeedRun
-from colidx.importers.found import counted, listed
+from colidx.importers.found import listed
+from colidx.market.notes import counted
 from colidx.outputs.console import print_notes
 
 HEADER = "time,level,state,firm_share"

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from colidx.arrays import Floats, Mask
-from colidx.definition.entry import Entry
+from colidx.definition.entry import Entry, cited
 from colidx.definition.measure_names import Measure
 from colidx.definition.rules import Rules
 from colidx.definition.values import Amount, in_words
@@ -118,6 +118,6 @@ class View:
 
     def note(self, text: str, entry: Entry | None = None) -> None:
         if entry and entry.rule:
-            text = f"{text.removesuffix('.')} [{entry.rule}]."
+            text = f"{text.removesuffix('.')}{cited(entry)}."
         if text not in self.notes:
             self.notes.append(text)

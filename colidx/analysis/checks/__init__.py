@@ -12,6 +12,7 @@ from colidx.analysis.provenance import OUTPUT_FORMAT, SAMPLE_WARNING, Summary, a
 from colidx.definition.rules import Definition
 from colidx.history.engine import Engine
 from colidx.market.market import Market
+from colidx.market.notes import about_securities
 from colidx.version import __version__
 
 CHECKS = (
@@ -42,7 +43,7 @@ def check_market(market: Market, definitions: list[Definition], missing: list[st
         if (count := sum(finding.kind == name for finding in findings))
     ]
     engine, is_sample = Engine(market), market.tables.is_sample
-    notes = [note for note in market.notes if not note.startswith("Left out")]  # those are findings
+    notes = [*market.tables.notes, *about_securities(market.tables, market.lines)]
     summary: Summary = as_json(
         {
             "format_version": OUTPUT_FORMAT,

@@ -9,10 +9,11 @@ from polars import col
 
 from colidx.analysis.checks.finding import Finding, id_on
 from colidx.arrays import NEVER, positions
-from colidx.errors import suggest
+from colidx.errors import did_you_mean
 from colidx.market.calendar import DAY
 from colidx.market.fx import STALE_DAYS
 from colidx.market.market import Market
+from colidx.market.notes import counted
 
 _PURPOSES = {
     "securities": "each line's company and sector; here, all are taken for lines of XBOG",
@@ -34,8 +35,8 @@ def unknown_ids(market: Market) -> Iterator[Finding]:
     # A slip of the pen most likely meant a line that has no prices.
     unpriced = [id_on(market, line) for line in positions(market.grid.has_row.sum(axis=0) == 0)]
     for name, counts in rows.items():
-        detail = f"{counts.total():,} row{'s' if counts.total() > 1 else ''} in {', '.join(counts)}"
-        if unpriced and (near := suggest(name, unpriced)).startswith("Did"):
+        detail = f"{counted(counts.total(), 'row')} in {', '.join(counts)}"
+        if near := did_you_mean(name, unpriced):
             detail += f". {near}"
         yield Finding("unknown_id", name, None, detail, size=counts.total())
 
@@ -56,7 +57,7 @@ def fx_gaps(market: Market, wanted: set[str]) -> Iterator[Finding]:
         return
     fx = market.tables["fx"].filter(col("date") <= market.last_day)
     for currency in sorted(currencies - {"USD"}):
-        rows = fx.filter(col("currency").str.strip_chars().str.to_uppercase() == currency)
+        rows = fx.filter(currency=currency)
         days: list[date] = rows["date"].sort().to_list()
         first_needed = _first_needed(market, currency, wanted)
         if not days or days[0] > first_needed:

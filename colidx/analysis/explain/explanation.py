@@ -12,7 +12,8 @@ from colidx.analysis.provenance import Summary, summary_of
 from colidx.analysis.reasons import reason, standing
 from colidx.analysis.review_notes import review_notes
 from colidx.analysis.review_tables import listing_of, proforma_weights
-from colidx.analysis.wording import cited, compared, figure
+from colidx.analysis.wording import compared, figure
+from colidx.definition.entry import cited
 from colidx.definition.screens import Screen
 from colidx.definition.values import percent
 from colidx.history.outcome import Outcome

@@ -7,7 +7,7 @@ from colidx.analysis.explain.flipping import ways_to_flip
 from colidx.analysis.explain.needs import Change, Changes
 from colidx.analysis.explain.supposing import Supposition
 from colidx.analysis.provenance import Summary
-from colidx.analysis.wording import cited
+from colidx.definition.entry import cited
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 from colidx.market.calendar import month_end

@@ -11,6 +11,7 @@ from colidx.definition.rules import Definition
 from colidx.history.engine import Engine
 from colidx.market.folder import Tables
 from colidx.market.market import Market
+from colidx.market.validation import folded
 from colidx.review.schedule import Schedule
 
 # Tables of states, by the column that dates a row. One dated on the next session may change
@@ -60,7 +61,7 @@ def _at_the_close(tables: Tables, evening: Evening) -> Tables:
         .filter(evening.knows("ex_date") | col("cancelled_on").is_not_null())
     )
     # Prices may be filed under a later name, and only the rename ties them to their line.
-    filed = _folded("other_id").is_in(_ids(frames["prices"]))
+    filed = folded("other_id").is_in(_ids(frames["prices"]))
     frames["actions"] = tables["actions"].filter(
         evening.knows("date") | ((col("kind") == "rename") & filed)
     )
@@ -76,13 +77,13 @@ def _heard_of(closed: Tables) -> pl.DataFrame:
     """The securities that some other row mentions."""
     ids = [found for table in _MENTIONS for found in _ids(closed[table])]
     ids += _ids(closed["actions"], "other_id")
-    return closed["securities"].filter(_folded("security_id").is_in(ids))
+    return closed["securities"].filter(folded("security_id").is_in(ids))
 
 
 def _overnight(tables: Tables, closed: Tables, evening: Evening) -> dict[str, pl.DataFrame]:
     """The tables of states that have rows for the next open, with those rows."""
-    is_listed = _folded("security_id").is_in(_ids(closed["securities"]))
-    is_listed |= _folded("security_id").is_in(_ids(closed["actions"], "other_id"))
+    is_listed = folded("security_id").is_in(_ids(closed["securities"]))
+    is_listed |= folded("security_id").is_in(_ids(closed["actions"], "other_id"))
     found = {}
     for name, column in _STATES.items():
         due = col(column).is_between(evening.session, evening.next_session, closed="right")
@@ -95,13 +96,9 @@ def _unless_later(column: str, day: date) -> pl.Expr:
     return pl.when(col(column) <= day).then(col(column)).alias(column)
 
 
-def _folded(column: str) -> pl.Expr:
-    return col(column).str.strip_chars().str.to_lowercase()
-
-
 def _ids(frame: pl.DataFrame, column: str = "security_id") -> list[str]:
     return (
         frame.select(col(column).drop_nulls().unique().cast(pl.String))
-        .select(_folded(column))[column]
+        .select(folded(column))[column]
         .to_list()
     )

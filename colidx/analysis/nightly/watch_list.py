@@ -13,8 +13,9 @@ import polars as pl
 
 from colidx.analysis.reasons import ranked_by
 from colidx.analysis.review_tables import listing_of
-from colidx.analysis.wording import cited, compared, figure
+from colidx.analysis.wording import compared, figure
 from colidx.arrays import Floats, Mask, positions
+from colidx.definition.entry import cited
 from colidx.definition.selection import Step
 from colidx.history.outcome import Outcome
 from colidx.review.eligibility import Comparison, Verdict, judge

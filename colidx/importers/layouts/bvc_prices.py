@@ -8,7 +8,7 @@ from datetime import date
 
 import polars as pl
 
-from colidx.importers.found import Found, Request, counted, lacks
+from colidx.importers.found import Found, Request, lacks
 from colidx.importers.layouts.common import (
     CLOSE,
     DATE,
@@ -18,6 +18,7 @@ from colidx.importers.layouts.common import (
     header_with,
     read_named,
 )
+from colidx.market.notes import counted
 from colidx.market.reading.dates import read_date
 from colidx.market.reading.grid import Grid, Row
 from colidx.market.reading.sheet import sheet_under

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.importers.found import Found, Request, UnknownLayoutError, counted, lacks, listed
+from colidx.importers.found import Found, Request, UnknownLayoutError, lacks, listed
 from colidx.importers.templates import is_template
+from colidx.market.notes import counted
 from colidx.market.reading.cells import read_columns
 from colidx.market.reading.grid import Grid, Row
 from colidx.market.reading.headers import candidates, find_header, locate, missing

@@ -7,7 +7,7 @@ from math import log
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.importers.found import Found, Request, counted
+from colidx.importers.found import Found, Request
 from colidx.importers.layouts.common import (
     CLOSE,
     DATE,
@@ -19,6 +19,7 @@ from colidx.importers.layouts.common import (
     stack,
 )
 from colidx.importers.tickers import security_of
+from colidx.market.notes import counted
 from colidx.market.reading.grid import Grid, Row
 from colidx.market.reading.sheet import sheet_under
 from colidx.market.reading.words import word

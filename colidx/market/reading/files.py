@@ -1,6 +1,7 @@
 """A file as grids. Its first bytes say what it is, since extensions often lie."""
 
 from pathlib import Path
+from typing import IO
 
 import polars as pl
 
@@ -31,6 +32,14 @@ def read_grids(path: Path) -> list[Grid]:
     return grids
 
 
+def check_version(parquet: bytes | IO[bytes], source: str) -> None:
+    """Refuse a table that a later colidx stored. One with no version is of the first."""
+    version = pl.read_parquet_metadata(parquet).get(FORMAT_KEY, "1")
+    if not version.isdecimal() or int(version) > FORMAT_VERSION:
+        message = f"has format version {version}, and this colidx reads up to {FORMAT_VERSION}"
+        raise ColidxError(Problem(source, message, "Upgrade colidx."))
+
+
 def _bytes(path: Path) -> bytes:
     try:
         limits.check_size(str(path), path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
@@ -42,10 +51,7 @@ def _bytes(path: Path) -> bytes:
 
 def _parquet(data: bytes, source: str) -> pl.DataFrame:
     try:
-        version = pl.read_parquet_metadata(data).get(FORMAT_KEY, "0")
-        if not version.isdecimal() or int(version) > FORMAT_VERSION:
-            message = f"has format version {version}, and this colidx reads up to {FORMAT_VERSION}"
-            raise ColidxError(Problem(source, message, "Upgrade colidx."))
+        check_version(data, source)
         rows = pl.scan_parquet(data).select(pl.len()).collect().item()
         limits.check_size(source, rows, limits.MAX_ROWS, "rows")
         return pl.read_parquet(data)

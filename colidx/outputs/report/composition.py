@@ -11,9 +11,9 @@ from colidx.analysis.review_tables import listing_of
 from colidx.arrays import Floats, Ints, Labels
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
+from colidx.market.notes import counted
 from colidx.outputs.report.charts import COLOURS, GREY, Chart, Trace, traces
 from colidx.outputs.report.limits import NO_SECTOR
-from colidx.outputs.report.rendering import counted
 
 MOST_LINES = 60
 TOP = 10

@@ -10,6 +10,7 @@ from typing import Any
 from minijinja import Environment
 
 from colidx.analysis.provenance import SAMPLE_WARNING, Summary
+from colidx.market.notes import counted
 from colidx.outputs.figures import share, short, signed
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -35,10 +36,6 @@ def render(template: str, summary: Summary, **context: Any) -> str:
     )
     notes = [note for note in summary["notes"] if note != SAMPLE_WARNING]  # it has a banner
     return environment.render_template(template, summary=summary, notes=notes, **context)
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def _typeset(figure: str) -> str:
