@@ -14,6 +14,7 @@ from pytest import approx
 
 import colidx
 from colidx.cli import COMMANDS
+from colidx.outputs.files import render
 from colidx.outputs.folders import publish
 from tests.toy import Toy, by_id, define, sessions
 
@@ -114,6 +115,11 @@ def test_a_write_that_fails_leaves_the_old_folder(tmp_path):
         publish(tmp_path / "folder", {"a.csv": b"new", "a.csv/b.csv": b""})
     assert [path.name for path in tmp_path.iterdir()] == ["folder"]
     assert contents(tmp_path / "folder") == {"a.csv": b"old"}
+
+
+def test_a_table_too_long_for_a_sheet_is_refused():
+    with pytest.raises(colidx.ColidxError, match="a sheet holds 1,048,575"):
+        render({"levels": pl.select(level=pl.repeat(1.0, 1_048_576))}, {}, "xlsx")
 
 
 def test_json_and_quiet(run):

@@ -14,6 +14,7 @@ ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
 )
 NESTED_ALIASES = "a0: &a0 x\n" + "".join(f"a{n}: &a{n} [[*a{n - 1}]]\n" for n in range(1, 2000))
 AMENDMENTS = "".join(f"  - {{from: {1900 + n}-01-01}}\n" for n in range(101))
+TINY_STEPS = "eligibility: [{measure: price, min: 1001, relax: {step: 1, until_companies: 9}}]"
 CASES = {
     "size": ({"a": "# padding\n" * 100_001}, "limit of 1,000,000 bytes"),
     "nesting": ({"a": "id: " + "[" * 20 + "]" * 20}, "nesting is over the limit of 20"),
@@ -22,6 +23,7 @@ CASES = {
     "nesting by aliases": ({"a": NESTED_ALIASES}, "nesting is over the limit of 20"),
     "an alias inside itself": ({"a": "id: &a [*a]"}, "has no anchor"),
     "amendments": ({"a": f"{QUARTERLY}amendments:\n{AMENDMENTS}"}, "limit of 100"),
+    "steps of a relaxing screen": ({"a": QUARTERLY + TINY_STEPS}, "over 1,000 steps"),
     "extends in a cycle": ({"a": "extends: b", "b": "extends: a"}, "a.yaml -> b.yaml -> a.yaml"),
     "extends itself": ({"a": "extends: a"}, "cycle"),
     "extends in a chain": (
