@@ -2,8 +2,12 @@
 
 In v1, A and B are each half of the index from 2022-03-18. A gains 10% on the 22nd, and B pays 4%
 on the 23rd. Nights were written for both days.
+
+v1-0.2.0 was imported from three of the made-up bulletins of `tests/bulletins.py`. AAA gains 10% on
+2026-07-28, and BBB loses 10% on the 29th. Nights were written for those two days.
 """
 
+import json
 import shutil
 from datetime import date
 from pathlib import Path
@@ -13,6 +17,7 @@ import pytest
 from pytest import approx
 
 import colidx
+from tests.bulletins import bulletin
 from tests.conftest import ROOT
 
 STORED = ROOT / "tests" / "stored"
@@ -40,3 +45,20 @@ def test_version_1_nights_are_carried_on_and_restated(v1, cli):
     assert restated.filter(return_type="price_return").select("date", "old", "new").rows() == [
         (date(2022, 3, 22), approx(1050), approx(1100))
     ]
+
+
+def test_a_folder_of_bulletins_and_its_nights_from_release_0_2_0_go_on(cli):
+    shutil.copytree(STORED / "v1-0.2.0", ".", symlinks=True, dirs_exist_ok=True)
+    nights = Path("out/msci-colcap/daily")
+    earlier = {path: path.read_bytes() for path in nights.glob("2026-*/*")}
+    levels = colidx.backtest("msci-colcap", "data").levels.filter(currency="COP")
+    assert levels["price_return"].to_list() == approx([2018, 2018 + 80, 2018 + 80 - 36])
+
+    new = bulletin("bulletins", "2026-07-30", {"AAA": 1100, "BBB": 900, "CCC": 1050})
+    assert cli("import", new, "--data", "data").status == 0
+    run = cli("nightly", "--index", "msci-colcap", "--data", "data", "--as-of", "2026-07-30")
+    assert run.status == 0, run.err
+    summary = json.loads((nights / "2026-07-30" / "summary.json").read_bytes())
+    assert (summary["previous_night"], summary["restated_sessions"]) == ("2026-07-29", [])
+    assert summary["levels"][0]["price_return"] == approx(2062 + 20)
+    assert earlier == {path: path.read_bytes() for path in earlier}
