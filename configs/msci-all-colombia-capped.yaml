@@ -13,3 +13,7 @@ capping:
     # the steps leave a margin of 9%, 4% and 0%.
     margin: 10%
     relax: {rule: Fewer than 15 companies (A), step: 1%}
+
+maintenance:
+  additions:
+    recap: {rule: Appendix I (A)}

@@ -75,4 +75,6 @@ weighting: {rule: "1", by: float_cap, as_of: pricing}
 
 maintenance:
   additions: {rule: "4.3", list: msci-colombia-imi}
+  deletions: {rule: "4.3", list: msci-acwi-imi, near_review: 5}
+  suspensions: {rule: 4.3; the 50 sessions (A), lasting: 50}
   spin_offs: {rule: 4.3 (A), list: msci-colombia-imi}

@@ -57,6 +57,8 @@ maintenance:
   shares: {rule: Offerings (A), min_change: 5%, increases_only: true}
   spin_offs: {rule: Spin-offs (A), keep: never, list: null}
   additions: null
+  deletions: null
+  suspensions: null
 
 overrides:
   - {rule: MSCI's first basket, review: 2021-05, effective: 2021-05-27}

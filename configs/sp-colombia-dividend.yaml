@@ -20,6 +20,9 @@ reviews:
 universe: {rule: Index Universe, index: sp-colombia-select, as: constituents}
 expanded_universe: {rule: Constituent Selection, country: CO, exchange: XBOG}
 
+# Ex-dates cluster around 31 March, a reference date, so a yearly payer can miss a span (A).
+dividend_years: spans_or_calendar_years
+
 # The criteria ask for four years in five; the introduction's "consecutive" is not applied.
 eligibility:
   - {rule: Dividend Payments, measure: dividend_years_of_5, min: 4}
@@ -45,7 +48,11 @@ capping:
     per: line
     liquidity: mdvt_6m
     multiple: 3
-    relax: {rule: Constituent Weightings; dropping it (A), step: 0.5, otherwise: drop}
+    relax:
+      rule: Constituent Weightings; dropping it (A)
+      step: 0.5
+      otherwise: drop
+      keep_zero: true
 
 maintenance:
   treatment: non_market_cap

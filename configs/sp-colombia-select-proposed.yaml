@@ -45,7 +45,7 @@ capping:
   - {rule: Weightings 2, per: sector, max: 40%}
   - rule: Weightings 3
     per: line
-    liquidity: advt_12m  # the line's own, as in Appendix I
+    liquidity: company_advt_12m  # Appendix I lists ADVTs by line, but weighs by company
     multiple: 3
     relax: {rule: As in the Dividend index (A), step: 0.5}
 

@@ -67,6 +67,16 @@ maintenance:
   spin_offs: {rule: Spin-offs (A), keep: in_universe, hold_weight: true}
 
 amendments:
+  - rule: From press reports of S&P's announcement (A)
+    from: 2025-09-19
+    unless_restated: true
+    set:
+      capping.company.max: 20%
+      selection.reentry_months: 12
+      universe.list: null
+      universe.country: CO
+      universe.type: [equity, reit]
+      expanded_universe.type: [equity, reit]
   - rule: Both figures are printed, with no date (A)
     before: 2020-01-01
     set:

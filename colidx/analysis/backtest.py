@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from colidx.analysis.data_warnings import history_warnings
+from colidx.analysis.official_gaps import far_from_official
 from colidx.analysis.performance import performances, tracking, years_between
 from colidx.analysis.provenance import Summary, summary_of
 from colidx.analysis.review_tables import proforma_weights
@@ -56,24 +57,31 @@ def backtest_of(
         for c in replay.live.changes
         if first < c.day <= last or (c.day, c.kind) == (first, "base")
     ]
-    traded = sum(o.one_way_turnover for o in held if o.effective > first)
     body = {
         "from": first,
         "to": last,
         "base_value": levels.frame["price_return"][0],
         "reviews": len(outcomes),
-        "yearly_turnover": traded / years_between(first, last) if last > first else None,
+        "yearly_turnover": yearly_turnover(replay, first, last),
         "performance": [performance._asdict() for performance in performances(levels.frame)],
     }
     if benchmark:
         body["benchmark"] = _against(benchmark, levels, replay)
-    notes = [*levels.notes, *replay.live.notes, *_review_notes(outcomes)]
+    notes = [*far_from_official(replay, first, last), *levels.notes, *replay.live.notes]
+    notes += _review_notes(outcomes)
     notes += history_warnings(replay, first, last)
     summary = summary_of(
         replay.definition, replay.market, body, notes, benchmark and benchmark.levels
     )
     events = events_frame(replay.market, changes, levels.divisor_scale)
     return Backtest(levels.frame, _reviews(held), _constituents(held), events, summary)
+
+
+def yearly_turnover(replay: Replay, first: date, last: date) -> float | None:
+    """One-way, by reviews and official baskets; None over a single day."""
+    changes = (change for day, change in replay.rebalancings.items() if first < day <= last)
+    traded = sum(change.one_way_turnover for change in changes)
+    return traded / years_between(first, last) if last > first else None
 
 
 def events_frame(market: Market, changes: list[Change], scale: float) -> pl.DataFrame:
@@ -98,10 +106,6 @@ def events_frame(market: Market, changes: list[Change], scale: float) -> pl.Data
     return frame.with_columns(pl.col("divisor_before", "divisor_after") * scale)
 
 
-def _source(change: Rebalancing) -> str:
-    return "rules" if isinstance(change, Outcome) else "official"
-
-
 def _reviews(outcomes: list[Rebalancing]) -> pl.DataFrame:
     rows = [
         (
@@ -110,7 +114,7 @@ def _reviews(outcomes: list[Rebalancing]) -> pl.DataFrame:
             int((o.basket.held & ~o.held_before).sum()),
             int((o.held_before & ~o.basket.held).sum()),
             o.one_way_turnover,
-            _source(o),
+            o.source,
         )
         for o in outcomes
     ]
@@ -139,7 +143,7 @@ def _constituents(outcomes: list[Rebalancing]) -> pl.DataFrame:
         "weight": weight,
         "index_shares": index_shares,
         "proforma_weight": pl.Series(proforma_weight, nan_to_null=True),
-        "source": pl.Series(list(map(_source, outcomes)), dtype=pl.String).gather(
+        "source": pl.Series([o.source for o in outcomes], dtype=pl.String).gather(
             np.repeat(np.arange(len(days)), list(map(len, days)))
         ),
     }

@@ -51,7 +51,8 @@ def review_warnings(outcome: Outcome, fund_currency: str | None = None) -> list[
             < last
             <= silence.until
         )
-        if lines[silence.line] and long and market.gone_on[silence.line] > last.toordinal():
+        is_counted = lines[silence.line] or outcome.basket.carried[silence.line]
+        if is_counted and long and market.gone_on[silence.line] > last.toordinal():
             notes.append(_stopped(market, silence._replace(ongoing=True)))
     notes += _stale_rates(market, review["_in_scope"], {*_currencies_of(outcome)}, [*review.on])
     if any(measure.needs == "volumes" for measure in review.rules.measures()):
@@ -82,18 +83,26 @@ def history_warnings(
     for silence in anomalies.silences(market):
         if silence.until >= first:
             noticed = max(replay.calendar.shift(silence.since, anomalies.SILENCE + 1), first)
-            if noticed <= last and (
-                held_on(noticed)[silence.line] or held_on(min(silence.until, last))[silence.line]
-            ):
+            days = (noticed, min(silence.until, last))
+            if noticed <= last and any(_counted_on(replay, day)[silence.line] for day in days):
                 by_line[silence.line].append(silence)
     notes += _at_most([_stopped(market, *silences) for silences in by_line.values()], "lines stop")
     ever = np.zeros(market.size, bool)
     for _, lines in replay.series.held:
         ever[lines] = True
-    rules, days = replay.definition.latest, replay.calendar.sessions(first, last)
-    notes += _stale_rates(market, ever, {rules.currency, *rules.also_in}, days)
+    rules, sessions = replay.definition.latest, replay.calendar.sessions(first, last)
+    notes += _stale_rates(market, ever, {rules.currency, *rules.also_in}, sessions)
     notes += _repeated_dividends(market, ever, first, last)
     return [*notes, *_dividends_lacking(market, first, last)]
+
+
+def _counted_on(replay: Replay, day: date) -> Mask:
+    """The constituents, and the other lines whose caps they carry."""
+    held, rules = replay.series.held_on(day), replay.definition.on(day)
+    if not rules.weighting.by.is_company_cap:
+        return held
+    listing = replay.market.lines.on(day)
+    return held | listing.with_siblings(held) & listing.matches("type", rules.universe.type)
 
 
 def findings_in(replay: Replay, first: date, last: date) -> list[Finding]:

@@ -1,11 +1,15 @@
 """Our levels beside the provider's, and the gap in each day's return."""
 
+from collections.abc import Iterator
+from datetime import date
 from typing import NamedTuple
 
 import polars as pl
 
-from colidx.history.levels import Levels
+from colidx.history.levels import Levels, compute_levels
+from colidx.history.official_level import FAR_BP
 from colidx.history.replay import Replay
+from colidx.plurals import counted
 
 BP = 1e-4
 TOLERANCE_BP = 1.0
@@ -38,3 +42,28 @@ def official_gaps(replay: Replay, levels: Levels) -> list[Gaps]:
             if days.height:
                 found.append(Gaps(kind, currency, days.with_columns(gap_bp=gap)))
     return found
+
+
+def far_from_official(replay: Replay, first: date, last: date) -> Iterator[str]:
+    """A warning if a level of these days is far from the official one. A what-if has none."""
+    market, definition = replay.market, replay.definition
+    if not replay.follows_official:
+        if baskets := market.official_baskets(definition.id):
+            start = f"starts from the official basket of {replay.start.day}, and then "
+            yield (
+                f"This what-if {start if replay.start.is_official else ''}follows its own rules, "
+                f"not the {counted(len(baskets), 'official basket')} in the data."
+            )
+        return
+    if market.official_levels(definition.id, replay.currency).is_empty():
+        return
+    apart = (pl.col("level") / pl.col("official_level") - 1) / BP
+    for kind, currency, days in official_gaps(replay, compute_levels(replay)):
+        days = days.filter(pl.col("date").is_between(first, last)).with_columns(apart=apart)
+        if (far := days.filter(pl.col("apart").abs() > FAR_BP)).height:
+            day, theirs, ours, _, gap = far.row(-1)
+            yield (
+                f"The {kind} return in {currency} is over {FAR_BP} bp from the official level on "
+                f"{counted(far.height, 'session')}. On {day} it is {ours:,.2f}, and officially "
+                f"{theirs:,.2f} ({gap:+,.0f} bp). `colidx reconcile` looks for the cause."
+            )

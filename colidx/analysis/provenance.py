@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from colidx.definition.rules import Definition
-from colidx.history.names import own_data_digest, unlisted_figures
+from colidx.history.names import accounts_over_one_line, own_data_digest, unlisted_figures
 from colidx.market.market import Market
 from colidx.version import __version__
 
@@ -30,7 +30,7 @@ def summary_of(
         inputs = hashlib.sha256((inputs + rows).encode()).hexdigest()
     warning = [SAMPLE_WARNING] if market.tables.is_sample else []
     notes = [*filter(None, [definition.latest.caveat]), *notes]
-    notes += unlisted_figures(definition, market)
+    notes += [*accounts_over_one_line(definition, market), *unlisted_figures(definition, market)]
     if definition.settings:
         notes = [*notes, f"The rules were changed for this run: {'; '.join(definition.settings)}."]
     return {

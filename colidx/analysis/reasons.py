@@ -13,6 +13,11 @@ from colidx.review.selection import KEPT
 
 def reason(outcome: Outcome, line: int) -> str:
     review, held = outcome.review, outcome.basket.held[line]
+    if estimate := outcome.estimate:
+        official = "in the official basket" if held else "not in the official basket"
+        if held == estimate.basket.held[line]:
+            return official
+        return f"{official}, though our estimate had it {'out' if held else 'in'}"
     if held != review.basket.held[line]:
         own = (change for change in reversed(outcome.changes) if change.line == line)
         change = next(own, None)

@@ -9,7 +9,7 @@ from colidx.analysis import review_tables
 from colidx.analysis.audit import audit
 from colidx.analysis.data_warnings import review_warnings
 from colidx.analysis.provenance import Summary, summary_of
-from colidx.analysis.review_notes import review_notes
+from colidx.analysis.review_notes import about_the_source, review_notes, status_of
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 
@@ -32,27 +32,28 @@ def rebalance_of(
     review, market = outcome.review, replay.market
     scheduled, held, before = review.scheduled, outcome.basket.held, outcome.held_before
     body = {
-        "kind": "reweighting" if review.reweighting else "reconstitution",
+        "kind": review.kind,
         "reference_date": scheduled.dates.reference,
         "pricing_date": scheduled.dates.pricing,
         "effective_date": scheduled.dates.effective,
         "first_session": scheduled.first_session,
-        "status": scheduled.dates.status(market.last_day),
+        "status": status_of(outcome),
+        **about_the_source(outcome),
         "as_of": outcome.day,
         "constituents": int(held.sum()),
         "companies": review.companies(held),
-        "eligible_companies": review.companies(review["eligible"]),
+        "eligible_companies": review.companies(review["eligible"]) if review.is_tested else None,
         "added": int((held & ~before).sum()),
         "deleted": int((before & ~held).sum()),
         "one_way_turnover": outcome.one_way_turnover,
         **_concentration(outcome),
     }
-    notes = review_notes(outcome, is_given=current is not None)
+    notes = review_notes(outcome, replay, is_given=current is not None)
     summary = summary_of(replay.definition, market, body, notes + review_warnings(outcome), current)
-    tables = (review_tables.proforma, review_tables.reserve, review_tables.turnover, audit)
-    proforma, reserve, turnover, audited = (table(outcome) for table in tables)
-    sheet = review_tables.sheet(outcome) if with_sheet else pl.DataFrame()
-    return Rebalance(proforma, reserve, turnover, audited, summary, sheet)
+    tables = (review_tables.proforma, review_tables.reserve, review_tables.turnover)
+    proforma, reserve, turnover = (table(outcome) for table in tables)
+    sheet = review_tables.sheet(outcome.by_rules) if with_sheet else pl.DataFrame()
+    return Rebalance(proforma, reserve, turnover, audit(outcome.by_rules), summary, sheet)
 
 
 def _concentration(outcome: Outcome) -> Summary:

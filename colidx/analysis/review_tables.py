@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from polars import col
 
+from colidx.analysis.causes import causes
 from colidx.analysis.reasons import reason
 from colidx.arrays import Floats, Ints
 from colidx.history.outcome import Outcome
@@ -29,13 +30,14 @@ def proforma_weights(outcome: Outcome) -> Floats:
     """At the pricing date's closes: the targets, unless an event has since moved them."""
     review = outcome.review
     targets: Floats = review["weight"]
-    rates = review.market.rates(review.on.pricing, review.rules.currency)
+    rates = review.market.rates(outcome.priced_on, review.rules.currency)
     weights = outcome.basket.weights(outcome.prices * rates)
     return targets if np.abs(weights - targets).max() < 1e-12 else weights
 
 
 def proforma(outcome: Outcome) -> pl.DataFrame:
     review, basket, listing = outcome.review, outcome.basket, outcome.listing
+    by_rules = review["_weighed"] & (outcome.source == "rules")
     frame = frame_of(
         basket.lines,
         security_id=listing.ids,
@@ -44,19 +46,20 @@ def proforma(outcome: Outcome) -> pl.DataFrame:
         sector=review.listing.sectors,
         change=np.where(outcome.held_before, "kept", "added"),
         price=outcome.prices,
-        fx=review.market.rates(review.on.pricing, review.rules.currency),
+        fx=review.market.rates(outcome.priced_on, review.rules.currency),
         shares=basket.shares,
         float_factor=basket.float_factor,
         capping_factor=basket.capping_factor,
         index_shares=basket.index_shares,
-        uncapped_weight=np.where(review["_weighed"], review["uncapped_weight"], np.nan),
+        uncapped_weight=np.where(by_rules, review["uncapped_weight"], np.nan),
         weight=proforma_weights(outcome),
-        limited_by=review["limited_by"],
+        limited_by=np.where(by_rules, review["limited_by"], None),  # type: ignore[call-overload]
     )
     return frame.select(
         pl.lit(review.rules.id).alias("index"),
         pl.lit(outcome.effective).alias("effective_date"),
         pl.all(),
+        source=pl.lit(outcome.source),
     ).sort(pl.col("weight").round(12), "security_id", descending=[True, False])
 
 
@@ -93,6 +96,8 @@ def sheet(outcome: Outcome) -> pl.DataFrame:
             weight=basket.weights_on(review.market, review.on.pricing, review.rules.currency),
             index_shares=basket.index_shares,
         )
+    if not review.is_tested:
+        frame = frame.with_columns(eligible=pl.lit(None, pl.Boolean))
     verdicts = verdict_columns(review.rules)
     first = ["security_id", "company_id", "name", "sector", "constituent"]
     weights = ["uncapped_weight", "weight", "limited_by", "index_shares"]
@@ -130,6 +135,7 @@ def turnover(outcome: Outcome) -> pl.DataFrame:
         reason=reasons,
         weight_before=outcome.weights_before,
         weight_after=outcome.weights_after,
+        cause=causes(outcome),
     )
     return frame.sort(
         "change", col("weight_after").round(12), "security_id", descending=[False, True, False]

@@ -232,6 +232,9 @@ def import_(
             autocompletion=options.index_ids,
         ),
     ] = None,
+    announced: str | None = flag(
+        "--announced", "DATE", "For a review's official basket: the day that it became known."
+    ),
     table: str | None = flag("--table", "NAME", "The table, if it cannot be told."),
     columns: list[str] | None = flag(
         "--map", "COLUMN=HEADER", "Name a column: close=Final. Repeat it."
@@ -258,7 +261,8 @@ def import_(
     from colidx.jobs.importing.downloads import Hints
 
     on = None if day is None else options.session(day, "--date")
-    hints = Hints(security, on, index, table, columns or [])
+    known_on = None if announced is None else options.session(announced, "--announced")
+    hints = Hints(security, on, index, table, columns or [], known_on)
     request = request._replace(as_json=as_json, quiet=quiet, verbose=verbose)
     job.run(request, paths, data, hints, job.Options(replace, allow_adjusted, dry_run, remove))
 

@@ -3,7 +3,7 @@
 import math
 import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, NoReturn
 
 from colidx.definition.measure_names import Measure
@@ -67,6 +67,28 @@ class Formula(Value):
 
     def nodes(self, kind: str) -> list[Node]:
         return [node for node in self.tree.walk() if node.kind == kind]
+
+    def degree(self, is_amount: Callable[[Measure], bool]) -> float:
+        """The power of a line's size that it grows by: 1 for an amount, 0 for a ratio or score."""
+
+        def of(node: Node) -> float:
+            parts = [of(part) for part in node.parts]
+            match node.kind:
+                case "name":
+                    return float(is_amount(Measure(node.text)))
+                case "*":
+                    return parts[0] + parts[1]
+                case "/":
+                    return parts[0] - parts[1]
+                case "**":
+                    return parts[0] and parts[0] * _constant(node.parts[1])
+                case "sqrt":
+                    return parts[0] / 2
+                case "log" | "zscore" | "percentile":
+                    return 0
+            return max(parts, default=0)
+
+        return of(self.tree)
 
 
 class _Parser:

@@ -8,6 +8,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -35,10 +36,14 @@ _TIMELESS = (
 
 
 class Span(Entry, frozen=True, kw_only=True):
-    """The reviews that an amendment holds for: effective on or after `from`, and `before`."""
+    """The reviews that an amendment holds for: effective on or after `from`, and `before`.
+
+    With `unless_restated`, a file that extends this one keeps whatever it states itself.
+    """
 
     from_: date | None = field(default=None, name="from")
     before: date | None = None
+    unless_restated: bool = False
 
     def objections(self) -> Objections:
         if not self.given("from_", "before"):
@@ -56,8 +61,12 @@ class _Amendment(NamedTuple):
 def load_definition(name: str | Path, settings: Iterable[str] = ()) -> Definition:
     """The definition of an id or a file, with any PATH=VALUE settings applied."""
     given = (settings,) if isinstance(settings, str) else tuple(settings)
-    definition = _load(find(str(name)), list(map(paths.parse_setting, given)), (), {})
+    path, parents = find(str(name)), dict[Path, Definition]()
+    definition = _load(path, list(map(paths.parse_setting, given)), (), parents)
     definition.settings = given
+    if given:
+        with suppress(ColidxError):  # the settings may supply what the file lacks
+            definition.unchanged = _load(path, [], (), parents)
     return definition
 
 
@@ -136,7 +145,19 @@ def _extended(path: Path, heirs: tuple[Path, ...]) -> tuple[Mapping, list[Settin
     inherited.pop("name", None)
     # What a file states outranks what the file that it extends had set.
     earlier = [setting for setting in earlier if not _states(tree, setting.path)]
+    _yield_to(tree, inherited.get("amendments"))
     return _overlay(inherited, tree), [*earlier, *settings]
+
+
+def _yield_to(tree: Mapping, amendments: Any) -> None:
+    """Take out of the amendments marked `unless_restated` the paths that a tree states."""
+    for entry in amendments if isinstance(amendments, list) else [amendments]:
+        if isinstance(entry, Mapping) and isinstance(settings := entry.get("set"), Mapping):
+            span = copy(entry)
+            del span["set"]
+            if (read := convert(span, Span, [])) and read.unless_restated:
+                for path in [path for path in settings if _states(tree, path)]:
+                    del settings[path]
 
 
 def _states(node: Any, path: str) -> bool:

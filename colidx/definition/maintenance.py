@@ -64,9 +64,20 @@ class Cancellations(Entry, frozen=True, kw_only=True):
 
 
 class Additions(Entry, frozen=True, kw_only=True):
-    """Add a line of the universe as soon as it joins this list."""
+    """Add a line of the universe as soon as it joins this list.
+
+    With `recap`, the index is capped again if the newcomer would break a limit.
+    """
 
     list: str
+    recap: Entry | None = None
+
+
+class Deletions(Entry, frozen=True, kw_only=True):
+    """Delete a line when it leaves this list, unless a review is `near_review` sessions away."""
+
+    list: str
+    near_review: Sessions = 0
 
 
 class Maintenance(Entry, frozen=True, kw_only=True):
@@ -80,6 +91,7 @@ class Maintenance(Entry, frozen=True, kw_only=True):
     replacement: Replacement | None = None
     cancellations: Cancellations | None = None
     additions: Additions | None = None
+    deletions: Deletions | None = None
     keep_bankrupt: Entry | None = None
     parent_deletions: Entry | None = None
     mean_factor_on_merger: Entry | None = None

@@ -97,6 +97,7 @@ class Measure(Value):
         if list(self.numbers) != sorted(self.numbers):
             raise BadValueError("asks for more months than it looks at", "Swap the numbers.")
         self.looks_across_company = self.of_company or self.family == "share_of_main_line"
+        self.adds_up = known.adds_up and not self.of_company
         self.needs_float = self.family in _OF_FLOATS
         self.is_signed = self.family in ("own", "return_#m")
         self.unit: Unit = known.unit

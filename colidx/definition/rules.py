@@ -29,6 +29,13 @@ _ID = re.compile(r"(?!compare$)[A-Za-z0-9][A-Za-z0-9._-]{0,99}", re.IGNORECASE |
 OWN_CALENDARS = ("WEEKDAYS", "OBSERVED")
 _CALENDARS = "Give a market code like XBOG, a country code like PE, weekdays or observed."
 MAX_FORMULAS = 100
+# Keys that bear on levels or on wording, but not on who is in or at what weight.
+_NEUTRAL = frozenset(
+    (
+        *("id", "name", "rulebook", "caveat", "rule", "report_above", "reserve", "intraday"),
+        *("currency", "also_in", "calendar", "base_value", "base_date", "returns"),
+    )
+)
 Seconds = Annotated[int, Meta(ge=1, le=86_400)]
 
 
@@ -70,6 +77,7 @@ class Rules(Entry, frozen=True, kw_only=True):
     base_date: date | None = None
     parameters: dict[str, Parameter] = field(default_factory=dict)
     value_traded: Literal["close_times_volume", "traded_value"] = "close_times_volume"
+    dividend_years: Literal["spans", "spans_or_calendar_years"] | None = None
     formulas: dict[str, Formula] = field(default_factory=dict, name="measures")
     reviews: tuple[Cycle, ...]
     first_review: date | None = None
@@ -119,6 +127,11 @@ class Rules(Entry, frozen=True, kw_only=True):
         for measure, place in measures.items():
             add(measure, place)
         return ordered
+
+    def adds_up(self, measure: Measure) -> bool:
+        """Whether it is an amount, of which a company has the sum of its lines'."""
+        formula = self.formulas.get(measure.text)
+        return formula.degree(self.adds_up) == 1 if formula else measure.adds_up
 
     def figures(self) -> dict[str, str]:
         """The columns of `figures` that it names, each with a place."""
@@ -241,6 +254,7 @@ class Definition:
         self.path, self.editions, self.parents = path, editions, parents
         self.settings: tuple[str, ...] = ()  # given for this run, and no part of the file
         self.load_other: Callable[[str], Definition] = lambda name: self
+        self.unchanged = self  # as its file has it, with no settings
         self.latest = editions[-1].rules
         self.id = self.latest.id
         self.name = self.latest.name or self.id
@@ -254,7 +268,24 @@ class Definition:
     def provider(self, rules: Rules) -> "Definition":
         """The index whose baskets imply floats. It is loaded only if the data has them."""
         name = rules.float.implied_by
-        return self if not name or name.lower() == self.id.lower() else self.load_other(name)
+        is_own = not name or name.lower() == self.id.lower()
+        return self.unchanged if is_own else self.load_other(str(name))
+
+    @cached_property
+    def is_what_if(self) -> bool:
+        """Whether its settings change who is in, or at what weight."""
+        if self.unchanged is self:
+            return False
+        ours, theirs = (
+            [(e.since, *_flatten(e.rules, skipped=_NEUTRAL)) for e in definition.editions]
+            for definition in (self, self.unchanged)
+        )
+        return ours != theirs
+
+    @property
+    def key(self) -> str:
+        """The same for two definitions only if they give the same history."""
+        return self.digest + self.unchanged.digest if self.is_what_if else self.digest
 
     @cached_property
     def digest(self) -> str:
@@ -264,11 +295,14 @@ class Definition:
         return hashlib.sha256(repr((content, parents)).encode()).hexdigest()
 
 
-def _flatten(value: object, path: str = "") -> Iterator[tuple[str, str]]:
+def _flatten(
+    value: object, path: str = "", skipped: frozenset[str] = frozenset()
+) -> Iterator[tuple[str, str]]:
     if isinstance(value, Entry):
-        value = {key: item for key, item in asdict(value).items() if key != "place"}
+        keys = asdict(value).items()
+        value = {key: item for key, item in keys if key != "place" and key not in skipped}
     if isinstance(value, dict | tuple):
         for key, item in sorted(value.items()) if isinstance(value, dict) else enumerate(value):
-            yield from _flatten(item, f"{path}.{key}")
+            yield from _flatten(item, f"{path}.{key}", skipped)
     elif value is not None:
         yield path, str(value)

@@ -73,6 +73,7 @@ class Selection(Entry, frozen=True, kw_only=True):
     steps: tuple[Step, ...] = ()
     freeze_suspended: Entry | None = None
     phase_out: PhaseOut | None = None
+    reentry_months: Annotated[int, Meta(ge=1, le=1200)] | None = None
     reserve: Reserve = Reserve()
 
     @property

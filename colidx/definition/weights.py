@@ -46,6 +46,15 @@ class FloatRules(Entry, frozen=True, kw_only=True):
     prefer: Literal["given", "implied"] | None = None
     foreign_limit: Literal["ignore", "before_rounding", "after_rounding"] = "ignore"
 
+    def rounds_like(self, other: "FloatRules") -> bool:
+        """Whether both give every free float the same band."""
+        return self._rounding == other._rounding
+
+    @property
+    def _rounding(self) -> tuple[object, ...]:
+        small = self.small
+        return small and (small.up_to, small.round, small.step), self.bands, self.round
+
     def objections(self) -> Objections:
         if self.bands and (list(self.bands) != sorted(set(self.bands)) or self.bands[-1] < 1):
             yield "bands", "must rise, and end at 100%", "List each band's upper end."
@@ -74,10 +83,14 @@ class Weighting(Entry, frozen=True, kw_only=True):
 
 
 class Relaxation(Entry, frozen=True, kw_only=True):
-    """What gives way when the limits cannot be met: first `step`, then `otherwise`."""
+    """What gives way when the limits cannot be met: first `step`, then `otherwise`.
+
+    With `keep_zero`, a dropped liquidity limit still gives no weight to a line that does not trade.
+    """
 
     step: Amount | None = None
     otherwise: Literal["stop", "drop", "raise"] = "stop"
+    keep_zero: bool | None = None
 
     def objections(self) -> Objections:
         if self.step and self.step.value <= 0:
@@ -145,6 +158,9 @@ class Limit(Entry, frozen=True, kw_only=True):
             yield "relax", "has no max to raise", "Use step, or otherwise: drop."
         elif self.kind != "plain" and self.together is None:
             yield "", "the limit has no total", "Give it 'together'."
+        if self.relax.keep_zero and not (self.multiple and self.relax.otherwise == "drop"):
+            mend = "It goes with a liquidity multiple and otherwise: drop."
+            yield "relax", "has keep_zero, but no limit of zero to keep", mend
         if self.above is not None and self.above <= 0:
             yield "above", "must be above zero", "Write it like 5%."
         if self.margin and self.margin >= 1:

@@ -53,8 +53,10 @@ def heading(text: str, gap: bool = True) -> None:
     _console().print(Text(_plain(text), style="bold"))
 
 
-def title(text: str, summary: Mapping[str, Any]) -> None:
+def title(text: str, summary: Mapping[str, Any], headline: str | None = None) -> None:
     heading(text, gap=False)
+    if headline:
+        say(headline)
     if summary["sample_data"]:
         say("FICTIONAL sample data. Use --data DIR for a real market.")
 

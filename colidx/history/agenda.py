@@ -9,9 +9,11 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from colidx.arrays import NEVER
+import numpy as np
+
+from colidx.arrays import NEVER, positions
 from colidx.definition.entry import cited
-from colidx.definition.maintenance import Cancellations, FollowFloats, Suspensions
+from colidx.definition.maintenance import Cancellations, Deletions, FollowFloats, Suspensions
 from colidx.definition.rules import Rules
 from colidx.market.actions import Action, Fault, in_steps
 from colidx.market.adjusting import at_rate_of
@@ -50,6 +52,14 @@ class Deletion(NamedTuple):
 class ParentDeletion(NamedTuple):
     day: date
     line: int
+    price: float  # NaN for the previous close
+
+
+class NewSibling(NamedTuple):
+    """A line has its first count and its first close, so another of its company can carry it."""
+
+    day: date
+    line: int
 
 
 class NewCount(NamedTuple):
@@ -69,9 +79,12 @@ class Addition(NamedTuple):
     line: int
 
 
-ByTheRules = SpinOffTest | Deletion | ParentDeletion | NewCount | NewFloat | Addition
+ByTheRules = SpinOffTest | Deletion | ParentDeletion | NewSibling | NewCount | NewFloat | Addition
 Event = Fault | Actions | ByTheRules
-_TURN = (Fault, SpinOffTest, Actions, Deletion, ParentDeletion, NewCount, NewFloat, Addition)
+_TURN = (
+    *(Fault, SpinOffTest, Actions, Deletion, ParentDeletion),
+    *(NewSibling, NewCount, NewFloat, Addition),
+)
 
 
 def draw_agenda(
@@ -105,6 +118,8 @@ def _by_the_rules(rules: Rules, source: Source, schedule: Schedule) -> Iterator[
     if maintenance.shares:
         for line, day in market.counts.changes():
             yield NewCount(_after(source, line, day, maintenance.shares.notice), line, day)
+    if maintenance.shares and rules.weighting.by.is_company_cap:
+        yield from _new_siblings(source, maintenance.shares.notice)
     if maintenance.floats:
         yield from reversed(list(_new_floats(source, maintenance.floats)))
     if maintenance.suspensions:
@@ -113,12 +128,24 @@ def _by_the_rules(rules: Rules, source: Source, schedule: Schedule) -> Iterator[
         yield from _cancellations(source, maintenance.cancellations)
     if maintenance.additions:
         yield from _additions(source, maintenance.additions.list, schedule)
+    if maintenance.deletions:
+        yield from _list_deletions(source, maintenance.deletions, schedule)
 
 
 def _after(source: Source, line: int, day: date, notice: int) -> date:
     if notice:
         return source.calendar.shift(day, notice)
     return source.market.lines.next_session(line, day)
+
+
+def _new_siblings(source: Source, notice: int) -> Iterator[NewSibling]:
+    market = source.market
+    has_siblings = np.bincount(company := market.lines.on(date.max).company)[company] > 1
+    known_from = np.maximum(market.counts.first_day, source.floats.first_day)
+    for line in positions(has_siblings & (known_from < NEVER)):
+        if first_close := market.first_close(line):
+            counted = _after(source, line, date.fromordinal(known_from[line]), notice)
+            yield NewSibling(max(counted, source.calendar.shift(first_close, 1)), line)
 
 
 def _new_floats(source: Source, rules: FollowFloats) -> Iterator[NewFloat | Deletion]:
@@ -192,3 +219,23 @@ def _additions(source: Source, name: str, schedule: Schedule) -> Iterator[Additi
         # it is that review which adds it.
         due = calendar.on_or_after(max(day, first_close + DAY))
         yield Addition(calendar.shift(due, 1) if schedule.between(due, due) else due, line)
+
+
+def _list_deletions(source: Source, rules: Deletions, schedule: Schedule) -> Iterator[Deletion]:
+    market, calendar = source.market, source.calendar
+    if rules.list.lower() not in market.memberships:
+        return
+    lines, _, ends = market.memberships[rules.list.lower()]
+    for line, ordinal in sorted(zip(lines.tolist(), ends.tolist(), strict=True)):
+        if not market.first_day.toordinal() <= ordinal <= market.last_day.toordinal():
+            continue
+        last = calendar.on_or_before(date.fromordinal(ordinal))
+        due = calendar.shift(last, 1)
+        members = market.members(rules.list, due)
+        # A list that ends as a whole is one that was not kept up.
+        if members is None or members[line] or not members.any():
+            continue
+        near = (calendar.shift(last, way * rules.near_review) for way in (-1, 1))
+        if not schedule.between(*near):
+            why = f"left {rules.list} on {last}{cited(rules)}"
+            yield Deletion(due, line, why, known_on=last, lasts_until=due)

@@ -1,20 +1,42 @@
 """What a review must be told about the history before it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
-from colidx.arrays import Floats
+from colidx.arrays import Floats, Mask, positions
+from colidx.definition.entry import cited
 from colidx.history.agenda import Deletion, Event, SpinOffTest
 from colidx.history.holdings import Given, as_basket
 from colidx.history.membership import keeps_spin_off
-from colidx.market.calendar import DAY
+from colidx.history.outcome import Outcome
+from colidx.market.calendar import DAY, month_start
 from colidx.market.market import Market
 from colidx.measures.source import Source
 from colidx.review.basket import Basket
+from colidx.review.schedule import Scheduled
 from colidx.review.sheet import Terms
 from colidx.review.snapshot import Snapshot
+
+
+def waiting_to_return(
+    market: Market, scheduled: Scheduled, earlier: Iterable[Outcome], held: Mask
+) -> dict[int, str]:
+    """The lines of the companies that a review deleted too lately, each with the reason."""
+    listing, waiting = market.lines.on(scheduled.dates.effective), dict[int, str]()
+    named = (name for each in scheduled.overrides for name in (*each.include, *each.weights))
+    included = {market.lines.find(name, scheduled.dates.effective) for name in named}
+    for outcome in earlier:
+        then = outcome.review.scheduled
+        months = then.rules.selection.reentry_months
+        if months and scheduled.month < (free := month_start(then.month, months)):
+            deleted = outcome.held_before & ~listing.with_siblings(outcome.basket.held)
+            lines = listing.with_siblings(deleted) & ~listing.with_siblings(held)
+            why = f"deleted on {outcome.effective}, and cannot return before {free:%Y-%m}"
+            waiting |= dict.fromkeys(positions(lines), why + cited(then.rules.selection))
+    return {line: why for line, why in waiting.items() if line not in included}
 
 
 class BeforeReview:
@@ -33,12 +55,13 @@ class BeforeReview:
         before: Basket | Given,
         parent_weights: Floats | None,
         fallbacks: tuple[str, ...],
+        waiting_to_return: dict[int, str],
     ) -> Snapshot:
         on = terms.on
         basket = (
             before.copy() if isinstance(before, Basket) else self._basket(before, terms, source)
         )
-        barred = {
+        barred = waiting_to_return | {
             deletion.line: deletion.why
             for deletion in self._deletions
             if deletion.known_on <= on.pricing

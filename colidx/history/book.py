@@ -56,10 +56,13 @@ class Vacancy(NamedTuple):
 class Book:
     basket: Basket
     changes: list[Change] = field(default_factory=list)
-    removed: list[tuple[date, int]] = field(default_factory=list)
+    removed: list[tuple[date, int, float]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     vacancies: list[Vacancy] = field(default_factory=list)
-    issuers: set[int] = field(default_factory=set)  # of shares for non-members, this morning
+    # This morning's:
+    issuers: set[int] = field(default_factory=set)  # of shares for non-members
+    successors: set[int] = field(default_factory=set)  # companies that joined in another's place
+    additions: list[int] = field(default_factory=list)  # from a provider's list
 
     def open(self, morning: Morning) -> None:
         """Called before the morning's first event."""

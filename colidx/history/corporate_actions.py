@@ -1,11 +1,10 @@
 """What each corporate action does to a basket. `market.adjusting` has moved the prices."""
 
-import math
-
 from colidx.arrays import Floats
 from colidx.history.book import Book, Morning
 from colidx.history.companies import following_company
 from colidx.history.membership import delete
+from colidx.history.mergers import merge
 from colidx.market.actions import IN_SHARES, Action, Step
 from colidx.review.basket import Parcel
 
@@ -15,8 +14,8 @@ def apply_step(morning: Morning, book: Book, step: Step, before: Floats) -> None
     action = step[0]
     if payouts := [action for action in step if action.effect in IN_SHARES]:
         _pay_in_shares(morning, book, payouts, before)
-    elif action.effect == "merger":
-        _merge(morning, book, step)
+    elif action.effect in ("merger", "reorganisation"):
+        merge(morning, book, step)
     elif action.effect in ("delisting", "bankruptcy"):
         waits = morning.rules.maintenance.keep_bankrupt and action.kind == "bankruptcy"
         if action.price >= 0 or not waits:
@@ -114,53 +113,6 @@ def _pay_in_shares(morning: Morning, book: Book, payouts: list[Action], before: 
 
 def _new_shares_first(payout: tuple[Parcel, Action]) -> bool:
     return not payout[1].issues_other
-
-
-def _merge(morning: Morning, book: Book, step: Step) -> None:
-    """Of one target, whose holders may be paid in the shares of several lines."""
-    basket, target, rules = book.basket, step[0].line, morning.rules.maintenance
-    company = morning.market.lines.on(morning.day).company
-    acquirers = [action for action in step if action.other >= 0]
-    own = [a.other for a in acquirers if company[a.other] == company[target]]
-    is_conversion = bool(basket.carried[target] and basket.followed[own].any())
-    carried = [a.other for a in acquirers if basket.carried[a.other] and basket.held[target]]
-    with following_company(morning, basket, [*own, *carried]):
-        for action in acquirers if rules.treatment == "market_cap" else ():
-            is_member = basket.held[target] or (is_conversion and action.other in own)
-            if is_member and basket.followed[action.other]:
-                _take_over(morning, book, action)
-            if action.issues_other and (not is_member or target in book.issuers):
-                book.issuers.add(action.other)
-        basket.carried[target] &= not is_conversion
-    names = " and ".join(morning.ids[action.other] for action in acquirers)
-    detail = f"taken over by {names}" if names else "taken over"
-    if is_conversion and rules.treatment == "market_cap":
-        book.record(morning, target, "merger", f"{detail}, which carried its float cap")
-    largest = max(acquirers, key=lambda a: a.ratio * morning.prices[a.other], default=step[0])
-    delete(morning, book, target, "merger", detail, acquirer=largest.other)
-
-
-def _take_over(morning: Morning, book: Book, action: Action) -> None:
-    basket, target, acquirer = book.basket, action.line, action.other
-    ratio, index_shares = action.ratio if action.ratio > 0 else 0.0, math.nan
-    if morning.rules.maintenance.mean_factor_on_merger:
-        index_shares = _with_mean_factor(morning, book, target, acquirer, ratio)
-    if ratio:
-        basket.receive(acquirer, basket.entitlement(target, ratio), action.stated_day)
-    if index_shares > 0:  # official holdings carry no factor to take the mean of
-        basket.set_index_shares(acquirer, index_shares)
-
-
-def _with_mean_factor(
-    morning: Morning, book: Book, target: int, acquirer: int, ratio: float
-) -> float:
-    """The parent's shares of the merged line, times the two factors' mean by parent weight."""
-    basket, pair = book.basket, [acquirer, target]
-    own, prices = basket.index_shares[pair], morning.in_index_currency()[pair]
-    in_parent = own / basket.constraint_factor[pair]
-    mean = float((own * prices).sum() / (in_parent * prices).sum())
-    basket.constraint_factor[acquirer] = mean
-    return float(mean * (in_parent[0] + in_parent[1] * ratio))
 
 
 def _moved(morning: Morning, line: int, before: Floats) -> str:

@@ -7,8 +7,9 @@ import polars as pl
 
 from colidx.definition.rules import Definition
 from colidx.errors import CannotStartError, Problem, raise_any
-from colidx.history.holdings import official_baskets, read_given
+from colidx.history.holdings import read_given
 from colidx.history.names import unknown_names
+from colidx.history.official_baskets import by_session
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 from colidx.history.settled import SettledReviews
@@ -28,8 +29,13 @@ class Engine:
         market: Market,
         progress: Callable[[float], None] | None = None,
         settled: SettledReviews | None = None,
+        always_official: bool = False,
     ) -> None:
+        """A what-if's history follows its own rules. With `always_official` it follows the
+        provider's baskets like any other, so that each review starts from the one in force.
+        """
         self.market, self.progress, self._settled = market, progress, settled
+        self._always_official = always_official
         self.measures = Measures(market)
         self._replays: dict[tuple[str, date], Replay] = {}
         self._schedules: dict[str, Schedule] = {}
@@ -40,22 +46,24 @@ class Engine:
         """The engine whose market has the definition's calendar."""
         market = self.market.under(self.schedule(definition).calendar)
         if market is not self.market and market not in self._others:
-            self._others[market] = Engine(market, self.progress, self._settled)
+            self._others[market] = Engine(
+                market, self.progress, self._settled, self._always_official
+            )
         return self._others.get(market, self)
 
     def schedule(self, definition: Definition) -> Schedule:
-        if definition.digest not in self._schedules:
+        if definition.key not in self._schedules:
             raise_any(unknown_names(definition, self.market))
             calendar = self.market.calendar(definition.latest)
-            self._schedules[definition.digest] = Schedule(definition, calendar)
-        return self._schedules[definition.digest]
+            self._schedules[definition.key] = Schedule(definition, calendar)
+        return self._schedules[definition.key]
 
     def replay(self, definition: Definition, until: date | None = None) -> Replay:
         """Every review effective by a day, which may lie past the data; the default is its last."""
         if (engine := self.of(definition)) is not self:
             return engine.replay(definition, until)
         until = until or self.market.last_day
-        if (key := (definition.digest, until)) not in self._replays:
+        if (key := (definition.key, until)) not in self._replays:
             schedule, start = self.schedule(definition), self.start(definition)
             if until < start.day:
                 raise self._too_early(definition, until)
@@ -63,7 +71,10 @@ class Engine:
             unheld = {s.dates.effective: self._cannot_be_held(schedule, s, start) for s in reviews}
             reviews = [scheduled for scheduled in reviews if not unheld[scheduled.dates.effective]]
             parents = self._parents(definition, until) if reviews else {}
-            replay = Replay(schedule, self.measures, reviews, parents, until, start, self._settled)
+            follows = self._follows_official(definition)
+            replay = Replay(
+                schedule, self.measures, reviews, parents, until, start, follows, self._settled
+            )
             replay.live.notes += [
                 f"No review is held on {day}: {problems[0].message}."
                 for day, problems in unheld.items()
@@ -76,9 +87,7 @@ class Engine:
     def reaching(self, definition: Definition, until: date) -> Replay:
         """As `replay`; but past the data, one already made that looks further ahead will do."""
         made = self._replays.items() if until >= self.market.last_day else ()
-        further = (
-            replay for (digest, day), replay in made if digest == definition.digest and day >= until
-        )
+        further = (replay for (key, day), replay in made if key == definition.key and day >= until)
         return next(further, None) or self.replay(definition, until)
 
     def history(self, definition: Definition, end: date | None = None) -> Replay:
@@ -109,30 +118,43 @@ class Engine:
                     raise CannotStartError(*lacking)
             day, currency = min(effective, self.market.last_day), definition.latest.currency
             parents = self._parents(definition, effective)
-            replay = Replay(schedule, self.measures, [scheduled], parents, effective, start)
+            replay = Replay(
+                schedule,
+                self.measures,
+                [scheduled],
+                parents,
+                effective,
+                start,
+                self._follows_official(definition),
+            )
             replay.run(read_given(self.market, current[0], day, currency, current[1]))
-        return replay.outcomes[effective], replay
+        outcome = replay.outcomes[effective]
+        return outcome.by_rules if definition.is_what_if else outcome, replay
 
     def start(self, definition: Definition) -> Start:
         """At an official basket if there are official levels, or if the rules cannot start yet."""
         if (engine := self.of(definition)) is not self:
             return engine.start(definition)
-        if definition.digest not in self._starts:
+        if definition.key not in self._starts:
             official, start = self._official_start(definition), None
             has_levels = self.market.tables["official_levels"]["index"] == definition.id.lower()
+            starts_officially = official and has_levels.any() and self._follows_official(definition)
             try:
-                start = None if official and has_levels.any() else self._first_review(definition)
+                start = None if starts_officially else self._first_review(definition)
             except CannotStartError:
                 if official is None:
                     raise
             if official and (start is None or start.day > self.market.last_day):
                 start = official
             assert start
-            self._starts[definition.digest] = start
-        return self._starts[definition.digest]
+            self._starts[definition.key] = start
+        return self._starts[definition.key]
+
+    def _follows_official(self, definition: Definition) -> bool:
+        return self._always_official or not definition.is_what_if
 
     def _official_start(self, definition: Definition) -> Start | None:
-        days = official_baskets(self.market, definition.id, self.schedule(definition).calendar)
+        days = by_session(self.market, definition.id, self.schedule(definition).calendar)
         first, last = self.market.first_day, self.market.last_day
         return next((Start(day, True) for day in days if first <= day <= last), None)
 

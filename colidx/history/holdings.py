@@ -9,13 +9,15 @@ import polars as pl
 from colidx.arrays import NEVER, Floats, Mask, divide, known, total
 from colidx.definition.rules import Rules
 from colidx.errors import ColidxError, Problem, raise_any
-from colidx.market.calendar import Calendar
+from colidx.market.holdings import common_ratio
 from colidx.market.market import Market
 from colidx.measures.floats import FloatFactors
 from colidx.review.basket import Basket
+from colidx.tables.holdings import MOST_LEFTOVERS
 from colidx.tables.validation import unknown_ids
 
 OFFICIAL = "holdings"
+SAME_BASKET = 1e-9  # relative, in each weight
 ALIKE = 0.01  # factors this near are one factor, but for rounded weights
 ROUNDING = 0.001  # weights that miss 100% by less are rescaled without a word
 
@@ -25,18 +27,6 @@ class Given(NamedTuple):
     weights: Floats  # at the day's close; NaN for the lines held, if only ids were given
     index_shares: Floats | None
     notes: list[str]
-
-
-def official_baskets(market: Market, index: str, calendar: Calendar) -> dict[date, pl.DataFrame]:
-    """The rows of `holdings` for an index, by the session after whose close they hold."""
-    frame = market.tables["holdings"]
-    if frame.is_empty():
-        return {}
-    own = frame.filter(index=index.lower())
-    return {
-        calendar.on_or_before(rows["date"][0]): rows
-        for rows in own.sort("date").partition_by("date")
-    }
 
 
 def read_given(market: Market, rows: pl.DataFrame, day: date, currency: str, source: str) -> Given:
@@ -50,6 +40,13 @@ def read_given(market: Market, rows: pl.DataFrame, day: date, currency: str, sou
         Problem(place, f"{ids[line]} is listed twice", "Keep one row.")
         for line in np.flatnonzero(np.bincount(lines) > 1)
     )
+    if source == OFFICIAL and (unpriced := np.isnan(prices[lines])).any():
+        weights = rows["weight"].filter(unpriced)
+        if not weights.has_nulls() and weights.sum() < MOST_LEFTOVERS and rows["date"][0] <= day:
+            given = read_given(market, rows.filter(~unpriced), day, currency, source)
+            names = ", ".join(ids[lines[unpriced]])
+            note = f"Left out of {place}, with no price and under 1% of the weight: {names}."
+            return given._replace(notes=[note, *given.notes])
     raise_any(
         Problem(place, f"{name} has no price by that day", "Add its prices, or take it out.")
         for name in ids[held & np.isnan(prices)]
@@ -94,7 +91,10 @@ def as_basket(
     prices: Floats,
     old: Basket,
 ) -> Basket:
-    """Lines that the `old` basket follows keep their counts, so that buffers go on working."""
+    """Lines that the `old` basket follows keep their counts, so that buffers go on working.
+
+    In a provider's own index, those that it has moved take the counts and floats that it implies.
+    """
     basket, today, listing = old.copy(), day.toordinal(), market.lines.on(day)
     basket.held = given.held.copy()
     basket.carried = (
@@ -107,6 +107,11 @@ def as_basket(
     shares, factor = market.counts.shares(day), floats.factor(today, band)
     basket.shares[new], basket.band[new] = shares[new], band[new]
     basket.float_factor[new], basket.counted_on[new] = factor[new], today
+    if official := floats.as_held(day):
+        record, lines = official.record, official.lines & _moved(given, old, prices)
+        counted = market.counts.as_counted(day, record.counted_on) * record.own_count
+        basket.shares[lines] = counted[lines]
+        basket.band[lines] = basket.float_factor[lines] = record.floats[lines]
     # A first count or float is no change from the 1 that stands in for it: it waits for a review.
     has_no_float = ~(basket.float_factor > 0) & (rules.maintenance.floats is not None)
     basket.counted_on[given.held & (~(basket.shares > 0) | has_no_float)] = NEVER
@@ -122,7 +127,29 @@ def as_basket(
     basket.capping_factor = divide(index_shares, float_shares)
     if given.held.any():
         basket.entry_factor = _unbound_factor(basket, old, is_capped=bool(rules.capping))
+        is_cut = basket.capping_factor < basket.entry_factor * (1 - ALIKE)
+        basket.limited = is_cut & bool(rules.capping)
+    if rules.weighting.by.is_cap and given.held.any():
+        basket.unexplained = _unexplained(basket, old, rules)
     return basket
+
+
+def _moved(given: Given, old: Basket, prices: Floats) -> Mask:
+    """The given lines, less those that stand against each other as they do in the old basket."""
+    ratios = divide(given.weights, old.weights(prices))
+    _, stand = common_ratio(ratios, np.full(len(ratios), SAME_BASKET))
+    return given.held & ~stand if stand.sum() > 1 else given.held
+
+
+def _unexplained(basket: Basket, old: Basket, rules: Rules) -> Floats:
+    """Of a line that was held, its move; of a new one, how far it is from its float cap."""
+    both, so_far = basket.held & old.held, old.unexplained[old.held & (old.unexplained > 0)]
+    moves = known(old.unexplained, float(np.median(so_far)) if len(so_far) else 1)
+    moves *= divide(basket.capping_factor, old.capping_factor)
+    if rules.weighting.by.text != "float_cap":
+        return np.where(both, moves, np.nan)
+    apart = np.where(basket.limited, 1, basket.capping_factor / basket.entry_factor)
+    return np.where(both, moves, apart * (np.median(moves[both]) if both.any() else 1))
 
 
 def _unbound_factor(basket: Basket, old: Basket, is_capped: bool) -> float:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from polars import col
 
 from colidx.arrays import Floats, Ints
 from colidx.errors import ColidxError, Problem, raise_any
@@ -32,6 +33,14 @@ def compute_levels(replay: Replay, start: date | None = None) -> Levels:
     rules, series, fx = replay.definition.latest, replay.series, replay.market.fx
     official = replay.market.official_levels(rules.id, rules.currency)
     official = official.clear() if start else official
+    if set_at := replay.official_level.first:  # with more digits than were published
+        day, exact = set_at
+        is_first = (
+            (col("date") == day)
+            & (col("return_type") == "price")
+            & (col("currency") == rules.currency)
+        )
+        official = official.with_columns(level=pl.when(is_first).then(exact).otherwise("level"))
     first = max(replay.start.day, start or date.min)
     if rules.base_date and first < rules.base_date <= replay.end and official.is_empty():
         first = rules.base_date

@@ -1,9 +1,13 @@
 """What an index's own rules do to a basket between reviews."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
+from math import nan
 
 import numpy as np
 
+from colidx.arrays import positions
 from colidx.definition.values import percent
 from colidx.history.agenda import (
     Addition,
@@ -11,6 +15,7 @@ from colidx.history.agenda import (
     Deletion,
     NewCount,
     NewFloat,
+    NewSibling,
     ParentDeletion,
     SpinOffTest,
 )
@@ -30,7 +35,12 @@ def maintain(morning: Morning, book: Book, event: ByTheRules) -> None:
             delete(morning, book, line, "deletion", event.why, price=event.price)
         case ParentDeletion() if morning.rules.maintenance.parent_deletions:
             detail = f"{morning.ids[line]} left the parent index"
-            delete(morning, book, basket.stands_for.get(line, line), "deletion", detail)
+            own = basket.stands_for.get(line, line)
+            delete(
+                morning, book, own, "deletion", detail, price=event.price if own == line else nan
+            )
+        case NewSibling() if not basket.followed[line]:
+            _carry_sibling(morning, book, line)
         case NewCount() | NewFloat() if basket.held[line] or basket.carried[line]:
             if event.row_day.toordinal() > basket.counted_on[line]:
                 follow = _follow_count if isinstance(event, NewCount) else _follow_float
@@ -48,35 +58,88 @@ def follow_issuers(morning: Morning, book: Book) -> None:
             is_stated = morning.market.counts.latest_row(today)[line] > morning.eve.toordinal()
             due = morning.calendar.shift(today, 0 if is_stated else -rules.notice)
             due = max(due, date.fromordinal(basket.counted_on[line]))
+            held = basket.shares[line]
             _follow_count(morning, book, line, due, "with the shares issued to another line")
+            if basket.shares[line] != held:
+                _keep_converted_float(morning, book, line)
     book.issuers.clear()
 
 
+def _keep_converted_float(morning: Morning, book: Book, line: int) -> None:
+    """Shares converted from a line that the index did not follow come with their own float."""
+    basket, today = book.basket, morning.day
+    for merger, part, converted in morning.floats.conversions:
+        is_received = any(r.line == line and r.day == merger.stated_day for r in basket.receipts)
+        if merger.other == line and merger.day == today and not is_received:
+            factor = basket.float_factor[line]
+            why = f"with the shares of {morning.market.lines.on(morning.eve).ids[merger.line]}"
+            _set_float(morning, book, line, factor + (converted - factor) * part, why)
+
+
 def _follow_count(morning: Morning, book: Book, line: int, row_day: date, why: str = "") -> None:
-    counts, rules = morning.market.counts, morning.rules.maintenance.shares
-    row_day = max(row_day, book.basket.newest_row.get(line, row_day))  # never back to an older one
-    held, shares = book.basket.shares[line], counts.shares_of(line, morning.day, row_day)
-    change = round(shares / held - 1, 12)
+    basket, counts, rules = book.basket, morning.market.counts, morning.rules.maintenance.shares
+    row_day = max(row_day, basket.newest_row.get(line, row_day))  # never back to an older one
+    held, shares = basket.shares[line], counts.shares_of(line, morning.day, row_day)
+    factor = basket.float_factor[line]
+    if (official := morning.floats.as_held(row_day)) and official.lines[line]:
+        shares *= official.record.own_count[line]
+        factor = official.record.floats[line] if official.record.is_recounted[line] else factor
+    change = round(shares / held * (factor / basket.float_factor[line]) - 1, 12)
     if rules and change and (change if rules.increases_only else abs(change)) >= rules.min_change:
-        with following_company(morning, book.basket, [line]):
-            book.basket.shares[line], book.basket.newest_row[line] = shares, row_day
-        detail = f"shares {held:,.0f} to {shares:,.0f} ({change:+.2%})"
-        book.record(morning, line, "share_change", f"{detail}, {why or f'known on {row_day}'}")
+        detail = f"shares {held:,.0f} to {shares:,.0f} ({shares / held - 1:+.2%})"
+        with _following(
+            morning, book, line, "share_change", f"{detail}, {why or f'known on {row_day}'}"
+        ):
+            basket.shares[line], basket.float_factor[line] = shares, factor
+            basket.newest_row[line] = row_day
 
 
 def _follow_float(morning: Morning, book: Book, line: int, row_day: date) -> None:
     basket, day = book.basket, row_day.toordinal()
     band = morning.floats.band(day, np.where(basket.followed, basket.band, np.nan))
-    held = basket.float_factor[line]
     factor = basket.with_receipts(line, morning.floats.factor(day, band)[line], row_day)
     basket.band[line] = band[line]
     if factor <= 0 and basket.held[line]:
         delete(morning, book, line, "deletion", f"no float left on {row_day}")
-    elif abs(factor - held) > 1e-14:
-        with following_company(morning, basket, [line]):
-            basket.float_factor[line] = factor
-        detail = f"float factor {percent(held)} to {percent(factor)}, known on {row_day}"
-        book.record(morning, line, "float_change", detail)
+    else:
+        _set_float(morning, book, line, factor, f"known on {row_day}")
+
+
+def _set_float(morning: Morning, book: Book, line: int, factor: float, why: str) -> None:
+    if abs(factor - (held := book.basket.float_factor[line])) > 1e-14:
+        detail = f"float factor {percent(held)} to {percent(factor)}, {why}"
+        with _following(morning, book, line, "float_change", detail):
+            book.basket.float_factor[line] = factor
+
+
+def _carry_sibling(morning: Morning, book: Book, line: int) -> None:
+    market, basket, today = morning.market, book.basket, morning.day.toordinal()
+    listing = market.lines.on(morning.day)
+    is_sibling = listing.with_siblings(basket.held) & listing.matches(
+        "type", morning.rules.universe.type
+    )
+    shares, factor = market.counts.shares_of(line, morning.day), morning.floats.factor(today)[line]
+    if is_sibling[line] and market.gone_on[line] > today and shares * factor > 0:
+        market.require_rates(np.arange(market.size) == line, morning.eve, morning.rules.currency)
+        detail = f"a new line of {shares:,.0f} shares counts in its company's size"
+        with _following(morning, book, line, "share_change", detail):
+            basket.start_following(line, shares, morning.floats.band(today)[line], factor, today)
+            basket.carried[line] = True
+
+
+@contextmanager
+def _following(morning: Morning, book: Book, line: int, kind: str, detail: str) -> Iterator[None]:
+    """Around a change to a count or a float. What an official basket already had is left out."""
+    basket = book.basket
+    before = basket.index_shares if (basket.unexplained > 0).any() else None
+    with following_company(morning, basket, [line]):
+        yield
+    if before is not None:
+        after = basket.index_shares
+        for moved in positions(after != before):
+            if basket.take_back_what_was_held(moved, after[moved] / before[moved]):
+                detail += "; less what the official basket already had"
+    book.record(morning, line, kind, detail)
 
 
 def _add_from_list(morning: Morning, book: Book, line: int) -> None:
@@ -84,4 +147,5 @@ def _add_from_list(morning: Morning, book: Book, line: int) -> None:
     in_universe = matching(market.lines.on(morning.day), rules.universe)[line]
     is_listed = market.gone_on[line] > morning.day.toordinal()
     if rules.maintenance.additions and in_universe and is_listed:
-        add(morning, book, line, "addition", f"joined {rules.maintenance.additions.list}")
+        detail = f"joined {rules.maintenance.additions.list}"
+        book.additions += [line] if add(morning, book, line, "addition", detail) else []

@@ -7,9 +7,11 @@ import numpy as np
 import polars as pl
 
 from colidx.arrays import Floats, known, total
+from colidx.definition.entry import cited
 from colidx.definition.maintenance import Replacement
 from colidx.history.book import Book, Morning, Vacancy
 from colidx.history.companies import following_company
+from colidx.review.basket import Basket
 from colidx.review.capping import cap
 from colidx.review.eligibility import passes
 from colidx.review.measuring import add_figures, measure, ranking_figures
@@ -44,21 +46,37 @@ def delete(
         book.record(morning, line, kind, f"{detail}; no longer counts in its company's size")
     if not basket.held[line]:
         return
+    book.removed.append((morning.day, line, price))
     if price >= 0:
         book.sell_at(morning, line, price)
     else:
         price = morning.prices[line]
     was_extra, value = basket.spun_off[line], basket.values(morning.in_index_currency())[line]
     basket.remove(line)
-    book.removed.append((morning.day, line))
     book.record(morning, line, kind, f"{detail}; leaves at {price:.10g}")
-    if not basket.held[siblings := company == company[line]].any():
+    if basket.held[siblings := company == company[line]].any():
+        return
+    if acquirer >= 0 and company[acquirer] in book.successors:
+        book.successors.remove(company[acquirer])
+    elif not was_extra:
+        book.vacancies.append(Vacancy(line, acquirer, value))
+    if not (acquirer >= 0 and price >= 0):  # in a reorganisation they may pass on this morning too
         basket.carried[siblings] = False
-        book.vacancies += [] if was_extra else [Vacancy(line, acquirer, value)]
 
 
-def fill_vacancies(morning: Morning, book: Book) -> None:
-    """After all the morning's exits, so that none of them weighs on a replacement."""
+def settle_membership(morning: Morning, book: Book) -> None:
+    """After all the morning's events, so that their order does not weigh on a newcomer."""
+    basket, additions = book.basket, morning.rules.maintenance.additions
+    if basket.carried.any():
+        basket.carried &= morning.market.lines.on(morning.day).with_siblings(basket.held)
+    _fill_vacancies(morning, book)
+    if additions and additions.recap and (breach := _breach(morning, basket, book.additions)):
+        _cap_again(morning, book, f"{breach}{cited(additions.recap)}")
+    book.successors.clear()
+    book.additions.clear()
+
+
+def _fill_vacancies(morning: Morning, book: Book) -> None:
     rules, vacancies, book.vacancies = morning.rules.maintenance.replacement, book.vacancies, []
     if rules is None:
         return
@@ -85,8 +103,8 @@ def add(morning: Morning, book: Book, line: int, kind: str, detail: str) -> bool
     others = basket.lines
     basket.held[line], basket.carried[line] = True, False
     morning.market.require_rates(basket.held, morning.eve, morning.rules.currency)
-    basket.shares[line], basket.band[line], basket.float_factor[line] = shares, band[line], factor
-    basket.capping_factor[line], basket.counted_on[line] = basket.entry_factor, today
+    basket.start_following(line, shares, band[line], factor, today)
+    basket.capping_factor[line] = basket.entry_factor
     if morning.rules.maintenance.treatment == "price_weighted" and len(others):
         basket.set_index_shares(line, float(np.median(basket.index_shares[others])))
     book.record(morning, line, kind, detail)
@@ -126,10 +144,9 @@ def _replace(morning: Morning, book: Book, rules: Replacement, vacancy: Vacancy)
     waiting &= ~basket.deleted & (market.gone_on > morning.day.toordinal())
     sheet = sheet_of(snapshot, basket.held | waiting)
     sheet = add_figures(sheet, snapshot, ranking_figures(morning.rules))
-    sheet, selection = put(sheet, selected=basket.held), morning.rules.selection
-    best = (
-        ranks(sheet, admissible(sheet, pl.Series(waiting), selection), selection) == 1
-    ).arg_true()
+    sheet = put(sheet, selected=basket.held)
+    candidates = admissible(sheet, pl.Series(waiting), morning.rules)
+    best = (ranks(sheet, candidates, morning.rules) == 1).arg_true()
     detail = f"replaces {morning.ids[deleted]}"
     added = [line for line in best if add(morning, book, line, "replacement", detail)]
     if not added:
@@ -147,9 +164,28 @@ def _weights_earlier(morning: Morning, book: Book, sessions: int) -> Floats:
     return book.basket.weights(np.where(np.isnan(prices), morning.in_index_currency(), prices))
 
 
+def _breach(morning: Morning, basket: Basket, newcomers: list[int]) -> str | None:
+    """How a newcomer breaks a limit as stated, with no margin; None if none does."""
+    if not newcomers:
+        return None
+    listing = morning.market.lines.on(morning.day)
+    weights = basket.weights(morning.in_index_currency())
+    for limit in morning.rules.capping:
+        groups = listing.groups(limit.column) + 1
+        totals, above = np.bincount(groups, weights), (limit.above or 1) + 1e-12
+        is_crowded = totals[totals > above].sum() > (limit.together or 1) + 1e-12
+        for line in newcomers:
+            weight = totals[groups[line]]
+            if weight > (limit.max or 1) + 1e-12 or (weight > above and is_crowded):
+                return f"{morning.ids[line]} would bring its {limit.per} to {weight:.2%}"
+    return None
+
+
 def _cap_again(morning: Morning, book: Book, why: str) -> None:
     basket, prices = book.basket, morning.in_index_currency()
     caps = np.where(basket.held, known(prices * basket.shares * basket.float_factor), 0)
+    if phase_out := morning.rules.selection.phase_out:
+        caps[basket.phasing_out] *= phase_out.factor
     snapshot = morning.snapshot(morning.eve, basket)
     sheet = put(
         measure(sheet_of(snapshot, basket.held), snapshot, []).sheet,
@@ -162,5 +198,7 @@ def _cap_again(morning: Morning, book: Book, why: str) -> None:
     # A line spun off this morning may have no value yet.
     basket.capping_factor = np.where(caps > 0, sheet["_factor"], basket.capping_factor)
     basket.entry_factor = sheet["_unbound"][0]
+    basket.limited = sheet["limited_by"].is_not_null().to_numpy(writable=True)
+    basket.unexplained[:] = np.nan
     book.notes += [f"{morning.day}: {note}" for note in notes]
     book.record(morning, -1, "recap", f"capped again, as {why}")

@@ -1,6 +1,7 @@
 """The names in a definition that only the data can vouch for: figures, and columns to group by."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 
 import polars as pl
@@ -43,6 +44,25 @@ def unlisted_figures(definition: Definition, market: Market) -> Iterator[str]:
         ids = market.tables.figures()["security_id"].unique()
         if unlisted := sorted(ids.filter(market.lines.locate(ids) < 0)):
             yield f"Left out of figures: {some(unlisted, 'id')}, which securities does not list."
+
+
+def accounts_over_one_line(definition: Definition, market: Market) -> Iterator[str]:
+    """A figure that a company's lines all state alike is the company's, and so is its divisor."""
+    rules, listing = definition.latest, market.lines.on(market.last_day)
+    for name, formula in rules.formulas.items():
+        for top, bottom in (node.parts for node in formula.nodes("/")):
+            figures = [n.text for n in top.walk() if n.kind == "name" and n.text in rules.figures()]
+            if not figures or bottom.text not in ("full_cap", "float_cap"):
+                continue
+            values = market.figures.on(figures[0], market.last_day)
+            stated = Counter(zip(listing.company.tolist(), values.tolist(), strict=True))
+            lines = [n for n, v in enumerate(values) if v and stated[listing.company[n], v] > 1]
+            if lines:
+                yield (
+                    f"The formula {name} divides {figures[0]} by one line's {bottom.text}, but "
+                    f"{some(listing.ids[lines], 'line')} state it for their whole company. "
+                    f"Divide by company_{bottom.text}."
+                )
 
 
 def own_data_digest(definition: Definition, market: Market) -> str:

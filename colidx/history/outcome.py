@@ -1,12 +1,12 @@
 """A review, from its pricing date to its effective date."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
-from colidx.arrays import Floats, Mask, total
+from colidx.arrays import Floats, Mask, divide, total
 from colidx.history.book import Book, Change, Morning
 from colidx.market.actions import IN_SHARES, Step
 from colidx.market.lines import Listing
@@ -26,6 +26,10 @@ class Rebalancing:
     weights_after: Floats
 
     @property
+    def source(self) -> str:
+        return "official"
+
+    @property
     def one_way_turnover(self) -> float:
         """NaN if the old weights are not known."""
         return total(np.abs(self.weights_after - self.weights_before)) / 2
@@ -40,6 +44,31 @@ class Outcome(Rebalancing):
     changes: list[Change]  # those events
     day: date  # the effective date, or the latest close known
     notes: list[str]
+    priced_on: date
+    before: Basket | None  # None if it was given, so that its counts and floats are not known
+    estimate: "Outcome | None" = None  # what the rules gave, if the basket is the provider's
+    announced_on: date | None = None
+
+    @property
+    def source(self) -> str:
+        return "official" if self.estimate else "rules"
+
+    @property
+    def by_rules(self) -> "Outcome":
+        return self.estimate or self
+
+    def priced_weights(self) -> Floats:
+        """At the pricing date, for an index built on this one, which meets later events itself."""
+        review, day, currency = self.review, self.review.on.pricing, self.review.rules.currency
+        weights: Floats = review["weight"]
+        if review.snapshot.children:  # those have each spun-off child riding with its parent
+            weights = review.basket.weights_on(review.market, day, currency)
+        if not (estimate := self.estimate):
+            return weights
+        ours = estimate.weights_after
+        weights = np.where(ours > 0, weights * divide(self.weights_after, ours), weights)
+        weights = np.where(self.basket.held & (ours == 0), self.weights_after, weights)
+        return weights / total(weights)
 
 
 class Official(NamedTuple):
@@ -52,16 +81,11 @@ class Official(NamedTuple):
     review: Review | None  # if one took effect that day
 
 
-@dataclass
-class Pending:
+class Waiting:
     """A basket that is set but not yet in force. Events change it as they do the live one."""
 
-    review: Review
-    book: Book = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.book = Book(self.review.basket.copy())
-        self.prices = self.review.market.price(self.review.on.pricing)
+    def __init__(self, basket: Basket, prices: Floats) -> None:
+        self.book, self.prices = Book(basket), prices
 
     def adjust_prices(self, morning: Morning, step: Step, before: Floats) -> None:
         """Keep the pricing date's prices in step with the shares. Cash changes no shares."""
@@ -73,7 +97,17 @@ class Pending:
             drift = np.mean([drifts[action.line] for action in moved if action.other == child])
             self.prices[child] = morning.prices[child] * drift
 
-    def conclude(self, held_before: Mask, weights_before: Floats, notes: list[str]) -> Outcome:
+
+class Pending(Waiting):
+    """The basket of a review, from its pricing date on."""
+
+    def __init__(self, review: Review) -> None:
+        super().__init__(review.basket.copy(), review.market.price(review.on.pricing))
+        self.review = review
+
+    def conclude(
+        self, held_before: Mask, weights_before: Floats, notes: list[str], before: Basket | None
+    ) -> Outcome:
         review, basket = self.review, self.book.basket
         day = review.on.effective
         prices = np.where(np.isnan(self.prices), review.market.price(day), self.prices)
@@ -81,4 +115,5 @@ class Pending:
         notes = [*review.notes, *notes, *self.book.notes]
         held = (review.market.lines.on(day), basket, held_before, weights_before, after)
         effective = review.terms.dates.effective
-        return Outcome(effective, *held, review, prices, self.book.changes, day, notes)
+        changes, priced_on = self.book.changes, review.on.pricing
+        return Outcome(effective, *held, review, prices, changes, day, notes, priced_on, before)

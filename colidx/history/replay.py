@@ -2,47 +2,50 @@
 
 Only the sessions on which something happens are visited. On each:
 
-1. Before the open, the agenda's events change the live basket and any pending one.
+1. Before the open, the agenda's events change the live basket and any that wait to take effect.
 2. On a pricing date, the review is run against the live basket, and its result is pending.
-3. On an effective date, the pending basket goes live after the close.
-4. On a date in `holdings`, the official basket takes over after the close.
+3. On an effective date, the pending basket goes live after the close. If the provider has given
+   its own for that day, that one does, and the rules' stays as an estimate.
+4. On any other date in `holdings`, the official basket takes over after the close.
 
 Every change to the live basket rescales the divisor, so that the level does not move. The
 levels of the sessions in between are then filled in, a stretch at a time.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from colidx.arrays import Floats, Mask, total
+from colidx.arrays import Floats, Ints, Mask, total
 from colidx.definition.rules import Rules
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.history.agenda import Actions, ParentDeletion, draw_agenda
-from colidx.history.before_review import BeforeReview
+from colidx.history.before_review import BeforeReview, waiting_to_return
 from colidx.history.book import Book, Change, LiveBook, Morning
+from colidx.history.coming_exits import apply_coming_exits
 from colidx.history.corporate_actions import apply_step
-from colidx.history.holdings import OFFICIAL, Given, as_basket, official_baskets, read_given
+from colidx.history.holdings import SAME_BASKET, Given, as_basket
 from colidx.history.maintenance import follow_issuers, maintain
-from colidx.history.membership import fill_vacancies
-from colidx.history.outcome import Official, Outcome, Pending, Rebalancing
+from colidx.history.membership import settle_membership
+from colidx.history.official_baskets import OfficialBaskets, pass_on_news
+from colidx.history.official_level import OfficialLevel
+from colidx.history.outcome import Official, Outcome, Pending, Rebalancing, Waiting
 from colidx.history.series import Series
 from colidx.history.settled import SettledReviews
 from colidx.history.start import Start
 from colidx.market.actions import Fault
 from colidx.market.adjusting import adjust
+from colidx.market.calendar import DAY
 from colidx.measures.source import Source
 from colidx.measures.store import Measures
 from colidx.review.basket import Basket
 from colidx.review.pipeline import run_review
 from colidx.review.schedule import Schedule, Scheduled
 from colidx.review.sheet import Fallback
-
-SAME_BASKET = 1e-9  # relative, in each weight
 
 
 class Position(NamedTuple):
@@ -65,9 +68,11 @@ class Replay:
         parents: "dict[str, Replay]",
         until: date,
         start: Start,
+        follows_official: bool,
         settled: SettledReviews | None = None,
     ) -> None:
-        self.start = start
+        """Unless it `follows_official` baskets, it takes only the one that it may start from."""
+        self.start, self.follows_official = start, follows_official
         self._run_review = (
             partial(settled.run, schedule.definition.digest) if settled else run_review
         )
@@ -83,11 +88,12 @@ class Replay:
         self._before_review = BeforeReview(self.market, self.agenda)
 
         self.outcomes: dict[date, Outcome] = {}
-        self.rebalancings: dict[
-            date, Rebalancing
-        ] = {}  # what was held: an outcome, unless replaced
+        self.rebalancings: dict[date, Rebalancing] = {}  # by reviews and by official baskets
         self.officials: list[Official] = []
-        self.removed: list[tuple[date, int]] = []  # between reviews, for indices built on this one
+        self.official_level = OfficialLevel(self.market, self.definition.latest)
+        self._official = OfficialBaskets(self.market, schedule)
+        # Between reviews, for indices built on this one: the day, the line and its exit price.
+        self.removed: list[tuple[date, int, float]] = []
         self.live = LiveBook(Basket.empty(self.market.size))
         self.closing: Position | None = None
         self.opening: Position | None = None
@@ -98,37 +104,67 @@ class Replay:
         self, current: Given | None = None, progress: Callable[[float], None] | None = None
     ) -> None:
         """With `current`, that is the basket before the only review, in place of a history."""
-        self._current = current
-        official = {} if current else self._usable_holdings()
-        by_pricing = defaultdict(list)
+        self._current, official = current, self._choose_official_baskets()
+        announced, by_pricing = official.announced_by_weight(), defaultdict(list)
         for scheduled in self.reviews:
             by_pricing[self.start.pricing_date(scheduled)].append(scheduled)
-        start = min([*by_pricing, *official, self.end])
+        start = min([*by_pricing, *official.followed, *announced, self.end])
         sessions = self.calendar.sessions(start, self.end)
         self.series = Series(self.market, self.definition.latest, sessions)
         effective = (scheduled.dates.effective for scheduled in self.reviews)
-        eventful = {*self.agenda, *by_pricing, *effective, *official, self.end}
+        eventful = {*self.agenda, *by_pricing, *effective, *official.followed, *announced, self.end}
+        eventful |= self._first_published(sessions)
         days = sorted(day for day in eventful if start <= day <= self.end)
         for count, day in enumerate(days):
-            if day in self.agenda and self._open(day, self.live, self._pending):
+            waiting = [*self._pending, *official.waiting.values()]
+            if day in self.agenda and self._open(day, self.live, waiting):
                 self.series.hold(day, self.live.basket, self.live.divisor, self.live.sold)
-            if day == self.end:
-                self.closing = self._position(day)
-            if day == self.start.day and self.start.is_official and not self._pending:
-                self._anchor(day, official.pop(day))  # before any review that is priced today
-            for scheduled in by_pricing.pop(day, ()):
-                self._pending.append(self._review(scheduled, self.live.basket))
-            while self._pending and self._pending[0].review.scheduled.dates.effective <= day:
-                outcome = self._conclude(self._pending.pop(0), self.live.basket)
-                self.rebalancings[day] = outcome
-                self._switch(day, outcome.basket.copy(), "review", _summed_up(outcome))
-            if day in official:
-                self._anchor(day, official[day])
+            for later in announced.get(day, ()):
+                self._announce(later, day)
+            self._close(day, by_pricing.pop(day, []))
             if progress:
                 progress((count + 1) / len(days))
         self.series.finish()
         self._look_ahead([scheduled for later in by_pricing.values() for scheduled in later])
         self.removed += self.live.removed
+
+    def _choose_official_baskets(self) -> OfficialBaskets:
+        official = self._official
+        if self.follows_official and self._current:
+            official.follow(self.until)
+        elif self.follows_official:
+            official.follow_all(self.start, self.until)
+        elif self.start.is_official and not self._current:
+            official.follow(self.start.day)
+        self.live.notes += official.notes
+        return official
+
+    def _first_published(self, sessions: Ints) -> set[date]:
+        """The session on which the levels are set at the provider's, if official baskets follow."""
+        published = (day for day in self.official_level.published if day >= self.start.day)
+        first = next((day for day in published if day.toordinal() in sessions), None)
+        return {first} if first and self._official.followed else set()
+
+    def _close(self, day: date, priced: list[Scheduled]) -> None:
+        """A session's close, and the reviews and the official basket that follow it."""
+        is_official = day in self._official.followed and not self._current
+        proved = self._proved_level(day) if is_official else None
+        if proved and self.official_level.is_missed(day, self._level(day)):
+            self._meet_official_level(day, proved, since=day)
+        if day == self.end:
+            self.closing = self._position(day)
+        due = [*(pending.review.scheduled for pending in self._pending), *priced]
+        is_reviewed = any(scheduled.dates.effective == day for scheduled in due)
+        starts = day == self.start.day and self.start.is_official and not self._pending
+        if is_official and (starts or not is_reviewed):  # before any review that is priced today
+            self._take_over(day)
+        self._pending += [self._review(scheduled, self.live.basket) for scheduled in priced]
+        while self._pending and self._pending[0].review.scheduled.dates.effective <= day:
+            self._put_in_force(self._conclude(self._pending.pop(0), self.live.basket))
+        if self._official.followed and self.live.basket.held.any():
+            self.official_level.start(day, self._level(day), proved)
+        if proved:
+            self._meet_official_level(day, proved, since=self.calendar.shift(day, 1))
 
     def open_next(self) -> Position:
         """The basket of the session after the last, once its overnight events are applied."""
@@ -173,11 +209,11 @@ class Replay:
         rules = self.definition.on(eve)
         return Morning(day, eve, rules, self._source(rules))
 
-    def _source(self, rules: Rules) -> Source:
-        return self.measures.source(self.definition, rules, self.calendar)
+    def _source(self, rules: Rules, until: date = date.min) -> Source:
+        return self.measures.source(self.definition, rules, self.calendar, until)
 
     def _open(
-        self, day: date, live: LiveBook, pending: list[Pending], morning: Morning | None = None
+        self, day: date, live: LiveBook, pending: list[Waiting], morning: Morning | None = None
     ) -> bool:
         """Apply a morning's events, and say whether any touched the live basket."""
         books: list[Book] = [waiting.book for waiting in pending]
@@ -199,7 +235,7 @@ class Replay:
                     maintain(morning, book, event)
         for book in books:
             follow_issuers(morning, book)
-            fill_vacancies(morning, book)
+            settle_membership(morning, book)
         self._refuse_faults(day, books)
         return len(live.changes) > count
 
@@ -217,9 +253,10 @@ class Replay:
         effective, weights = scheduled.dates.effective, self._parent_weights(scheduled)
         fallbacks = tuple(note for p in self.parents.values() for note in p.fallbacks_by(effective))
         basket = self._current or before
-        source = self._source(scheduled.rules)
+        source = self._source(scheduled.rules, min(scheduled.dates.reference, effective - DAY))
         terms = self.start.terms(scheduled, source)
-        snapshot = self._before_review.snapshot(terms, source, basket, weights, fallbacks)
+        barred = waiting_to_return(self.market, scheduled, self.outcomes.values(), basket.held)
+        snapshot = self._before_review.snapshot(terms, source, basket, weights, fallbacks, barred)
         return Pending(self._run_review(snapshot, scheduled))
 
     def _parent_weights(self, scheduled: Scheduled) -> Floats | None:
@@ -234,22 +271,38 @@ class Replay:
             message = f"{parent.definition.id} has no review effective on {dates.effective}"
             mend = "Give both the same dates, or use as: constituents."
             raise ColidxError(Problem(universe.place, message, mend))
-        review = parent.outcomes[dates.effective].review
-        if review.snapshot.children:  # its weights have each spun-off child riding with its parent
-            return review.basket.weights_on(self.market, review.on.pricing, parent.currency)
-        weights: Floats = review["weight"]
-        return weights
+        return parent.outcomes[dates.effective].priced_weights()
 
     def _conclude(self, pending: Pending, before: Basket) -> Outcome:
+        day, effective = pending.review.on.effective, pending.review.scheduled.dates.effective
+        if effective > day and (exits := self.market.coming_exits(effective)):
+            for waiting in filter(None, (pending, self._official.waiting.get(effective))):
+                apply_coming_exits(
+                    self.morning(self.calendar.shift(self.end, 1)), waiting.book, exits
+                )
         if given := self._current:
-            outcome = pending.conclude(given.held, given.weights, given.notes)
+            outcome = pending.conclude(given.held, given.weights, given.notes, None)
         else:
-            day = pending.review.on.effective
             weights = before.weights_on(self.market, day, self.currency)
-            outcome = pending.conclude(before.held.copy(), weights, [])
-        self.outcomes[outcome.effective] = outcome
+            outcome = pending.conclude(before.held.copy(), weights, [], before)
+        official = self._official
+        if effective in official.followed and official.repeats(effective, outcome.before):
+            outcome.notes.extend(_repeat_notes(outcome))
+        elif effective in official.followed:
+            given = official.read(effective, on=day)
+            basket = self._as_basket(given, day, outcome.basket, effective)
+            outcome = official.in_place_of(outcome, basket, given.notes)
+        self.outcomes[effective] = outcome
         self.removed += pending.book.removed
         return outcome
+
+    def _put_in_force(self, outcome: Outcome) -> None:
+        day, basket = outcome.effective, outcome.basket
+        self.rebalancings[day] = outcome
+        if estimate := outcome.estimate:
+            weights = outcome.weights_after, estimate.weights_after
+            self.officials.append(Official(day, basket.index_shares, *weights, outcome.review))
+        self._switch(day, basket.copy(), "review", _summed_up(outcome))
 
     def _look_ahead(self, unpriced: list[Scheduled]) -> None:
         """Reviews that the data has not reached, each on top of the one before."""
@@ -281,41 +334,71 @@ class Replay:
         changes = [change for change in self.live.changes if change.day == day]
         return Position(day, self.live.basket.copy(), prices, rates, self.live.divisor, changes)
 
-    def _usable_holdings(self) -> dict[date, Given]:
-        """An official basket from before the first review counts if no review lies between."""
-        first = self.start.day
-        usable = {}
-        for day, rows in official_baskets(self.market, self.definition.id, self.calendar).items():
-            if day < self.market.first_day or (
-                day < first
-                and self.schedule.next_from(self.calendar.shift(day, 1)).dates.effective < first
-            ):
-                self.live.notes.append(f"The holdings of {day} are too early for this data to use.")
-            elif day <= self.end:
-                usable[day] = read_given(self.market, rows, day, self.currency, OFFICIAL)
-        return usable
+    def _announce(self, effective: date, day: date) -> None:
+        """Turn announced weights into index shares, at the closes of the day they became known."""
+        given = self._official.read(effective, on=day)
+        waiting = Waiting(self._as_basket(given, day, self.live.basket), self.market.price(day))
+        waiting.book.notes += given.notes
+        self._official.waiting[effective] = waiting
 
-    def _anchor(self, day: date, given: Given) -> None:
+    def _take_over(self, day: date) -> None:
         """An official basket takes over, unless it is the one held."""
-        rules, old, outcome = self.definition.on(day), self.live.basket, self.outcomes.get(day)
-        prices = self.market.price(day) * self.market.rates(day, self.currency)
-        basket = as_basket(self.market, rules, self._source(rules).floats, given, day, prices, old)
+        old, given = self.live.basket, self._official.read(day, on=day)
+        self._official.waiting.pop(day, None)
+        basket, prices = self._as_basket(given, day, old), self._prices(day)
         weights, expected = basket.weights(prices), old.weights(prices)
-        by_rules, review = expected if old.held.any() else None, outcome.review if outcome else None
-        self.officials.append(Official(day, basket.index_shares, weights, by_rules, review))
+        last_seen = self.officials[-1].day if self.officials else date.min
+        by_rules = expected if old.held.any() else None
+        self.officials.append(Official(day, basket.index_shares, weights, by_rules, None))
         self.live.notes += given.notes
         if np.allclose(weights, expected, rtol=SAME_BASKET, atol=0):
             return
-        before = (outcome.held_before, outcome.weights_before) if outcome else (old.held, expected)
-        held = (basket.copy(), before[0].copy(), before[1], weights)
+        held = (basket.copy(), old.held.copy(), expected, weights)
         self.rebalancings[day] = Rebalancing(day, self.market.lines.on(day), *held)
+        # After a review of ours, the members may differ only because that review was wrong.
+        is_news = last_seen >= max(self.outcomes, default=date.min)
+        for pending in self._pending if old.held.any() else ():
+            morning = self.morning(self.calendar.shift(day, 1))
+            pass_on_news(morning, pending.book, old, basket, is_news or pending.review.reweighting)
         self._switch(day, basket, "holdings", f"the official basket of {day} takes over")
+
+    def _as_basket(self, given: Given, day: date, old: Basket, until: date = date.min) -> Basket:
+        rules = self.definition.on(max(day, until))
+        floats = self._source(rules, until).floats
+        return as_basket(self.market, rules, floats, given, day, self._prices(day), old)
+
+    def _prices(self, day: date) -> Floats:
+        return self.market.price(day) * self.market.rates(day, self.currency)
+
+    def _level(self, day: date) -> float:
+        """At a close, on the replay's own scale."""
+        return total(self.live.basket.values(self._prices(day))) / self.live.divisor
+
+    def _proved_level(self, day: date) -> float | None:
+        basket = self._official.followed[day]
+        if basket.is_by_weight or day not in self.official_level.published:
+            return None
+        index_shares, _ = self.market.official_index_shares(basket, day, self.currency)
+        return self.official_level.proved_by(day, index_shares, self._prices(day))
+
+    def _meet_official_level(self, day: date, proved: float, since: date) -> None:
+        if self.official_level.meet(self.live, day, self._level(day), proved, since):
+            self.series.hold(since, self.live.basket, self.live.divisor)
+
+
+def _repeat_notes(outcome: Outcome) -> Iterator[str]:
+    if not outcome.one_way_turnover < SAME_BASKET:
+        yield (
+            f"The official basket of {outcome.effective} repeats the one held all day, so the "
+            "review is our own. If it is the review's basket, import it with --announced."
+        )
 
 
 def _summed_up(outcome: Outcome) -> str:
     held, before = outcome.basket.held, outcome.held_before
     ids = outcome.listing.ids
-    parts = [f"review of {outcome.effective}: {held.sum()} lines"]
+    whose = ", with the official basket" if outcome.estimate else ""
+    parts = [f"review of {outcome.effective}{whose}: {held.sum()} lines"]
     if before.any():
         moves = (("added", held & ~before), ("deleted", before & ~held))
         parts += [f"{word} {', '.join(ids[lines])}" for word, lines in moves if lines.any()]

@@ -16,7 +16,6 @@ from colidx.market.market import Market
 from colidx.measures.risk import last_friday
 from colidx.measures.source import Source
 from colidx.measures.windows import whole_months, window_start
-from colidx.plurals import listed
 from colidx.review.schedule import Scheduled
 from colidx.review.selection import needs_floats
 from colidx.review.sheet import Terms, built_once
@@ -38,18 +37,15 @@ class Start(NamedTuple):
 
     def terms(self, scheduled: Scheduled, source: Source) -> Terms:
         """After an official start, a review that the data does not cover yet keeps the members."""
-        rules, cycle, notes = scheduled.rules, scheduled.cycle, []
+        rules, cycle = scheduled.rules, scheduled.cycle
         dates = scheduled.dates._replace(pricing=self.pricing_date(scheduled))
         additions = cycle.additions if cycle.kind == "reweighting" else None
-        if self.is_official and (lacking := what_is_lacking(source, scheduled)):
-            names = listed([s.name or str(s.measure or s.rule) for s in rules.eligibility], most=12)
-            untested = f"The screens ({names}) are" if rules.eligibility else "The selection is"
-            why = "; ".join(problem.message for problem in lacking)
-            notes.append(f"{untested} not tested yet, so the members are kept: {why}.")
+        problems = what_is_lacking(source, scheduled) if self.is_official else ()
+        if lacking := tuple(problem.message for problem in problems):
             dates = dates._replace(reference=max(dates.reference, self.day))
             rules, additions = _keeping_members(rules), ()
         on = dates.known_by(source.market.last_day)
-        return Terms(rules, scheduled.dates, on, scheduled.overrides, additions, tuple(notes))
+        return Terms(rules, scheduled.dates, on, scheduled.overrides, additions, lacking)
 
 
 def what_is_lacking(source: Source, scheduled: Scheduled) -> list[Problem]:

@@ -94,7 +94,7 @@ def replay_review(
     With no date, it is the first review after the data's last day.
     """
     inputs = load(request, index)
-    engine, definition = Engine(Market(inputs.tables)), inputs.definitions[0]
+    engine, definition = Engine(Market(inputs.tables), always_official=True), inputs.definitions[0]
     said = []
     if when is None:
         last = engine.of(definition).market.last_day

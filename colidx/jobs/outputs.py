@@ -11,7 +11,12 @@ from colidx.storage.formats import write_result
 
 
 def deliver(
-    request: Request, result: Any, show: Callable[[Any], None], folder: Path, page: str | None
+    request: Request,
+    result: Any,
+    show: Callable[[Any], None],
+    folder: Path,
+    page: str | None,
+    headline: str | None = None,
 ) -> None:
     """Write a result's tables, summary and page in a folder under --out, and report it."""
     files = write_result(request.out / folder, result, request.file_format, page)
@@ -20,7 +25,7 @@ def deliver(
         show(result)
         say_written(request.out / folder, files)
 
-    report(request, result.summary, show_with_files)
+    report(request, result.summary, show_with_files, headline)
 
 
 def say_written(folder: Path, files: Iterable[str]) -> None:
@@ -28,9 +33,11 @@ def say_written(folder: Path, files: Iterable[str]) -> None:
     say(f"Wrote {folder}: {', '.join(files)}", rest="  ")
 
 
-def report(request: Request, summary: Summary, show: Callable[[Summary], None]) -> None:
+def report(
+    request: Request, summary: Summary, show: Callable[[Summary], None], headline: str | None = None
+) -> None:
     if request.as_json:
         print_json(summary)
     elif not request.quiet:
         show(summary)
-        print_notes(note for note in summary["notes"] if note != SAMPLE_WARNING)
+        print_notes(note for note in summary["notes"] if note not in (SAMPLE_WARNING, headline))

@@ -29,6 +29,7 @@ class Action(NamedTuple):
     rights         an offer below the previous close; one that is not has the effect `lapsed`
     spin_off       shares of a line that has no price yet
     distribution   shares of a line that has one
+    reorganisation a merger into a line that first trades that day
     void           a payout worth the whole price, which is a `Fault`; or a line's second exit
     """
 
@@ -45,6 +46,7 @@ class Action(NamedTuple):
     announced_on: date | None = None
     paid_in: str = ""  # the currency of a payout, where it is not the line's
     rate: float = 1.0  # from that currency to the line's, at the previous close
+    opening: float = math.nan  # of a reorganisation's new line: what its targets' closes imply
 
     @property
     def multiple(self) -> float:

@@ -24,6 +24,8 @@ def adjust(prices: Floats, step: Step) -> None:
                 prices[line] = (prices[line] + action.ratio * action.price) / action.multiple
             case "special_dividend":
                 prices[line] -= action.price
+            case "reorganisation":
+                prices[action.other] = action.opening
 
 
 def at_rate_of(day: date, action: Action, lines: Lines, fx: ExchangeRates) -> Action:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Container
 from datetime import date
 from typing import NamedTuple
 
@@ -37,8 +38,12 @@ def carry(
     suspensions: list[Suspension],
     lines: Lines,
     fx: ExchangeRates,
+    expected: Container[tuple[int, date]],
 ) -> Carried:
-    """Fill each day's gaps from the day before, after that morning's actions."""
+    """Fill each day's gaps from the day before, after that morning's actions.
+
+    `expected` has the lines that are due to start trading after the data, with their days.
+    """
     close = grid.close
     lacks_close, set_aside = np.isnan(close), []
     for line, start, end, *_ in suspensions:
@@ -55,8 +60,15 @@ def carry(
         eve = close[row - 1] if row else unknown
         today = close[row] if row < len(close) else unknown
         prices = eve.copy() if row in by_row else eve
+        openings = None
         for step in by_row.get(row, ()):
             step = _settle(step, prices, today, lines, fx)
+            if step[0].effect == "merger":
+                if openings is None:
+                    mergers = [a for each in by_row[row] for a in each if a.effect == "merger"]
+                    into_new = [a for a in mergers if _is_into_new_line(a, prices, today, expected)]
+                    openings = _openings(into_new, prices, lines, fx)
+                step = tuple(_reorganised(action, openings) for action in step)
             before = {action.line: prices[action.line] for action in step}
             step, found = _adjust_if_possible(prices, step, lines)
             day = step[0].day
@@ -112,6 +124,35 @@ def _settle(step: Step, prices: Floats, today: Floats, lines: Lines, fx: Exchang
         eve = lines.session_before(action.line, action.day)
         settled.append(at_rate_of(eve, action, lines, fx))
     return tuple(settled)
+
+
+def _is_into_new_line(
+    merger: Action, prices: Floats, today: Floats, expected: Container[tuple[int, date]]
+) -> bool:
+    if not (merger.issues_other and prices[merger.line] > 0 and math.isnan(prices[merger.other])):
+        return False
+    return bool(today[merger.other] > 0) or (merger.other, merger.day) in expected
+
+
+def _openings(
+    mergers: list[Action], prices: Floats, lines: Lines, fx: ExchangeRates
+) -> dict[int, float]:
+    """For each new line: the mean of the prices that its targets' closes imply."""
+    implied = defaultdict(list)
+    for merger in mergers:
+        eve = lines.session_before(merger.line, merger.day)
+        old, new = lines.currencies[[merger.line, merger.other]]
+        rate = fx.rate(old, new, eve, f"the merger at {merger.place}")
+        in_shares = prices[merger.line] - np.nan_to_num(merger.price)
+        if in_shares > 0:
+            implied[merger.other].append(float(in_shares * rate / merger.ratio))
+    return {line: math.fsum(each) / len(each) for line, each in implied.items()}
+
+
+def _reorganised(merger: Action, openings: dict[int, float]) -> Action:
+    if merger.other not in openings or not merger.issues_other:
+        return merger
+    return merger._replace(effect="reorganisation", opening=openings[merger.other])
 
 
 def _adjust_if_possible(prices: Floats, step: Step, lines: Lines) -> tuple[Step, list[Fault]]:

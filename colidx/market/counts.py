@@ -5,6 +5,7 @@ from collections import defaultdict
 from datetime import date
 
 import numpy as np
+import polars as pl
 
 from colidx.arrays import Floats, Ints
 from colidx.market.actions import Action, in_steps
@@ -12,14 +13,13 @@ from colidx.market.calendar import DAY
 from colidx.market.lines import Lines
 from colidx.market.steps import Steps
 from colidx.tables.columns import floats, ordinals
-from colidx.tables.folder import Tables
 
 
 class Counts:
     """A row of `shares` holds until the next; actions in between change its count."""
 
-    def __init__(self, tables: Tables, lines: Lines, actions: list[Action]) -> None:
-        size, frame = lines.size, tables["shares"]
+    def __init__(self, frame: pl.DataFrame, lines: Lines, actions: list[Action]) -> None:
+        size = lines.size
         line = lines.locate(frame["security_id"])
         frame, line = frame.filter(line >= 0), line[line >= 0]
         day = ordinals(frame["date"])
@@ -46,6 +46,10 @@ class Counts:
         """NaN before a line's first row. With `known_on`, later rows are ignored, not actions."""
         return self._shares(self._stated.everyone, day.toordinal(), (known_on or day).toordinal())
 
+    def as_counted(self, day: date, counted_on: Ints) -> Floats:
+        """As `shares`, with a day of its own for each line."""
+        return self._shares(self._stated.everyone, day.toordinal(), counted_on)
+
     def shares_of(self, line: int, day: date, known_on: date | None = None) -> float:
         row_by = (known_on or day).toordinal()
         return float(self._shares(np.array([line]), day.toordinal(), row_by)[0])
@@ -69,7 +73,7 @@ class Counts:
 
     def shares_backfilled(self, day: date) -> Floats:
         """Before a line's first row: that row, with the splits in between undone."""
-        return self._shares(self._stated.everyone, day.toordinal(), self.earliest_known(day))
+        return self.as_counted(day, self.earliest_known(day))
 
     def changes(self) -> list[tuple[int, date]]:
         """The rows that may tell an index something new about a count."""

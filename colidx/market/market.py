@@ -5,28 +5,38 @@ Whatever is asked about a day is answered from rows dated up to that day.
 
 import hashlib
 from datetime import date
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import polars as pl
 
-from colidx.arrays import ALWAYS, NEVER, Floats, Ints, Mask, positions
+from colidx.arrays import ALWAYS, NEVER, Floats, Ints, Mask, divide, positions
 from colidx.definition.rules import Rules
 from colidx.errors import raise_any
-from colidx.market.actions import read_actions, suspensions_in
+from colidx.market.actions import Action, read_actions, suspensions_in
 from colidx.market.calendar import DAY, Calendar, add_months
 from colidx.market.carry import carry, excessive_dividends
 from colidx.market.counts import Counts
-from colidx.market.dividends import read_dividends
+from colidx.market.dividends import Dividends, read_dividends
 from colidx.market.figures import Figures
 from colidx.market.filing import file_by_line
 from colidx.market.fx import ExchangeRates
+from colidx.market.holdings import OfficialBasket, official_baskets, rounding_of
 from colidx.market.lines import Lines
 from colidx.market.notes import data_notes
 from colidx.market.prices import PriceGrid
+from colidx.market.succession import (
+    Succession,
+    first_days_after,
+    first_row,
+    inherit_closes,
+    inherited_dividends,
+    inherited_spells,
+    successions_in,
+)
 from colidx.tables.columns import ordinals
 from colidx.tables.folder import Tables
-from colidx.tables.schemas import EXITS, TABLES
+from colidx.tables.schemas import EXITS, HOLDINGS, TABLES
 
 
 class Market:
@@ -44,22 +54,37 @@ class Market:
         self.dividends = read_dividends(tables, self.lines, self.fx)
         stated, circles = read_actions(tables, self.lines, self.dividends)
         self.suspensions = suspensions_in(stated)
-        carried = carry(self.grid, stated, self.suspensions, self.lines, self.fx)
+        expected = first_days_after(self.last_day, stated, tables["shares"], self.lines)
+        carried = carry(self.grid, stated, self.suspensions, self.lines, self.fx, expected)
         self.close, self.has_close, self.actions, self.price_factor = carried[:4]
         self.closes_set_aside = carried.set_aside
         self.faults = [*circles, *carried.faults]
         self.faults += excessive_dividends(carried, self.grid, self.dividends, tables, self.lines)
-        self.counts = Counts(tables, self.lines, self.actions)
+        self.counts = Counts(tables["shares"], self.lines, self.actions)
+        self.successions = self._hand_down_the_past()
         self.exits = {a.line: a for a in reversed(self.actions) if a.kind in EXITS}
         self.spin_offs = [action for action in self.actions if action.effect == "spin_off"]
         self.distributions = [a for a in self.actions if a.effect == "distribution"]
         self._rates: dict[tuple[date, str], Floats] = {}
+        self._official_baskets: dict[str, list[OfficialBasket]] = {}
         self.gone_on = np.full(self.size, NEVER)
         for line, action in self.exits.items():
             self.gone_on[line] = action.day.toordinal()
         self.in_currency = {
             code: self.lines.currencies == code for code in sorted(set(self.lines.currencies))
         }
+
+    def _hand_down_the_past(self) -> list[Succession]:
+        """Give each reorganisation's new line its targets' closes and counts, oldest first."""
+        successions, shares = successions_in(self.actions, self.counts), self.tables["shares"]
+        for n in range(len(successions)):
+            # A target may be the new line of the one before.
+            successions[n] = successions_in(self.actions, self.counts)[n]
+            inherit_closes(successions[n], self.close, self.days, self.price_factor)
+            if row := first_row(successions[n], self.counts, self.lines):
+                shares = pl.concat([shares, pl.DataFrame([row])], how="diagonal_relaxed")
+                self.counts = Counts(shares, self.lines, self.actions)
+        return successions
 
     def calendar(self, rules: Rules) -> Calendar:
         is_observed = rules.calendar == "OBSERVED"
@@ -118,6 +143,45 @@ class Market:
         stated = np.array([day.toordinal() if day else 0 for day in self.lines.stated_listing])
         return np.where(stated > 0, stated, first)
 
+    @cached_property
+    def trading_since(self) -> Ints:
+        """`listed_on`; but a reorganisation's new line is as old as its oldest target."""
+        since = self.listed_on.copy()
+        for succession in self.successions:
+            since[succession.line] = since[succession.targets].min()
+        return since
+
+    @cached_property
+    def dividend_record(self) -> Dividends:
+        """`dividends`, with those that a reorganisation's new line inherits."""
+        record = self.dividends
+        for succession in self.successions:
+            inherited = inherited_dividends(succession, record, self.counts.split)
+            record = Dividends._make(map(np.concatenate, zip(record, inherited, strict=True)))
+            record = record.where(np.argsort(record.day, kind="stable"))
+        return record
+
+    def is_conversion(self, action: Action) -> bool:
+        """Whether it is a merger paid in shares of another line of the same company."""
+        if not (action.effect == "merger" and action.issues_other):
+            return False
+        company = self.lines.on(action.day).company
+        return bool(company[action.line] == company[action.other])
+
+    def passes_on(self, action: Action) -> bool:
+        """Whether it is a conversion or a reorganisation, which passes a holding on."""
+        return action.effect == "reorganisation" or self.is_conversion(action)
+
+    def coming_exits(self, until: date) -> list[Action]:
+        """The exits after the data that are known by its last day, in the order that they apply."""
+        return [
+            action
+            for action in self.actions
+            if action.kind in EXITS and action.effect != "void"
+            if self.last_day < action.day <= until
+            if (action.announced_on or self.last_day) <= self.last_day
+        ]
+
     def first_close(self, line: int) -> date | None:
         closes = self.has_close[:, line]
         return date.fromordinal(self.days[closes.argmax()]) if closes.any() else None
@@ -140,6 +204,29 @@ class Market:
         """Those that `holdings` has baskets of."""
         return set(self.tables["holdings"]["index"].unique())
 
+    def official_baskets(self, index: str) -> list[OfficialBasket]:
+        """Oldest first, whether or not they are known by the data's last day."""
+        if index.lower() not in self.official_indices:
+            return []
+        if index not in self._official_baskets:
+            holdings = self.tables["holdings"]
+            self._official_baskets[index] = official_baskets(holdings, index, self.last_day)
+        return self._official_baskets[index]
+
+    def official_index_shares(
+        self, basket: OfficialBasket, day: date, currency: str
+    ) -> tuple[Floats, Floats]:
+        """On any scale, in shares of a day, and NaN outside the basket; and their rounding."""
+        figures, rows, priced = np.full(self.size, np.nan), basket.rows, basket.known_on
+        lines = self.lines.locate(rows["security_id"], basket.dated)
+        figures[lines] = rows["weight" if basket.is_by_weight else "index_shares"].to_numpy()
+        figures[~(figures > 0) | (self.gone_on <= day.toordinal())] = np.nan
+        rounding, issued = rounding_of(figures, basket.is_by_weight), self.counts.issued
+        if not basket.is_by_weight:
+            return figures * issued.since(basket.dated, day), rounding
+        prices = self.price(priced) * self.rates(priced, currency)
+        return divide(figures, prices) * issued.since(priced, day), rounding
+
     def official_levels(self, index: str, currency: str) -> pl.DataFrame:
         """In order of date. `currency` is the index's own, for the rows that name none."""
         rows = self.tables["official_levels"].filter(index=index.lower())
@@ -153,7 +240,8 @@ class Market:
         for (name,), rows in self.tables["memberships"].partition_by("list", as_dict=True).items():
             line = self.lines.locate(rows["security_id"])
             spells = line, ordinals(rows["from"]), ordinals(rows["to"], NEVER)
-            found[str(name)] = spells[0][line >= 0], spells[1][line >= 0], spells[2][line >= 0]
+            spells = spells[0][line >= 0], spells[1][line >= 0], spells[2][line >= 0]
+            found[str(name)] = reduce(inherited_spells, self.successions, spells)
         return found
 
     def members(self, name: str, day: date) -> Mask | None:
@@ -189,5 +277,7 @@ class Market:
         for name, table in TABLES.items():
             if name != "prices" and self.tables[name].height:
                 rows = self.tables[name].select(*table.schema).sort(pl.all())
+                if table is HOLDINGS and not rows["announced_on"].count():
+                    rows = rows.drop("announced_on")  # so that an older folder keeps its hash
                 digest.update(rows.write_csv().encode())
         return digest.hexdigest()

@@ -79,7 +79,18 @@ class Steps:
 
     def latest_day(self, day: date) -> Ints:
         """For each line, the day of the row that holds; 0 if there is none."""
-        return self.day_of(self.find(self.everyone, day.toordinal()))
+        return self.dated(day.toordinal())
+
+    def without_repeats(self) -> "Steps":
+        """With each value dated by the day on which it first appears."""
+        lines, days = self.rows()
+        is_new = np.append(False, self.values[1:] != self.values[:-1]) & (days > 0)
+        size, before = len(self.everyone), float(self.values[0])
+        return Steps(size, lines[is_new], days[is_new], self.values[is_new], before)
+
+    def dated(self, days: Ints | int) -> Ints:
+        """For each line, the day of the row that holds on a day, or on a day of its own."""
+        return self.day_of(self.find(self.everyone, days))
 
     def next_day(self, line: int, day: date) -> date | None:
         """The day of a line's first row on or after a day."""

@@ -1,38 +1,71 @@
 """From the free float to the factor that an index applies."""
 
+from bisect import bisect_right
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from colidx.arrays import Floats, Ints, Mask, known, positions
 from colidx.definition.weights import FloatRules, Holders
 from colidx.errors import Problem, raise_any, suggest
+from colidx.market.actions import Action
+from colidx.market.calendar import DAY
 from colidx.market.market import Market
 from colidx.market.steps import Steps
 from colidx.measures.implied_floats import Implied
 from colidx.tables.validation import place_of
 
 DIGITS = 10  # so that 1 - 0.7 is 30%, and not a hair above it
+SAME_FLOAT = 1e-6  # an implied float that is written out and imported again is no news
+
+
+class Provider(NamedTuple):
+    """How an index stands to the one whose baskets imply its floats."""
+
+    is_this_index: bool = False
+    has_rounded: bool = False  # by this index's own rules, so they are not rounded again
+
+
+class AsHeld(NamedTuple):
+    """The record of what the provider holds, and the lines whose count and float it gives."""
+
+    record: Implied
+    lines: Mask
+
+
+class Conversion(NamedTuple):
+    merger: Action
+    part: float  # of the sibling's count afterwards
+    factor: float  # of the converted shares
 
 
 class FloatFactors:
     """A *band* is the rounded float. The *factor* is the band after any foreign limit."""
 
-    def __init__(self, market: Market, rules: FloatRules, implied: list[Implied], is_own: bool):
-        """`is_own` if the floats are implied by this very index, which has rounded them already."""
-        self.counts, self.rules, self._is_own = market.counts, rules, is_own
+    def __init__(
+        self, market: Market, rules: FloatRules, record: list[Implied], provider: Provider
+    ) -> None:
+        self.counts, self.rules, self._provider = market.counts, rules, provider
         self.bands = np.array(rules.bands)
         self.registered = _register(market, rules.holders)
-        self._baskets, self._everyone = implied, market.counts.free_float.everyone
-        self.implied = _as_steps(market.size, implied)
+        self._record, self._everyone = record, market.counts.free_float.everyone
+        self.implied = _as_steps(market.size, record)
         sources = (self.counts.free_float, self.registered, self.implied)
         self.first_day: Ints = np.min([steps.first_days() for steps in sources if steps], axis=0)
+        if self.implied:
+            self._given_since = [s and s.without_repeats() for s in sources[:2]]
+        self.conversions: list[Conversion] = []
+        # In turn, as another line may have been converted into a target.
+        for merger in filter(market.passes_on, market.actions):
+            self.conversions += filter(None, [self._conversion(merger)])
 
     def free_float(self, days: Ints | int) -> Floats:
         if self.implied is None:
             return self._given(days)
-        implied = self._look_up(self.implied, days).clip(max=1)
-        return np.where(self._is_implied(days), implied, self._given(days))
+        return np.where(
+            self._is_implied(days), self._look_up(self.implied, days), self._given(days)
+        )
 
     def sources(self, day: date) -> list[str | None]:
         """Where each line's float comes from."""
@@ -45,12 +78,42 @@ class FloatFactors:
         names = np.select(list(known_from.values()), list(known_from), "")
         return [name or None for name in names.tolist()]
 
-    def basket_on(self, day: date) -> Implied | None:
-        return next((basket for basket in reversed(self._baskets) if basket.day <= day), None)
+    def stated_on(self, days: Ints | int) -> Ints:
+        """The day of the row, or of the official basket, that each line's float comes from."""
+        stated_on = self.counts.free_float.dated(days)
+        if self.registered:
+            stated_on = np.maximum(stated_on, self.registered.dated(days))
+        if self.implied:
+            stated_on = np.where(self._is_implied(days), self.implied.dated(days), stated_on)
+        return stated_on
+
+    def passed_over(self, day: date) -> Mask:
+        """The lines whose given float would give another band than the implied one that is used."""
+        days = day.toordinal()
+        differs = np.abs(self._rounded(self._given(days)) - self._rounded(self.free_float(days)))
+        return self._is_implied(days) & (differs > 1e-9)
+
+    def record_on(self, day: date) -> Implied | None:
+        """What the provider was last seen to hold."""
+        count = bisect_right(self._record, day, key=lambda implied: implied.day)
+        return self._record[count - 1] if count else None
+
+    def as_held(self, day: date) -> AsHeld | None:
+        """None for any index but the provider's own."""
+        if not (self._provider.is_this_index and (record := self.record_on(day))):
+            return None
+        counts = self.rules.prefer == "implied" or np.isnan(self._given(day.toordinal()))
+        return AsHeld(record, record.is_held & counts)
+
+    def own_count(self, day: date) -> Floats:
+        """The provider's count of each line over ours; 1 for any index but the provider's."""
+        if not (held := self.as_held(day)):
+            return np.ones(len(self._everyone))
+        return np.where(held.lines, held.record.own_count, 1.0)
 
     def problem(self, day: date) -> Problem | None:
         """Why the latest official basket implies no floats."""
-        return basket.problem if (basket := self.basket_on(day)) else None
+        return record.problem if (record := self.record_on(day)) else None
 
     def band(self, days: Ints | int, held: Floats | None = None) -> Floats:
         """`held` is each constituent's band so far, and NaN for the other lines."""
@@ -58,31 +121,59 @@ class FloatFactors:
         if self.rules.foreign_limit == "before_rounding":
             actual = np.fmin(actual, self._limit(days, actual))
         band = self._rounded(actual)
-        if self._is_own and self.implied:
-            band = np.where(
-                self._is_implied(days), self.implied.look_up(self._everyone, days), band
-            )
+        if self._provider.has_rounded and self.implied:
+            band = np.where(self._is_implied(days), self._look_up(self.implied, days), band)
         if held is None or not self.rules.buffer:
             return band
         return np.where(self._within_buffer(actual.round(DIGITS), band, held), held, band)
 
-    def factor(self, days: Ints | int, band: Floats | None = None) -> Floats:
-        band = self.band(days) if band is None else band
+    def factor(
+        self, days: Ints | int, band: Floats | None = None, converted_by: int | None = None
+    ) -> Floats:
+        """Shares converted into a line keep their own factor, until its float is stated anew.
+
+        `converted_by` is the last day whose conversions count, if not the same as for the rows.
+        """
+        factor = self.band(days) if band is None else band
         if self.rules.foreign_limit == "after_rounding":
-            return np.fmin(band, self._limit(days, band))
-        return band
+            factor = np.fmin(factor, self._limit(days, factor))
+        if not self.conversions:
+            return factor
+        factor, stated_on = factor.copy(), self.stated_on(days)
+        until = np.broadcast_to(converted_by or days, factor.shape)
+        for merger, part, converted in self.conversions:
+            line = merger.other
+            if stated_on[line] < merger.stated_day.toordinal() <= until[line]:
+                factor[line] += (converted - factor[line]) * part
+        return factor
 
     def changes(self) -> list[tuple[int, date]]:
         """The days on which a line's factor may change."""
         sources = (self.counts.free_float, self.counts.foreign_limit, self.registered)
         changes = {change for steps in sources if steps for change in steps.changes()}
         # An index's own basket has made the change already, and an unused float is no news.
-        if self.implied and not self._is_own:
-            used = {b.day: self._is_implied(b.day.toordinal()) for b in self._baskets}
-            changes |= {
-                (n, day) for n, day in self.implied.changes() if day in used and used[day][n]
-            }
+        if self.implied and not self._provider.is_this_index:
+            for record in self._record:
+                today = record.day.toordinal()
+                moved = self.free_float(today) != self.free_float(today - 1)
+                changes |= {
+                    (line, record.day) for line in positions(self._is_implied(today) & moved)
+                }
         return sorted(changes)
+
+    def _conversion(self, merger: Action) -> Conversion | None:
+        converted = float(self.factor(merger.stated_day.toordinal() - 1)[merger.line])
+        issued = self.counts.entitled(merger) * merger.ratio
+        # The conversions of one day are taken in turn, each into the count that the last has left.
+        earlier = (c for c in self.conversions if c.merger.other == merger.other)
+        same_day = [c.merger for c in earlier if c.merger.day == merger.day]
+        eve = merger.stated_day - DAY
+        before = self.counts.shares_of(merger.other, eve)
+        before *= self.counts.issued.since(eve, merger.day)[merger.other]
+        before = 0 if merger.effect == "reorganisation" else before
+        before += sum(self.counts.entitled(m) * m.ratio for m in same_day)
+        part = float(issued / (before + issued))
+        return Conversion(merger, part, converted) if part > 0 and converted >= 0 else None
 
     def _given(self, days: Ints | int) -> Floats:
         """From the register where it covers a line, else as `shares` gives it."""
@@ -93,10 +184,16 @@ class FloatFactors:
         return np.where(np.isnan(derived), stated, derived)
 
     def _is_implied(self, days: Ints | int) -> Mask:
-        is_known = ~np.isnan(self._look_up(self.implied, days))
-        return (
-            is_known if self.rules.prefer == "implied" else is_known & np.isnan(self._given(days))
-        )
+        """Under `prefer: implied` the newer float wins. Otherwise a given one does."""
+        implied, given = self._look_up(self.implied, days), self._given(days)
+        wins = np.isnan(given)
+        if self.implied and self.rules.prefer == "implied":
+            stated, registered = self._given_since
+            since = stated.dated(days) if stated else 0
+            if registered:
+                since = np.where(registered.dated(days) > 0, registered.dated(days), since)
+            wins |= (since <= self.implied.dated(days)) | (np.abs(given - implied) < SAME_FLOAT)
+        return ~np.isnan(implied) & wins
 
     def _look_up(self, steps: Steps | None, days: Ints | int) -> Floats:
         return steps.look_up(self._everyone, days) if steps else self._everyone * np.nan
@@ -127,13 +224,13 @@ class FloatFactors:
         return np.asarray((barely_up | barely_down) & (known(held) > small) & (actual > small))
 
 
-def _as_steps(size: int, baskets: list[Implied]) -> Steps | None:
-    """A line that a later basket leaves out is unknown again."""
-    rows, before = [], np.full(size, np.nan)
-    for day, floats, _ in baskets:
-        changed = positions(known(floats) != known(before))
-        rows += [(line, day, float(floats[line])) for line in changed]
-        before = floats
+def _as_steps(size: int, record: list[Implied]) -> Steps | None:
+    """A row for each time that a line's float was read."""
+    rows, before = [], Implied.blank(size)
+    for implied in record:
+        is_read = (implied.read_on != before.read_on) | (known(implied.floats - before.floats) != 0)
+        rows += [(line, implied.day, float(implied.floats[line])) for line in positions(is_read)]
+        before = implied
     return Steps.of(size, rows, np.nan) if rows else None
 
 

@@ -1,110 +1,193 @@
-"""The floats that a provider's basket gives away.
+"""What the provider was last seen to hold of each line, read off its official baskets.
 
-Index shares ÷ share count is each float, up to one scale, for the lines that no limit binds. The
-provider rounds its floats, so the right scale is the one that puts most of them on its grid.
+1. A line's float is read when it first appears, or its index shares change against the other
+   lines', with the count of that day. It then holds.
+2. What the rounded float leaves over is the provider's own count, kept as a multiple of ours.
+3. A later row of `shares` is news, unless it is the one that the provider already held. Then the
+   line is read again with it.
 """
 
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import NamedTuple
+from math import log
+from typing import Self
 
 import numpy as np
 
-from colidx.arrays import Floats, Mask, divide, group_totals, known
-from colidx.definition.rules import Definition, Rules
-from colidx.definition.weights import FloatRules
+from colidx.arrays import Floats, Ints, Mask, divide, known
+from colidx.definition.rules import Definition
 from colidx.errors import Problem
+from colidx.market.holdings import OfficialBasket, common_ratio
 from colidx.market.market import Market
+from colidx.measures.float_scale import (
+    EXACT,
+    SNAP,
+    bound_lines,
+    grid_of,
+    nearest,
+    scale_on_grid,
+    scale_to,
+    snapped,
+)
 
-SNAP = 0.01  # a float this near a point of the grid, relative to it, is that point
-EXACT = 0.002  # and one this near is evidence for a scale; a fine grid is often hit within 1%
-HIGHEST = 1.1  # a stale count can lift a float a little above 1
-NEAR_LIMIT = 0.9  # weights drift from the limit that set them
+ON_GRID = 2e-4  # the provider's own count puts a float this near a point of its grid
 
 
-class Implied(NamedTuple):
+@dataclass(frozen=True)
+class Implied:
+    """The record from a day on. Its arrays are NaN, 0 or false for a line that was never read."""
+
     day: date
-    floats: Floats  # NaN for the lines outside the basket, or bound by a limit
-    problem: Problem | None  # why there are none
+    basket_day: date  # of the latest official basket
+    floats: Floats  # a line keeps its last float when it leaves the basket, or a limit binds it
+    read_on: Ints  # the day of the basket that each float was read off
+    counted_on: Ints  # and the day of the count that it was read with
+    ratios: Floats  # the provider's float shares over that count; NaN if not in the latest basket
+    earlier: Floats  # that ratio before the line was last read, or else its given float
+    is_recounted: Mask  # read again, with a count that came after its basket
+    problem: Problem | None = None  # why the latest basket implies no floats
+
+    @classmethod
+    def blank(cls, size: int) -> Self:
+        unknown, never = np.full(size, np.nan), np.zeros(size, np.int64)
+        return cls(date.min, date.min, unknown, never, never, unknown, unknown, never > 0)
+
+    @property
+    def is_held(self) -> Mask:
+        """In the latest basket, with no limit in the way."""
+        return self.ratios > 0
+
+    @property
+    def own_count(self) -> Floats:
+        """The provider's count over ours."""
+        multiple = known(self.ratios / self.floats, 1)
+        return np.where(np.abs(multiple - 1) < 1e-13, 1.0, multiple)
 
 
-def implied_floats(market: Market, provider: Definition) -> list[Implied]:
-    """One for each official basket, oldest first."""
-    baskets = market.tables["holdings"].filter(index=provider.id.lower()).sort("date")
-    found, previous, bound = [], np.empty(0), np.zeros(market.size, bool)
-    for rows in baskets.partition_by("date"):
-        day = rows["date"][0]
-        rules, lines = provider.on(day), market.lines.locate(rows["security_id"], day)
-        prices = market.price(day) * market.rates(day, rules.currency)
-        index_shares = np.zeros(market.size)
-        by_weight = rows["weight"].to_numpy() / prices[lines]
-        index_shares[lines] = (
-            by_weight if rows["index_shares"].has_nulls() else rows["index_shares"]
+def implied_floats(market: Market, provider: Definition, until: date) -> list[Implied]:
+    """The record after each change, oldest first.
+
+    The announced baskets that take effect by `until` count as those of the data's last day.
+    """
+    baskets = defaultdict(list)
+    for basket in market.official_baskets(provider.id):
+        if basket.known_on <= market.last_day and basket.dated <= max(until, market.last_day):
+            baskets[min(basket.dated, market.last_day)].append(basket)
+    rows = defaultdict(list)
+    for line, day in market.counts.changes() if baskets else ():
+        rows[day].append(line)
+    reader, record = _Reader(market, provider), []
+    for day in sorted(baskets.keys() | rows.keys()):
+        for line in rows.get(day, ()):
+            if reader.take_count(line, day):
+                record.append(reader.seen)
+        for basket in baskets.get(day, ()):
+            reader.take_basket(basket, day)
+            record.append(reader.seen)
+    return record
+
+
+class _Reader:
+    def __init__(self, market: Market, provider: Definition) -> None:
+        self.market, self.provider = market, provider
+        self.seen = Implied.blank(market.size)
+        # Of the basket before: its index shares over the counts read with, and their rounding.
+        self._unscaled, self._rounding = np.full(market.size, np.nan), np.zeros(market.size)
+        self._bound = np.zeros(market.size, bool)
+        self._scale = 0.0
+
+    def take_basket(self, basket: OfficialBasket, day: date) -> None:
+        market, seen, today = self.market, self.seen, day.toordinal()
+        index_shares, rounding = market.official_index_shares(
+            basket, day, self.provider.latest.currency
         )
-        if not np.array_equal(index_shares, previous):  # limits show best on a basket's first day
-            previous, bound = index_shares, _bound(market, rules, day, index_shares * prices)
-        ratios = divide(index_shares, market.counts.shares(day))
-        ratios[bound | ~(ratios > 0)] = np.nan
-        found.append(_scaled(market, rules, day, ratios))
-    return found
+        as_before = divide(index_shares, market.counts.as_counted(day, seen.counted_on))
+        tolerance, rules = rounding + self._rounding, self.provider.on(basket.dated)
+        moves = divide(as_before, self._unscaled)
+        common, stands = common_ratio(moves, tolerance)
+        if not np.array_equal(stands, index_shares > 0):  # limits show best in a new basket
+            values = index_shares * market.price(day) * market.rates(day, rules.currency)
+            self._bound = bound_lines(market, rules, day, values)
+        afresh = divide(index_shares, market.counts.shares(day))
+        free, grid = np.where(self._bound, np.nan, afresh), grid_of(rules.float)
+        if self._scale and _is_most(stands & seen.is_held, moves[seen.is_held] > 0, common):
+            scale = self._scale / common
+        else:
+            scale = (
+                scale_on_grid(free[free > 0], grid)
+                or scale_to(np.where(seen.is_held, seen.floats, np.nan), free)
+                or scale_to(market.counts.free_float.at(day), free)
+            )
+            stands = np.abs(as_before * scale / seen.ratios - 1) <= tolerance
+        is_read = (free * scale > 0) & ~(stands & seen.is_held)
+        counted_on = np.where(stands & ~is_read, seen.counted_on, today)
+        self._unscaled = np.where(counted_on == today, afresh, as_before)
+        self._scale, self._rounding = scale, rounding
+        earlier = np.where(seen.is_held, seen.ratios, market.counts.free_float.at(day))
+        self.seen = Implied(
+            day,
+            basket.dated,
+            floats=np.where(is_read, snapped(free * scale, grid), seen.floats),
+            read_on=np.where(is_read, today, seen.read_on),
+            counted_on=counted_on,
+            ratios=np.where(free * scale > 0, self._unscaled * scale, np.nan),
+            earlier=np.where(is_read, earlier, seen.earlier),
+            is_recounted=seen.is_recounted & ~is_read,
+            problem=None if scale else _no_scale(market, rules.id, basket.dated),
+        )
+
+    def take_count(self, line: int, day: date) -> bool:
+        """Read a line again if the provider already held its new count, and say whether it did."""
+        seen, counts = self.seen, self.market.counts
+        if not seen.ratios[line] > 0:
+            return False
+        read_with = counts.shares_of(line, day, date.fromordinal(seen.counted_on[line]))
+        growth = counts.shares_of(line, day) / read_with
+        grid = grid_of(self.provider.on(seen.basket_day).float)
+        before, after = float(seen.ratios[line]), float(seen.ratios[line] / growth)
+        if not _was_held_already(before, after, float(seen.earlier[line]), grid):
+            return False
+        self._unscaled[line] /= growth
+        own = np.arange(len(seen.ratios)) == line
+        ratios = np.where(own, after, seen.ratios)
+        self.seen = replace(
+            seen,
+            day=day,
+            floats=np.where(own, snapped(ratios, grid), seen.floats),
+            counted_on=np.where(own, day.toordinal(), seen.counted_on),
+            ratios=ratios,
+            earlier=np.where(own, after, seen.earlier),
+            is_recounted=seen.is_recounted | own,
+        )
+        return True
 
 
-def _scaled(market: Market, rules: Rules, day: date, ratios: Floats) -> Implied:
-    grid, given = _grid(rules.float), known(market.counts.free_float.at(day) / ratios)
-    scale = _on_grid(ratios[ratios > 0], grid) or (
-        np.median(given[given > 0]) if given.any() else 0
+def _is_most(stands: Mask, in_both: Mask, common: float) -> bool:
+    """Whether enough lines stand still to carry the scale. Half will do if it has not moved."""
+    is_same_scale = abs(common - 1) < 1e-9
+    return bool(stands.any() and 2 * stands.sum() + is_same_scale > in_both.sum())
+
+
+def _was_held_already(before: float, after: float, earlier: float, grid: Floats) -> bool:
+    """Whether a new count accounts for what was odd in a float: `before` it, and `after`."""
+
+    def fits(ratio: float) -> bool:
+        return bool(len(grid) and abs(ratio / nearest(np.array([ratio]), grid)[0] - 1) <= ON_GRID)
+
+    change = abs(log(before / earlier)) if earlier > 0 else 0
+    # A change that landed on the grid was more likely one of float, so it must match closely.
+    if change > 2 * EXACT and abs(log(after / earlier)) <= (EXACT if fits(before) else change / 2):
+        return True
+    if fits(before) or after == before:
+        return False
+    return fits(after) or 1 + SNAP < before > after
+
+
+def _no_scale(market: Market, index: str, day: date) -> Problem:
+    message = (
+        f"the {index} basket of {day} does not single out a scale for its floats, and shares "
+        "gives none of them"
     )
-    if not scale:
-        message = (
-            f"the {rules.id} basket of {day} does not single out a scale for its floats, and "
-            "shares gives none of them"
-        )
-        mend = "Give the free_float of one of its lines or more, in shares."
-        return Implied(
-            day, ratios * np.nan, Problem(market.tables.sources["holdings"], message, mend)
-        )
-    floats = ratios * scale
-    if len(grid):
-        nearest = _nearest(floats, grid)
-        floats = np.where(np.abs(floats / nearest - 1) <= SNAP, nearest, floats)
-    return Implied(day, floats, None)
-
-
-def _on_grid(ratios: Floats, grid: Floats) -> float:
-    """The scale that fits more than half of the lines, and more than any other; else 0."""
-    if not len(grid) or len(ratios) < 2:
-        return 0
-    scales = (grid[:, None] / np.sort(ratios)[-50:]).ravel()
-    scales = scales[scales * ratios.max() <= HIGHEST]
-    floats = scales[:, None] * ratios
-    misses = floats / _nearest(floats, grid)
-    fits = np.abs(misses - 1) <= EXACT
-    best = int((counts := fits.sum(axis=1)).argmax())
-    rivals = counts[np.abs(scales / scales[best] - 1) > SNAP]
-    if counts[best] <= max(len(ratios) / 2, rivals.max(initial=0)):
-        return 0
-    return float(scales[best] / np.median(misses[best, fits[best]]))
-
-
-def _grid(rules: FloatRules) -> Floats:
-    small = rules.small
-    steps = [n * small.step for n in range(1, round(small.up_to / small.step) + 1)] if small else []
-    return np.unique(np.round([*steps, *rules.bands], 10))
-
-
-def _nearest(floats: Floats, grid: Floats) -> Floats:
-    return grid[((grid[1:] + grid[:-1]) / 2).searchsorted(known(floats))]
-
-
-def _bound(market: Market, rules: Rules, day: date, values: Floats) -> Mask:
-    """The lines whose weights may have been set by something other than their float caps."""
-    bound = np.full(market.size, rules.weighting.by.text != "float_cap")
-    for limit in rules.capping:
-        groups = market.lines.on(day).groups(limit.column) + 1
-        weights = group_totals(groups, known(values) / (known(values).sum() or 1)) / NEAR_LIMIT
-        sizes = np.unique(weights)[::-1]
-        large = sizes[: limit.largest] if limit.largest else sizes[sizes > (limit.above or 1)]
-        is_full = bool(len(large)) and large.sum() >= (limit.together or 1)
-        ceiling = limit.others_max or (limit.above if is_full else None) or limit.max
-        bound |= weights >= min(ceiling or 1 / NEAR_LIMIT + 1, large[-1] if is_full else np.inf)
-        bound |= bool(limit.liquidity)
-    return bound
+    mend = "Give the free_float of one of its lines or more, in shares."
+    return Problem(market.tables.sources["holdings"], message, mend)

@@ -19,17 +19,22 @@ def dividend_yield(source: Source, day: date, currency: str, months: int) -> Flo
 
 
 def dividend_years(source: Source, day: date, currency: str, years: int) -> Floats:
-    """In how many of the latest 12-month spans a dividend went ex."""
+    """In how many of the latest 12-month spans a dividend went ex; or calendar years, if more."""
     paid = _paid(source, day, 12 * years)
     starts = [window_start(source.calendar, day, 12 * n).toordinal() for n in range(years, 0, -1)]
     pays = np.zeros((years, source.market.size))
     pays[np.searchsorted(starts, paid.day, "right") - 1, paid.line] = 1
-    return np.asarray(pays.sum(axis=0))
+    if not source.counts_calendar_years:
+        return np.asarray(pays.sum(axis=0))
+    new_years = [date(day.year - n, 1, 1).toordinal() for n in range(years, -1, -1)]
+    pays_in_year = np.zeros((years + 1, source.market.size))
+    pays_in_year[np.searchsorted(new_years, paid.day, "right") - 1, paid.line] = 1
+    return np.asarray(np.maximum(pays.sum(axis=0), pays_in_year.sum(axis=0)).clip(max=years))
 
 
 def dividend_cancelled(source: Source, day: date, currency: str) -> Floats:
     """1 if a cancellation has been announced since the last payment."""
-    dividends, today = source.market.dividends, day.toordinal()
+    dividends, today = source.market.dividend_record, day.toordinal()
     regular = ~dividends.special
     last_paid, last_cancelled = np.zeros((2, source.market.size), np.int64)
     paid = regular & dividends.paid & (dividends.day <= today) & (dividends.amount > 0)
@@ -40,7 +45,7 @@ def dividend_cancelled(source: Source, day: date, currency: str) -> Floats:
 
 
 def _paid(source: Source, day: date, months: int) -> Dividends:
-    dividends = source.market.dividends
+    dividends = source.market.dividend_record
     start = window_start(source.calendar, day, months).toordinal()
     within = dividends.where(slice(*dividends.day.searchsorted([start, day.toordinal() + 1])))
     return within.where(within.paid & ~within.special & (within.amount > 0))

@@ -77,7 +77,7 @@ def atv(source: Source, day: date, currency: str, months: int) -> Floats:
 
 def _listed_throughout(source: Source, spans: list[tuple[date, date]]) -> Mask:
     openings = [source.calendar.on_or_after(first).toordinal() for first, _ in spans]
-    return np.array(openings)[:, None] >= source.market.listed_on
+    return np.array(openings)[:, None] >= source.market.trading_since
 
 
 def _mean(values: Floats, where: Mask) -> Floats:

@@ -32,7 +32,7 @@ def float_factor(source: Source, day: date, currency: str) -> Floats:
 
 def months_listed(source: Source, day: date, currency: str) -> Floats:
     """Whole months; infinite for a line that is older than the data."""
-    listed_on = source.market.listed_on
+    listed_on = source.market.trading_since
     days = (listed_on - EPOCH).astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     day_of_month = np.minimum((days - months).astype(int) + 1, month_end(day).day)

@@ -12,9 +12,16 @@ from colidx.measures.windows import window_start
 class Source:
     """A market, seen with one calendar and one way of finding floats and traded values."""
 
-    def __init__(self, calendar: Calendar, trading: Trading, floats: FloatFactors) -> None:
+    def __init__(
+        self,
+        calendar: Calendar,
+        trading: Trading,
+        floats: FloatFactors,
+        counts_calendar_years: bool,
+    ) -> None:
         self.market, self.calendar = trading.market, calendar
         self.trading, self.floats = trading, floats
+        self.counts_calendar_years = counts_calendar_years  # as years with a dividend
         self.measured: dict[tuple[str, date, str], Floats] = {}
         self._float_shares: dict[date, Floats] = {}
 

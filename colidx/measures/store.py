@@ -10,7 +10,7 @@ from colidx.definition.rules import Definition, Rules
 from colidx.market.calendar import Calendar
 from colidx.market.market import Market
 from colidx.measures import income, liquidity, risk, size
-from colidx.measures.floats import FloatFactors
+from colidx.measures.floats import FloatFactors, Provider
 from colidx.measures.implied_floats import Implied, implied_floats
 from colidx.measures.source import Source
 from colidx.measures.trading import Trading
@@ -49,26 +49,42 @@ class Measures:
     def __init__(self, market: Market) -> None:
         self.market = market
         self._trading = {flag: Trading(market, flag) for flag in (False, True)}
-        self._implied: dict[str, list[Implied]] = {}
+        self._implied: dict[tuple[str, date], list[Implied]] = {}
         self._sources: dict[Hashable, Source] = {}
 
-    def source(self, definition: Definition, rules: Rules, calendar: Calendar) -> Source:
+    def source(
+        self, definition: Definition, rules: Rules, calendar: Calendar, until: date = date.min
+    ) -> Source:
+        """With `until`, floats are also read off the announced baskets that take effect by then."""
         name, indices = rules.float.implied_by, self.market.official_indices
         is_named = name and (name.lower() in indices or (indices and name.endswith(SUFFIXES)))
         provider = definition.provider(rules) if is_named else None
-        is_own, digest = provider is definition, provider and provider.digest
-        key = (calendar, rules.float, rules.value_traded, digest, is_own)
-        if key not in self._sources:
-            implied = self.implied(provider) if provider else []
-            floats = FloatFactors(self.market, rules.float, implied, is_own)
+        standing = Provider()
+        if provider is definition.unchanged:
+            standing = Provider(
+                True, any(rules.float.rounds_like(e.rules.float) for e in provider.editions)
+            )
+        until = self._last_announced(provider, until) if provider else date.min
+        how = (rules.float, rules.value_traded, rules.dividend_years)
+        if (
+            key := (calendar, *how, provider and provider.digest, standing, until)
+        ) not in self._sources:
+            record = self.implied(provider, until) if provider else []
+            floats = FloatFactors(self.market, rules.float, record, standing)
             trading = self._trading[rules.value_traded == "traded_value"]
-            self._sources[key] = Source(calendar, trading, floats)
+            by_calendar = rules.dividend_years == "spans_or_calendar_years"
+            self._sources[key] = Source(calendar, trading, floats, by_calendar)
         return self._sources[key]
 
-    def implied(self, provider: Definition) -> list[Implied]:
-        if provider.digest not in self._implied:
-            self._implied[provider.digest] = implied_floats(self.market, provider)
-        return self._implied[provider.digest]
+    def implied(self, provider: Definition, until: date = date.min) -> list[Implied]:
+        if (key := (provider.digest, until)) not in self._implied:
+            self._implied[key] = implied_floats(self.market, provider, until)
+        return self._implied[key]
+
+    def _last_announced(self, provider: Definition, until: date) -> date:
+        """The last day after the data, up to `until`, on which a basket takes effect."""
+        days = (basket.dated for basket in self.market.official_baskets(provider.id))
+        return max((day for day in days if self.market.last_day < day <= until), default=date.min)
 
 
 def of_lines(source: Source, measure: Measure, day: date, currency: str) -> Floats:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from colidx.arrays import Floats, Mask, known
+from colidx.market.calendar import DAY
 from colidx.market.market import Market
 
 
@@ -23,11 +24,16 @@ class Trading:
     @cached_property
     def counted(self) -> Mask:
         """The sessions of a line's windows: its exchange's, with data, since its listing."""
-        return self.market.grid.has_data & (self.market.days[:, None] >= self.market.listed_on)
+        return self.market.grid.has_data & (self.market.days[:, None] >= self.market.trading_since)
 
     @cached_property
     def volume(self) -> Floats:
         volume = self.market.grid.spread("volume", 0.0)
+        split = self.market.counts.split
+        for day, line, targets, ratios, *_ in self.market.successions:
+            before = self.rows(date.min, day - DAY)
+            since = split.at(day)[targets] / split.look_up(targets, self.market.days[before, None])
+            volume[before, line] = (volume[before, targets] * since) @ ratios
         volume *= self.counted
         return volume
 
@@ -35,8 +41,16 @@ class Trading:
     def value(self) -> Floats:
         """In the line's own currency. A trade that set no close counts at the carried price."""
         if self.column == "traded_value":
-            return self.market.grid.spread("traded_value", 0.0) * self.counted
+            return self._stated_value() * self.counted
         return known(self.volume * self.market.close)
+
+    def _stated_value(self) -> Floats:
+        market = self.market
+        value, currencies = market.grid.spread("traded_value", 0.0), market.lines.currencies
+        for day, line, targets, *_ in market.successions:
+            before, rates = self.rows(date.min, day - DAY), market.rates(day, currencies[line])
+            value[before, line] = value[before, targets] @ rates[targets]
+        return value
 
     @cached_property
     def traded(self) -> Mask:

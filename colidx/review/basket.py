@@ -45,6 +45,9 @@ class Basket:
     reserve: Mask
     deleted: Mask  # since that review, whether held or not
     carried: Mask  # not held, but another line of the company carries its float cap
+    limited: Mask  # a limit set its weight
+    # How far official baskets have moved its index shares, on any scale, with no row to say why.
+    unexplained: Floats
     receipts: list[Receipt] = field(default_factory=list)
     newest_row: dict[int, date] = field(default_factory=dict)  # of `shares`, behind each count
     stands_for: dict[int, int] = field(default_factory=dict)  # a parent's line, and its local one
@@ -52,9 +55,9 @@ class Basket:
 
     @classmethod
     def empty(cls, size: int) -> Self:
-        held, *masks = np.zeros((7, size), bool)
-        shares, band, *factors = np.full((5, size), np.nan)
-        return cls(held, shares, band, *factors, np.zeros(size, np.int64), *masks)  # type: ignore[call-arg]
+        held, *masks = np.zeros((8, size), bool)
+        *figures, unexplained = np.full((6, size), np.nan)
+        return cls(held, *figures, np.zeros(size, np.int64), *masks, unexplained)  # type: ignore[call-arg]
 
     def copy(self) -> Self:
         return type(self)(**{name: copy(part) for name, part in vars(self).items()})
@@ -97,6 +100,35 @@ class Basket:
 
     def remove(self, line: int) -> None:
         self.held[line] = self.spun_off[line] = self.phasing_out[line] = False
+
+    def start_following(
+        self, line: int, shares: float, band: float, float_factor: float, counted_on: int
+    ) -> None:
+        self.shares[line], self.band[line], self.float_factor[line] = shares, band, float_factor
+        self.counted_on[line], self.unexplained[line] = counted_on, np.nan
+        self.newest_row.pop(line, None)
+
+    def take_place(self, line: int, of: int, index_shares: float) -> None:
+        """A line that is followed joins, with the standing of one that is about to leave."""
+        self.held[line], self.carried[line] = True, False
+        for standing in (self.spun_off, self.phasing_out, self.limited, self.constraint_factor):
+            standing[line] = standing[of]
+        self.stands_for = {k: line if v == of else v for k, v in self.stands_for.items()}
+        self.set_index_shares(line, index_shares)
+
+    def take_back_what_was_held(self, line: int, multiple: float) -> bool:
+        """Undo as much of a change in a line's index shares as an official basket already had."""
+        lines = self.held & (self.unexplained > 0)
+        if not lines[line] or lines.sum() < 2:
+            return False
+        lines[line] = lines.sum() > 2  # of two lines, the other is the only measure
+        ahead = float(self.unexplained[line] / np.median(self.unexplained[lines]))
+        part = min(max(multiple, min(ahead, 1)), max(ahead, 1))
+        if abs(part - 1) < 1e-9:
+            return False
+        self.unexplained[line] /= part
+        self.set_index_shares(line, self.index_shares_of(line) / part)
+        return True
 
     def entitlement(self, payer: int, ratio: float) -> Parcel:
         """What `ratio` shares of another line for each of a payer's come to."""

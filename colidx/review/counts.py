@@ -23,7 +23,8 @@ def counts(snapshot: Snapshot, scope: Mask) -> dict[str, np.ndarray]:
         market.require_rates(scope, day, rules.currency)
         undone = _undone(snapshot, day, shares, band, float_factor)
         columns["_basis_shares"], columns["_basis_float"] = undone
-        columns["_basis_price"] = _prices_with_children(snapshot, day)
+        then = _prices_with_children(snapshot, day)
+        columns["_basis_price"] = np.where(snapshot.new_siblings & np.isnan(then), prices, then)
     if rules.weighting.by.text == "inverse_variance":
         columns["_young"] = np.isnan(market.price(day - timedelta(weeks=rules.weighting.weeks + 1)))
     may_keep_weight = rules.selection.freeze_suspended or rules.maintenance.spin_offs.hold_weight
@@ -44,9 +45,15 @@ def counted_on(snapshot: Snapshot) -> date:
 
 
 def child_shares(snapshot: Snapshot, spin_off: Action, day: date) -> float:
-    """A spun-off line's shares for one of its parent's, after any later split of either."""
-    since = snapshot.market.counts.split.since(spin_off.day, day)
-    return float(spin_off.ratio * since[spin_off.other] / since[spin_off.line])
+    """A spun-off line's shares for one of its parent's. Each has had its own count since."""
+    counts, parent, born = snapshot.market.counts, spin_off.line, spin_off.day
+    growth, counted = counts.issued.since(born, day), counted_on(snapshot)
+    if snapshot.rules.maintenance.treatment == "market_cap":
+        then = counts.shares_of(parent, born, min(counted, born))
+        growth[parent] = np.nan_to_num(
+            counts.shares_of(parent, day, counted) / then, nan=growth[parent]
+        )
+    return float(spin_off.ratio * growth[spin_off.other] / growth[parent])
 
 
 def _prices_with_children(snapshot: Snapshot, day: date) -> Floats:
@@ -59,40 +66,47 @@ def _prices_with_children(snapshot: Snapshot, day: date) -> Floats:
 
 
 def _as_set(snapshot: Snapshot) -> tuple[Floats, Floats, Floats]:
-    rules, before, counts = snapshot.rules.maintenance, snapshot.before, snapshot.market.counts
-    (reference, pricing, _), day = snapshot.on, counted_on(snapshot)
-    shares, own_rows = counts.shares(pricing, known_on=day), before.held & ~before.spun_off
-    band = snapshot.source.floats.band(day.toordinal(), np.where(own_rows, before.band, np.nan))
-    factor = snapshot.source.floats.factor(day.toordinal(), band).copy()
-    # Shares received since the reference date stay in a float that is followed, until its next row.
-    is_followed = bool(rules.shares or rules.floats)
-    received = {r.line for r in before.receipts if r.day > reference and is_followed}
-    row_days = counts.free_float.latest_day(day)
-    for line in received:
-        known_on = date.fromordinal(max(row_days[line], reference.toordinal()))
-        factor[line] = before.with_receipts(line, factor[line], known_on)
-
-    def issued_in(merger: Action) -> float:
-        since = counts.issued.since(merger.day, pricing)[merger.other]
-        return float(np.nan_to_num(counts.entitled(merger) * merger.ratio * since))
-
-    for merger in snapshot.market.exits.values():
-        if not (merger.issues_other and merger.day <= pricing):
-            continue
-        target, acquirer = merger.line, merger.other
-        if snapshot.listing.company[target] != snapshot.listing.company[acquirer]:
-            if rules.treatment == "non_market_cap" and merger.day > reference:
-                shares[acquirer] -= issued_in(merger)  # buying another company changes nothing
-        elif snapshot.rules.weighting.by.is_company_cap:
-            # A conversion leaves its company's float as it was, until a row says otherwise.
-            is_unstated = row_days[acquirer] < merger.stated_day.toordinal()
-            is_unstated &= acquirer not in received
-            added = (factor[target] - factor[acquirer]) * issued_in(merger) / shares[acquirer]
-            factor[acquirer] += np.nan_to_num(added) if is_unstated else 0
+    """Each line's count, band and float factor, as the review sets them."""
+    rules, before, floats = snapshot.rules.maintenance, snapshot.before, snapshot.source.floats
+    day, own_rows = counted_on(snapshot), before.held & ~before.spun_off
+    shares = snapshot.market.counts.shares(snapshot.on.pricing, known_on=day)
+    shares = (shares + _through_mergers(snapshot)) * floats.own_count(day)
     if rules.shares and rules.shares.at_review:
         change = np.abs(divide(shares, before.shares) - 1).round(12)
         shares = np.where(own_rows & (change <= rules.shares.at_review), before.shares, shares)
-    return shares, band, factor
+    band = floats.band(day.toordinal(), np.where(own_rows, before.band, np.nan))
+    return shares, band, _with_shares_received(snapshot, band)
+
+
+def _through_mergers(snapshot: Snapshot) -> Floats:
+    """What a review's counts differ by from the market's, for mergers since the reference date."""
+    counts, on, company = snapshot.market.counts, snapshot.on, snapshot.listing.company
+    takes_new_shares = snapshot.rules.maintenance.treatment != "non_market_cap"
+    shares = np.zeros(snapshot.market.size)
+    for merger in snapshot.exits.values():
+        if not (merger.issues_other and merger.day > on.reference):
+            continue
+        issued = counts.entitled(merger) * merger.ratio
+        issued = np.nan_to_num(issued * counts.issued.since(merger.day, on.pricing)[merger.other])
+        if merger.day > on.pricing:  # it is still to come, so the market's count lacks them
+            shares[merger.other] += issued * takes_new_shares
+        elif not takes_new_shares and company[merger.line] != company[merger.other]:
+            shares[merger.other] -= issued
+    return shares
+
+
+def _with_shares_received(snapshot: Snapshot, band: Floats) -> Floats:
+    """Shares received since the reference date stay in a followed float, until its next row."""
+    rules, before, floats = snapshot.rules.maintenance, snapshot.before, snapshot.source.floats
+    day, reference = counted_on(snapshot).toordinal(), snapshot.on.reference
+    is_followed = bool(rules.shares or rules.floats)
+    # A conversion keeps its float up to the pricing date, whichever day the rows are read on.
+    factor = floats.factor(day, band, converted_by=snapshot.on.pricing.toordinal()).copy()
+    for line in {r.line for r in before.receipts if r.day > reference and is_followed}:
+        known_on = max(int(floats.stated_on(day)[line]), reference.toordinal())
+        unconverted = floats.factor(day, band, converted_by=known_on)[line]
+        factor[line] = before.with_receipts(line, unconverted, date.fromordinal(known_on))
+    return factor
 
 
 def _undone(

@@ -112,6 +112,8 @@ class Limiter:
             traded /= self.totals(limit, np.ones(len(values)))
         if limit.basket:
             return traded / limit.basket.value
+        if limit.multiple == np.inf:
+            return np.where((traded > 0) | (not traded.any()), np.inf, 0)
         return known(divide(traded, np.full(len(traded), traded.sum()))) * (limit.multiple or 0)
 
     def _number_groups(self, limit: Limit) -> Ints:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from msgspec.structs import replace
 
 from colidx.definition.values import Amount, in_words, percent
-from colidx.definition.weights import Limit
+from colidx.definition.weights import Limit, Relaxation
 from colidx.errors import ColidxError, Problem
 from colidx.review.sheet import Terms, note
 
@@ -21,7 +21,11 @@ def relax(terms: Terms, can_meet: CanMeet, lines: str) -> tuple[Limits, list[str
     limits = terms.rules.capping
     if stepped := _after_fewest_steps(limits, can_meet):
         return stepped
-    kept = tuple(limit for limit in limits if limit.relax.otherwise != "drop")
+    kept = tuple(
+        _only_zeros(limit) if limit.relax.keep_zero else limit
+        for limit in limits
+        if limit.relax.otherwise != "drop" or limit.relax.keep_zero
+    )
     notes = [
         note(f"The {_title(limit)} cannot be met by {lines}, and is dropped.", limit.relax)
         for limit in limits
@@ -36,6 +40,11 @@ def relax(terms: Terms, can_meet: CanMeet, lines: str) -> tuple[Limits, list[str
             text = f"To be met by {lines}, the {_title(limit)} rises to {percent(raised)}."
             return _changed(kept, n, "max", raised), [*notes, note(text, limit.relax)]
     raise ColidxError(*_what_would_work(terms, kept, can_meet, lines))
+
+
+def _only_zeros(limit: Limit) -> Limit:
+    """What a liquidity limit asks at any multiple: no weight for a line that does not trade."""
+    return replace(limit, multiple=math.inf, relax=Relaxation())
 
 
 def _after_fewest_steps(limits: Limits, can_meet: CanMeet) -> tuple[Limits, list[str]] | None:
@@ -113,7 +122,7 @@ def _what_would_work(
             clashing = rest
     for n, limit in enumerate(limits):
         ways = []
-        for key in limit.given(*_FIGURES):
+        for key in (key for key in limit.given(*_FIGURES) if math.isfinite(_value(limit, key))):
             if (value := _just_enough(limits, n, key, can_meet, is_rounded=True)) is not None:
                 ways.append(f"{key}: {_shown(_with(limit, key, value), key)}")
         if ways:

@@ -29,15 +29,21 @@ class Review:
         self.terms, self.rules, self.on = snapshot.terms, snapshot.rules, snapshot.on
         self.market, self.listing = snapshot.market, snapshot.listing
         self.reweighting = self.terms.additions is not None
+        self.is_tested = not self.terms.lacking  # else the data is too short, and the members stay
         self._staged = sheet
         self._arrays: dict[str, np.ndarray] = {}
         self.basket = self._basket()  # on the pricing date
+
+    @property
+    def kind(self) -> str:
+        """As scheduled; but with nobody to keep, a reweighting has to choose afresh."""
+        return self.scheduled.cycle.kind if self.reweighting else "reconstitution"
 
     @cached_property
     def sheet(self) -> Sheet:
         """With the columns that only a report needs."""
         figures = [*map(Figure, self.rules.measures()), *ranking_figures(self.rules)]
-        sheet = rank(add_figures(self._staged, self.snapshot, figures), self.rules.selection)
+        sheet = rank(add_figures(self._staged, self.snapshot, figures), self.rules)
         return sheet if "_reserve" in sheet else list_reserve(sheet, self.rules).sheet
 
     def __getitem__(self, column: str) -> np.ndarray:
@@ -55,7 +61,7 @@ class Review:
         return company_count(self._staged, pl.Series(lines))
 
     def ranking_figure(self, lines: Mask) -> Floats:
-        return ranking_figure(self.sheet, pl.Series(lines), self.rules.selection).to_numpy()
+        return ranking_figure(self.sheet, pl.Series(lines), self.rules).to_numpy()
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
@@ -87,6 +93,8 @@ class Review:
             for name in ("_shares", "_band", "_float", "_factor")
         )
         basket.entry_factor, basket.eligible = sheet["_unbound"][0], self["eligible"]
+        if self.rules.capping or sheet["_fixed"].null_count() < sheet.height:
+            basket.limited = sheet["limited_by"].is_not_null().to_numpy(writable=True)
         basket.counted_on[:] = counted_on(snapshot).toordinal()
         if self.rules.weighting.by.is_company_cap:
             siblings = self.listing.with_siblings(basket.held) & snapshot.in_company_totals

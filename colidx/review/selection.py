@@ -36,7 +36,7 @@ _ANY_ELIGIBLE = Step(take="eligible")
 def select(sheet: Sheet, terms: Terms) -> Staged:
     rules, selection, steps = terms.rules, terms.rules.selection, steps_of(terms)
     if any(step.top or step.larger_than_rank or step.coverage for step in steps):
-        sheet = rank(sheet, selection)
+        sheet = rank(sheet, rules)
     sheet = put(sheet, selected=sheet["_included"], **{"_by:override": sheet["_included"]})
     if selection.freeze_suspended:
         sheet = _take(sheet, "frozen", sheet["constituent"] & sheet["_suspended"])
@@ -91,12 +91,13 @@ def needs_floats(rules: Rules) -> bool:
     return any(measure.needs_float for measure in named)
 
 
-def rank(sheet: Sheet, rules: Selection) -> Sheet:
+def rank(sheet: Sheet, rules: Rules) -> Sheet:
     """The eligible lines of the universe. Many indices never ask for their ranks."""
     if "rank" in sheet:
         return sheet
     lines = sheet["eligible"] & sheet["_universe"]
-    lines = one_line_each(sheet, lines, rules.one_line_by) if rules.one_line_by else lines
+    if by := rules.selection.one_line_by:
+        lines = one_line_each(sheet, lines, by)
     return put(sheet, rank=ranks(sheet, lines, rules), _figure=ranking_figure(sheet, lines, rules))
 
 
@@ -105,15 +106,15 @@ def list_reserve(sheet: Sheet, rules: Rules) -> Staged:
     selection, reserve = rules.selection, rules.selection.reserve
     filling = [step for step in _stated_steps(selection) if step.until] or [_ANY_ELIGIBLE]
     if any(step.top or step.larger_than_rank or step.coverage for step in filling):
-        sheet = rank(sheet, selection)
+        sheet = rank(sheet, rules)
     places = pl.Series([], dtype=pl.Int64).clear(sheet.height)
     figures, chosen, count = places.cast(pl.Float64), sheet["selected"], 0
     for trial in chain([sheet], lowered(sheet, rules) if reserve.relax else ()):
         for step in filling:
             lines = _pick(put(trial, selected=chosen), rules, step, reserve.count - count)
             if lines.any():
-                places = (ranks(sheet, lines, selection) + count).zip_with(lines, places)
-                figures = ranking_figure(sheet, lines, selection).zip_with(lines, figures)
+                places = (ranks(sheet, lines, rules) + count).zip_with(lines, places)
+                figures = ranking_figure(sheet, lines, rules).zip_with(lines, figures)
                 chosen, count = chosen | lines, places.drop_nulls().n_unique()
         if count >= reserve.count:
             break
@@ -124,20 +125,19 @@ def list_reserve(sheet: Sheet, rules: Rules) -> Staged:
     return Staged(listed, [note(text, reserve)])
 
 
-def admissible(
-    sheet: Sheet, lines: pl.Series, rules: Selection, is_ranked: bool = True
-) -> pl.Series:
+def admissible(sheet: Sheet, lines: pl.Series, rules: Rules, is_ranked: bool = True) -> pl.Series:
     """Those of some lines that have a figure to be ranked by, and a place in their group."""
-    if not (rules.skips_unknown and lines.any()):
+    selection = rules.selection
+    if not (selection.skips_unknown and lines.any()):
         return lines
-    if is_ranked or rules.at_most:
+    if is_ranked or selection.at_most:
         lines &= ranking_figure(sheet, lines, rules).is_not_null()
-    if not (quota := rules.at_most):
+    if not (quota := selection.at_most):
         return lines
     require_groups(sheet, lines, quota)
-    is_in = lines & evaluate(sheet, _with_company(rules, col("selected")))
+    is_in = lines & evaluate(sheet, _with_company(selection, col("selected")))
     return is_in | evaluate(
-        put(sheet, _place=ranks(sheet, lines & ~is_in, rules)), _within_quota(rules)
+        put(sheet, _place=ranks(sheet, lines & ~is_in, rules)), _within_quota(selection)
     )
 
 
@@ -170,7 +170,7 @@ def _take(sheet: Sheet, by: int | str, lines: pl.Series) -> Sheet:
 def _trim(sheet: Sheet, position: int, rules: Rules, step: Step, excess: int) -> Sheet:
     if excess <= 0:
         return sheet
-    place = ranks(sheet, evaluate(sheet, _may_be_trimmed(rules, step)), rules.selection)
+    place = ranks(sheet, evaluate(sheet, _may_be_trimmed(rules, step)), rules)
     worst = (place > place.drop_nulls().n_unique() - excess).fill_null(False)
     return put(sheet, selected=sheet["selected"] & ~worst, **{f"_by:{position}": worst})
 
@@ -187,23 +187,23 @@ def _pick(sheet: Sheet, rules: Rules, step: Step, room: int | None) -> pl.Series
         bar = sheet["_figure"].filter(sheet["rank"] == step.larger_than_rank).max()
         if bar is None and selection.skips_unknown:  # nobody is at that rank, so any figure will do
             bar = -math.inf * selection.sign
-        gaps = (ranking_figure(sheet, lines, selection) - (bar or 0)) * selection.sign
+        gaps = (ranking_figure(sheet, lines, rules) - (bar or 0)) * selection.sign
         lines &= (gaps > 0).fill_null(False)
     if by := selection.one_line_by:
-        lines = one_line_each(sheet, lines, by if step.take == "eligible" else selection)
+        lines = one_line_each(sheet, lines, by if step.take == "eligible" else rules)
     elif step.until_companies and selection.per == "line":
-        lines = one_line_each(sheet, lines, selection)
-    lines = admissible(sheet, lines, selection, is_ranked=bool(room or step.top or step.coverage))
+        lines = one_line_each(sheet, lines, rules)
+    lines = admissible(sheet, lines, rules, is_ranked=bool(room or step.top or step.coverage))
     if step.coverage is not None:
-        return _covering(sheet, lines, selection, step.coverage)
+        return _covering(sheet, lines, rules, step.coverage)
     if room is None or lines.sum() <= room:
         return lines
-    return (ranks(sheet, lines, selection) <= room).fill_null(False)
+    return (ranks(sheet, lines, rules) <= room).fill_null(False)
 
 
-def _covering(sheet: Sheet, lines: pl.Series, rules: Selection, share: float) -> pl.Series:
+def _covering(sheet: Sheet, lines: pl.Series, rules: Rules, share: float) -> pl.Series:
     """The best, until the index holds a share of the ranked lines' figure."""
-    size = pl.mean_horizontal(measure.text for measure in rules.rank_by).clip(lower_bound=0)
+    size = pl.mean_horizontal(m.text for m in rules.selection.rank_by).clip(lower_bound=0)
     ranked = size.filter(col("rank").is_not_null()).sum()
     lacking = ranked * (share - 1e-12) - size.filter("selected", col("rank").is_not_null()).sum()
     places = ranks(sheet, lines, rules)

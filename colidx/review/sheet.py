@@ -33,7 +33,7 @@ class Terms(NamedTuple):
     on: Dates  # with the data's last day in place of a date that is still to come
     overrides: tuple[Override, ...] = ()
     additions: tuple[Step, ...] | None = None  # a reweighting's steps; None at a reconstitution
-    lacking: tuple[str, ...] = ()  # what keeps the screens from being tested, so the members stay
+    lacking: tuple[str, ...] = ()  # what the data lacks for the screens, so that the members stay
 
 
 class Staged(NamedTuple):

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
+import numpy as np
+
 from colidx.arrays import Floats, Mask
 from colidx.definition.entry import Entry
 from colidx.definition.rules import Rules
 from colidx.errors import ColidxError, Problem, suggest
 from colidx.market.actions import Action
+from colidx.market.calendar import DAY
 from colidx.market.lines import Listing
 from colidx.market.market import Market
 from colidx.measures.source import Source
@@ -51,17 +54,41 @@ class Snapshot:
         return self.market.lines.on(self.on.reference)
 
     @cached_property
+    def exits(self) -> dict[int, Action]:
+        """Each line's exit by the pricing date, even if that date is still to come."""
+        market, pricing = self.market, self.terms.dates.pricing
+        past = {n: action for n, action in market.exits.items() if action.day <= self.on.pricing}
+        # A line that is to turn into another is weighed as it is, and turns with the basket.
+        coming = (a for a in market.coming_exits(pricing) if not market.passes_on(a))
+        return {action.line: action for action in coming} | past
+
+    @cached_property
     def listed(self) -> Mask:
-        """On the reference date, and not merged, delisted or bankrupt by the pricing date."""
-        return (
-            self.listing.described
-            & (self.market.listed_on <= self.on.reference.toordinal())
-            & (self.market.gone_on > self.on.pricing.toordinal())
-        )
+        """On the reference date, or in the place of a line that was; and with no exit."""
+        market = self.market
+        listed = self.listing.described & (market.listed_on <= self.on.reference.toordinal())
+        for succession in market.successions:
+            if succession.day <= self.on.pricing:
+                listed[succession.line] |= listed[succession.targets].any()
+        listed[list(self.exits)] = False
+        return listed
 
     @cached_property
     def in_company_totals(self) -> Mask:
-        return self.listed & self.listing.matches("type", self.rules.universe.type)
+        listed = self.listed | self.new_siblings
+        return listed & self.listing.matches("type", self.rules.universe.type)
+
+    @cached_property
+    def new_siblings(self) -> Mask:
+        """Listed since the reference date, for an index that follows them from their first rows."""
+        market, rules, day = self.market, self.rules, self.on.pricing
+        if not (rules.maintenance.shares and rules.weighting.by.is_company_cap):
+            return np.zeros(market.size, bool)
+        lines = ~self.listed & (market.listed_on > self.on.reference.toordinal())
+        lines &= ~np.isnan(market.price(day - DAY)) & self.source.has_shares(day)
+        # A child's value was still in its parent's price on the reference date.
+        lines[[*self.exits, *(spin_off.other for spin_off in market.spin_offs)]] = False
+        return np.asarray(lines & (market.listed_on < day.toordinal()))
 
     def stands_alone(self, child: int) -> bool:
         """Whether a line spun off since the reference date is a member in its own right."""

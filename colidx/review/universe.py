@@ -196,8 +196,7 @@ def _unfit(snapshot: Snapshot, scope: Mask) -> tuple[dict[int, str], list[str]]:
         is_recent = on.reference < spin_off.day <= on.pricing and scope[spin_off.other]
         if is_recent and not snapshot.stands_alone(spin_off.other):
             barred[spin_off.other] = "spun off after the reference date"
-    for line in positions(scope & (market.gone_on <= on.pricing.toordinal())):
-        barred[line] = f"{market.exits[line].kind} on {market.exits[line].day}"
+    barred |= {line: f"{a.kind} on {a.day}" for line, a in snapshot.exits.items() if scope[line]}
     lacking = [("a row in shares", no_shares)]
     if needs_floats(snapshot.rules):
         day = counted_on(snapshot)

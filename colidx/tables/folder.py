@@ -17,6 +17,7 @@ from colidx.tables.columns import code_type, names_of
 from colidx.tables.currencies import currency_codes
 from colidx.tables.entries import is_table, tables_in
 from colidx.tables.figures import FigureTable
+from colidx.tables.holdings import announcement_problems, without_leftovers
 from colidx.tables.journal import as_changed, read_steadily
 from colidx.tables.own_columns import settle_securities
 from colidx.tables.price_file import PriceFile, open_if_large
@@ -117,7 +118,7 @@ def _load(folder: Path, conventions: Conventions, stream: bool = False) -> Table
         tables,
         price_file=file,
         is_sample=folder.resolve() == SAMPLE,
-        notes=_misnamed(entries),
+        notes=(*_misnamed(entries), *tables.notes),
         figures=figures_of(folder, conventions),
     )
 
@@ -180,8 +181,13 @@ def _validated(
             problems.append(Problem(sources[name], "the table has no rows", "Fill it in."))
     full = {name: _filled(frames.get(name), table) for name, table in TABLES.items()}
     full["securities"], disputed = settle_securities(full["securities"], sources["securities"])
+    notes: list[str] = []
     if "securities" in frames:
-        problems += _strangers(full, sources)
+        known = known_ids(full["securities"], full["actions"])
+        full["holdings"], notes = without_leftovers(full["holdings"], known, full["prices"])
+        problems += _unknown_ids(full, known, sources)
+    if full["holdings"]["announced_on"].count():
+        problems += announcement_problems(full["holdings"], sources["holdings"])
     for name, table in TABLES.items():
         # Conflicting prices show up for free when they are laid out by day and line.
         suspect = bool(problems) if name == "prices" else table.key and full[name].height > 1
@@ -189,7 +195,7 @@ def _validated(
             problems += conflicts(full[name], table, sources[name])
             full[name] = full[name].unique(table.key, keep="first", maintain_order=True)
     raise_any(problems)
-    return Tables(full, sources, disputed=disputed)
+    return Tables(full, sources, notes=tuple(notes), disputed=disputed)
 
 
 def _filled(frame: pl.DataFrame | None, table: Table) -> pl.DataFrame:
@@ -207,10 +213,16 @@ def _filled(frame: pl.DataFrame | None, table: Table) -> pl.DataFrame:
     return numbered(frame).hstack(empty).with_columns(*keywords, *keys)
 
 
-def _strangers(frames: dict[str, pl.DataFrame], sources: dict[str, str]) -> list[Problem]:
+def known_ids(securities: pl.DataFrame, actions: pl.DataFrame) -> list[str]:
+    """Those that are listed, and those that lines are renamed to."""
+    new_names = actions.filter(word("kind") == "rename")["other_id"]
+    return [*securities["security_id"].drop_nulls(), *new_names.drop_nulls()]
+
+
+def _unknown_ids(
+    frames: dict[str, pl.DataFrame], known: list[str], sources: dict[str, str]
+) -> list[Problem]:
     """Elsewhere an unknown id is left out with a note, but here that would change a result."""
-    new_names = frames["actions"].filter(kind="rename")["other_id"]
-    known = [*frames["securities"]["security_id"].drop_nulls(), *new_names.drop_nulls()]
     return [
         problem
         for name in ("actions", "holdings")

@@ -179,6 +179,7 @@ HOLDINGS = Table(
         _ID,
         Column("weight", "fraction"),
         Column("index_shares", "number"),
+        Column("announced_on", "date"),
     ),
 )
 

@@ -223,6 +223,12 @@ _TABLE_FAULTS = {
             "the row has neither weight nor index_shares",
             "Give one of them.",
         ),
+        Fault(
+            "announced_on",
+            col("announced_on") > col("date"),
+            "is after the basket takes effect",
+            "Give the day that it became known, and in date the review's effective date.",
+        ),
     ),
     "fx": (
         Fault(

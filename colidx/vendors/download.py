@@ -28,6 +28,7 @@ class Download(NamedTuple):
     table: Table | None = None
     folders: Folders = ()
     keys_only: bool = False  # it names rows to remove
+    announced_on: date | None = None
 
 
 class Extract(NamedTuple):

@@ -14,8 +14,12 @@ from colidx.vendors.download import Download, Extract, lacks
 from colidx.vendors.reports import stated_days
 
 _INDEX, _DATE = (column._replace(required=False) for column in HOLDINGS.columns[:2])
-_DATED = HOLDINGS._replace(columns=(_INDEX, _DATE, *BASKET.columns))
-_SKIPPED = "skipped: it is a basket, for --current; --index ID stores it as holdings"
+_DATED = HOLDINGS._replace(columns=(_INDEX, _DATE, *BASKET.columns, HOLDINGS.columns[-1]))
+FUND = "fund holdings"
+_SKIPPED = (
+    "skipped: it is a basket, for --current. With --index ID it would stand for the provider's "
+    "official basket of that index, in holdings"
+)
 
 
 def read(grid: Grid, download: Download) -> Extract | None:
@@ -33,7 +37,7 @@ def read(grid: Grid, download: Download) -> Extract | None:
     is_meant = (has_index or download.index_id) and not _is_another_table(header, download)
     if not (is_fund or download.table or is_meant):
         return None
-    layout = "fund holdings" if is_fund else "holdings table"
+    layout = FUND if is_fund else "holdings table"
     if not has_index and not download.index_id:
         if download.table:
             raise lacks(grid.source, "index")
@@ -43,6 +47,8 @@ def read(grid: Grid, download: Download) -> Extract | None:
         rows = rows.with_columns(index=pl.lit(download.index_id))
     if "date" not in rows.columns:
         rows = rows.with_columns(date=_day(grid, header, download, notes))
+    if is_fund and not download.keys_only:
+        notes.insert(0, "this is a fund's file, and now stands for the provider's official basket")
     return Extract(layout, {HOLDINGS: rows}, tuple(notes))
 
 

@@ -15,7 +15,7 @@ reviews:
 universe: {exchange: XBOG}
 
 measures:
-  value: zscore(earnings / full_cap) + zscore(book_value / full_cap)
+  value: zscore(earnings / company_full_cap) + zscore(book_value / company_full_cap)
   # From about half its float cap for the dearest, to one and a half times for the cheapest.
   # A line with no accounts keeps its float cap.
   tilted_cap: float_cap * coalesce(0.5 + percentile(value), 1)

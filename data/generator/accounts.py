@@ -22,7 +22,7 @@ CATCH_UP = 0.15  # how far a quarter takes book value towards its usual part of 
 
 
 class Accounts:
-    """A line's figures are its own part of its company's, in pesos wherever it trades."""
+    """Each line states its whole company's figures, in pesos wherever it trades."""
 
     def __init__(self) -> None:
         self._books: dict[str, float] = {}
@@ -33,23 +33,29 @@ class Accounts:
         if today.month not in REPORTING_MONTHS:
             return
         month = today.replace(day=1)
+        companies: dict[str, list[Line]] = {}
         for line in market.lines.values():
             is_due = today.day >= 5 + crc32(line.company.encode()) % 20
             is_due &= self._last.get(line.id) != month and line.company not in SILENT
             if is_due and market.is_listed(line):
                 self._last[line.id] = month
-                market.record("figures", line, **self._report(line, today))
+                companies.setdefault(line.company, []).append(line)
+        for lines in companies.values():
+            size = sum(line.shares * line.price for line in lines)
+            report = self._report(lines[0].company, size, today)
+            for line in lines:
+                market.record("figures", line, **report)
 
-    def _report(self, line: Line, day: date) -> dict[str, float | None]:
-        nature = stream(f"accounts {line.company}")
-        usual = line.shares * line.price * nature.lognormal(-0.25, 0.4)
-        book = self._books.get(line.id, usual)
-        book = self._books[line.id] = book + CATCH_UP * (usual - book)
-        luck = stream(f"accounts {line.company} {day:%Y-%m}")
+    def _report(self, company: str, size: float, day: date) -> dict[str, float | None]:
+        nature = stream(f"accounts {company}")
+        usual = size * nature.lognormal(-0.25, 0.4)
+        book = self._books.get(company, usual)
+        book = self._books[company] = book + CATCH_UP * (usual - book)
+        luck = stream(f"accounts {company} {day:%Y-%m}")
         return_on_equity = nature.uniform(0.06, 0.18) + luck.normal(0, 0.02)
-        if day.year in LOSSES.get(line.company, ()):
+        if day.year in LOSSES.get(company, ()):
             return_on_equity = -abs(return_on_equity)
-        is_insolvent = day.year in INSOLVENT.get(line.company, ())
+        is_insolvent = day.year in INSOLVENT.get(company, ())
         return {
             "earnings": None if luck.random_sample() < OMITTED else quote(book * return_on_equity),
             "book_value": quote(-book / 10 if is_insolvent else book),

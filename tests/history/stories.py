@@ -82,7 +82,9 @@ def file_event(toy, today, event, ids):
         toy.dividend(name, today, event.price, kind=event.kind, currency=event.currency)
     elif event.kind == "listed":
         toy.member("msci-colombia-imi", name, today)
-    elif event.kind != "rename":
+    elif event.kind in ("conversion", "reorganisation"):
+        toy.action(name, today, "merger", other_id=ids[event.other], ratio=event.ratio)
+    elif event.kind not in ("rename", "listing"):
         figures = {"ratio": event.ratio, "price": event.price, "reason": event.reason}
         toy.action(name, today, event.kind, other_id=ids.get(event.other), **figures)
 
@@ -109,12 +111,14 @@ ODDS = {
 class Author:
     """Draws a story. Prices move as the events imply, and by `noise` when a line trades."""
 
+    tape_type = Tape
+
     def __init__(self, seed, lines=16, fewest=9, noise=0.02, since=FIRST, in_dollars=7, **odds):
         """Lines trade from `since`, and one in `in_dollars` is quoted so. `fewest` survive."""
         self.rng, self.noise, self.fewest = random.Random(seed), noise, fewest
         self.odds, self.since = ODDS | odds, since
         self.story = Story(sessions(FIRST, LAST))
-        self.tape = Tape(self.story.lines)
+        self.tape = self.tape_type(self.story.lines)
         self.tape.pesos = dict(CURRENCIES)
         self.serial = count(1)
         self.ids, self.freed = {}, {}  # by line; and the day on which each id fell free

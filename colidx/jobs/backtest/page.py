@@ -9,7 +9,7 @@ from colidx.analysis.backtest import Backtest
 from colidx.analysis.performance import RETURN_TYPES, drawdowns
 from colidx.analysis.provenance import Summary
 from colidx.display.charts import Chart, render_with_charts, traces, year_labels
-from colidx.history.outcome import Outcome, Rebalancing
+from colidx.history.outcome import Rebalancing
 from colidx.history.replay import Replay
 from colidx.jobs.backtest import composition
 from colidx.plurals import listed
@@ -77,14 +77,14 @@ def _label(return_type: str, currency: str) -> str:
 
 
 def _is_news(change: Rebalancing) -> bool:
-    return not isinstance(change, Outcome) or (change.basket.held != change.held_before).any()
+    return change.source == "official" or (change.basket.held != change.held_before).any()
 
 
 def _move(outcome: Rebalancing) -> dict[str, Any]:
     ids, held, before = outcome.listing.ids, outcome.basket.held, outcome.held_before
     return {
         "date": str(outcome.effective),
-        "is_official": not isinstance(outcome, Outcome),
+        "is_official": outcome.source == "official",
         "count": int(held.sum()),
         "turnover": outcome.one_way_turnover if before.any() else None,
         "added": listed(ids[held & ~before].tolist()) if before.any() else "The first basket",

@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from colidx.analysis.backtest import Backtest, backtest_of
-from colidx.analysis.performance import RETURN_TYPES, performances, tracking, years_between
+from colidx.analysis.backtest import Backtest, backtest_of, yearly_turnover
+from colidx.analysis.performance import RETURN_TYPES, performances, tracking
 from colidx.analysis.provenance import SAMPLE_WARNING, Summary, summary_of
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.history.engine import Engine
@@ -17,6 +17,7 @@ from colidx.history.replay import Replay
 from colidx.jobs.compare.differences import differences
 from colidx.jobs.compare.sides import Side, digest_of, letter
 from colidx.jobs.compare.weights import Baskets, baskets_on, review_day, swaps, weights_frame
+from colidx.market.calendar import DAY
 from colidx.tables.columns import ordinals
 
 FEWEST_SESSIONS = 3  # for a tracking error
@@ -75,7 +76,7 @@ def comparison_of(
             "basis": "proforma" if baskets.is_proforma else "close",
         },
         "sides": [
-            _about(side, letter(n), levels, reviews) | swaps(weights, letter(n))
+            _about(side, letter(n), levels, replays[n]) | swaps(weights, letter(n))
             for n, side in enumerate(sides)
         ],
     }
@@ -108,8 +109,10 @@ def _shared_span(replays: list[Replay], start: date | None) -> tuple[date, date]
 
 
 def _last_review(replays: list[Replay]) -> date:
-    """The last that all sides have, or else the last of any."""
+    """The last that all sides have; or else the last of any; or else the first side's next."""
     days = [set(replay.outcomes) for replay in replays]
+    if not any(days):
+        return replays[0].schedule.next_from(replays[0].end + DAY).dates.effective
     return max(set.intersection(*days) or set.union(*days))
 
 
@@ -134,7 +137,7 @@ def _reviews(replay: Replay, first: date, last: date) -> pl.DataFrame:
         row = (
             f"{review.scheduled.month:%Y-%m}",
             day,
-            "reweighting" if review.reweighting else "reconstitution",
+            review.kind,
             None if review.reweighting else eligible,
             *(int(lines.sum()) for lines in (held, held & ~before, before & ~held)),
             outcome.one_way_turnover if before.any() else None,
@@ -156,10 +159,9 @@ def _rules(sides: Sequence[Side], first: date, last: date) -> pl.DataFrame:
     return pl.DataFrame(rows, {**text, "from": pl.Date, "before": pl.Date}, orient="row")
 
 
-def _about(side: Side, name: str, levels: pl.DataFrame, reviews: pl.DataFrame) -> Summary:
+def _about(side: Side, name: str, levels: pl.DataFrame, replay: Replay) -> Summary:
     own, base = levels.filter(side=name), levels.filter(side=letter(0))
     first, last = own["date"][0], own["date"][-1]
-    traded = reviews.filter(pl.col("effective_date") > first, side=name)["one_way_turnover"].sum()
     errors = {
         kind: tracking(own.select("date", level=kind), base.select("date", level=kind), side.label)
         for kind in RETURN_TYPES
@@ -171,7 +173,7 @@ def _about(side: Side, name: str, levels: pl.DataFrame, reviews: pl.DataFrame) -
         "label": side.label,
         "settings": side.settings,
         "definition_hash": side.definition.digest,
-        "yearly_turnover": float(traded) / years_between(first, last),
+        "yearly_turnover": yearly_turnover(replay, first, last),
         "performance": [performance._asdict() for performance in performances(own)],
         "tracking_error": {kind: error["tracking_error"] for kind, error in errors.items()},
     }

@@ -50,7 +50,7 @@ def baskets_on(engine: Engine, sides: Sequence[Side], day: date, until: date) ->
     """
     outcomes = [engine.replay(s.definition, max(day, until)).outcomes.get(day) for s in sides]
     reviewed = [outcome for outcome in outcomes if outcome]
-    pricing = {outcome.review.on.pricing for outcome in reviewed}
+    pricing = {outcome.priced_on for outcome in reviewed}
     if len(reviewed) == len(sides) and len(pricing) == 1:
         held = [Held(outcome.basket.held, proforma_weights(outcome)) for outcome in reviewed]
         return Baskets(day, pricing.pop(), True, held, outcomes)

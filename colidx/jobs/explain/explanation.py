@@ -7,7 +7,7 @@ import polars as pl
 
 from colidx.analysis.provenance import Summary, summary_of
 from colidx.analysis.reasons import reason, standing
-from colidx.analysis.review_notes import review_notes
+from colidx.analysis.review_notes import about_the_source, review_notes, status_of
 from colidx.analysis.review_tables import proforma_weights
 from colidx.analysis.wording import compared, figure
 from colidx.definition.entry import cited
@@ -15,6 +15,7 @@ from colidx.definition.screens import Screen
 from colidx.definition.values import percent
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
+from colidx.jobs.explain.cause import cause_of
 from colidx.jobs.explain.flip_wording import describe_changes, finite, flip_of
 from colidx.jobs.explain.needs import flips
 from colidx.jobs.explain.outsiders import why_barred, why_outside
@@ -38,20 +39,22 @@ def explanation_of(
         "other_lines": {
             listing.ids[n]: bool(outcome.basket.held[n]) for n in siblings.nonzero()[0]
         },
-        "kind": "reweighting" if review.reweighting else "reconstitution",
+        "kind": review.kind,
         "reference_date": review.scheduled.dates.reference,
         "effective_date": outcome.effective,
-        "status": review.scheduled.dates.status(replay.market.last_day),
+        "status": status_of(outcome),
+        **about_the_source(outcome),
         "in_index": held,
         "change": ("kept" if before else "added") if held else "deleted" if before else None,
-        "reason": barred if barred and not held else reason(outcome, line),
+        "reason": barred if barred and not (held or outcome.estimate) else reason(outcome, line),
         "universe": None if barred else _universe(review, replay, line),
         "screens": [] if barred else [_screen(review, *pair, line) for pair in rules],
         "rank": _rank(outcome, line),
         "weight": _weight(outcome, line) if held else None,
+        "cause": cause_of(outcome, line),
         "flip": flip_of(outcome, replay, line, barred),
     }
-    notes = review_notes(outcome, is_given=current is not None)
+    notes = review_notes(outcome, replay, is_given=current is not None)
     return summary_of(replay.definition, replay.market, body, notes, current)
 
 
@@ -145,6 +148,12 @@ def _rank(outcome: Outcome, line: int) -> Summary | None:
 def _weight(outcome: Outcome, line: int) -> Summary:
     review, rules = outcome.review, outcome.review.rules
     weight, target = float(proforma_weights(outcome)[line]), float(review["weight"][line])
+    if estimate := outcome.estimate:
+        ours = f"{estimate.weights_after[line]:.2%} against its {outcome.weights_after[line]:.2%}"
+        text = (
+            f"It weighs {weight:.2%} in the official basket. On {outcome.day}, we gave it {ours}."
+        )
+        return {"weight": weight, "uncapped_weight": None, "limited_by": None, "text": text}
     uncapped, limit = float(review["uncapped_weight"][line]), review["limited_by"][line]
     by = rules.weighting.by
     basis = by.measure.words if by.measure else by.text.replace("_", " ")

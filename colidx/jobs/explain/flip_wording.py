@@ -20,6 +20,10 @@ def finite(value: float) -> float | None:
 
 def flip_of(outcome: Outcome, replay: Replay, line: int, barred: str | None) -> Summary:
     review, held = outcome.review, bool(outcome.basket.held[line])
+    if outcome.estimate:
+        return {"text": "Nothing: the provider has given its basket.", "ways": []}
+    if not review.is_tested and line not in review.snapshot.exits:
+        return {"text": _what_data_it_needs(review, line), "ways": []}
     # Otherwise an event or the weighting had the last word, and the screens cannot undo it.
     by_selection = held == review["selected"][line] and not barred
     ways = ways_to_flip(review, line) if by_selection else []
@@ -33,6 +37,14 @@ def flip_of(outcome: Outcome, replay: Replay, line: int, barred: str | None) -> 
     elif held and by_selection and not ways and not _is_protected(review, line):
         text += " It stays for as long as it is in the universe."
     return {"text": text, "ways": [_way(review, line, way) for way in ways]}
+
+
+def _what_data_it_needs(review: Review, line: int) -> str:
+    needs, source = list(review.terms.lacking), review.snapshot.source
+    if not source.has_float(review.on.reference)[line]:
+        figure = "free_float" if source.has_shares(review.on.reference)[line] else "count"
+        needs.append(f"shares has no {figure} for it")
+    return f"It cannot be judged until the data is there: {'; and '.join(needs)}."
 
 
 def _is_protected(review: Review, line: int) -> bool:

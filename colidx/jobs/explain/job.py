@@ -1,5 +1,8 @@
 """One line at one review: replay the index up to it, find the line, and explain it."""
 
+from functools import partial
+
+from colidx.analysis.review_notes import headline
 from colidx.jobs.explain import view
 from colidx.jobs.explain.explanation import explanation_of
 from colidx.jobs.explain.lookup import find_line
@@ -11,4 +14,5 @@ from colidx.jobs.request import Request
 def run(request: Request, security: str, index: str, when: str | None) -> None:
     outcome, replay, current = replay_review(request, index, when)
     line = find_line(replay.market.lines, security, outcome.day)
-    report(request, explanation_of(outcome, replay, line, current), view.show)
+    summary, first = explanation_of(outcome, replay, line, current), headline(outcome)
+    report(request, summary, partial(view.show, headline=first), first)

@@ -17,8 +17,8 @@ def why_barred(review: Review, line: int) -> str | None:
     barred: str | None = review["_barred"][line]
     if review["_in_scope"][line]:
         return barred
-    if market.gone_on[line] <= review.on.pricing.toordinal():
-        return f"{market.exits[line].kind} on {market.exits[line].day}"
+    if action := review.snapshot.exits.get(line):
+        return f"{action.kind} on {action.day}"
     if not review.snapshot.listed[line]:
         return f"not yet listed on {day}"
     if np.isnan(market.price(day)[line]):

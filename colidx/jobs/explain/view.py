@@ -7,9 +7,9 @@ RESULTS = {"added": "is added", "kept": "stays in", "deleted": "is deleted", Non
 INDENT = " " * 8
 
 
-def show(summary: Summary) -> None:
+def show(summary: Summary, headline: str | None) -> None:
     ticker, name = summary["security_id"], summary["security_name"]
-    title(f"{summary['name']}: {summary['kind']} of {summary['effective_date']}", summary)
+    title(f"{summary['name']}: {summary['kind']} of {summary['effective_date']}", summary, headline)
     if summary["status"] != "final":
         say(f"Status: {summary['status']}, as the data has not reached the pricing date.")
     print()
@@ -22,10 +22,10 @@ def show(summary: Summary) -> None:
         print()
         say(summary["universe"]["text"])
     _screens(summary)
-    for part in ("rank", "weight"):
-        if summary[part]:
-            heading(part.title())
-            say(summary[part]["text"], "  ", "  ")
+    for name, parts in (("Rank", ["rank"]), ("Weight", ["weight", "cause"])):
+        if texts := [summary[part]["text"] for part in parts if summary[part]]:
+            heading(name)
+            say(" ".join(texts), "  ", "  ")
     heading("What would change the result")
     say(summary["flip"]["text"], "  ", "  ")
     for way in summary["flip"]["ways"]:

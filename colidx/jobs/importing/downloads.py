@@ -19,7 +19,7 @@ from colidx.tables.reading.files import read_grids
 from colidx.tables.reading.partitions import Folders, folders_of
 from colidx.tables.reading.sheet import MOST_REPEATS
 from colidx.tables.reading.words import COLUMN_NAMES
-from colidx.tables.schemas import ALL_TABLES, ORIGIN, PRICES, Table
+from colidx.tables.schemas import ALL_TABLES, HOLDINGS, ORIGIN, PRICES, Table
 from colidx.tables.validation import row_problems
 from colidx.vendors import bvc_bulletin
 from colidx.vendors.bvc_bulletin_sheets import SHEETS as BULLETIN_SHEETS
@@ -47,19 +47,22 @@ class Hints(NamedTuple):
     index_id: str | None
     table: str | None
     columns: list[str]
+    announced_on: date | None = None
 
 
 def downloads_in(
     paths: Sequence[Path], data: Path, hints: Hints, conventions: Conventions, keys_only: bool
 ) -> list[Download]:
-    security, day, index, table, columns = hints
+    security, day, index, table, columns, announced_on = hints
     if table and table not in ALL_TABLES:
         mend = suggest(table, ALL_TABLES)
         raise UsageError(Problem("--table", f"there is no table '{table}'", mend))
     conventions = conventions._replace(columns=tuple(map(_pair, columns)))
     given = conventions, security and security.strip(), day, index, ALL_TABLES.get(table or "")
     files = _files_in(paths, data)
-    return [Download(file, *given, folders, keys_only) for file, folders in files.items()]
+    return [
+        Download(file, *given, folders, keys_only, announced_on) for file, folders in files.items()
+    ]
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -136,6 +139,7 @@ def _read(download: Download, allow_adjusted: bool) -> list[Reading]:
         try:
             extract = recognise(grid, download)
             if not download.keys_only:
+                extract = _as_announced(extract, download.announced_on, grid.source)
                 extract = with_lines(_without_adjusted(extract, allow_adjusted))
         except UnknownLayoutError as error:
             unknown.append(error)
@@ -144,6 +148,20 @@ def _read(download: Download, allow_adjusted: bool) -> list[Reading]:
     if len(unknown) == len(readings):
         raise unknown[0]
     return readings
+
+
+def _as_announced(extract: Extract, day: date | None, source: str) -> Extract:
+    if day is None or (rows := extract.tables.get(HOLDINGS)) is None:
+        return extract
+    if (
+        "announced_on" in rows.columns
+        and (other := rows.filter(pl.col("announced_on") != day)).height
+    ):
+        message = f"says that it was announced on {other['announced_on'][0]}, not {day}"
+        raise ColidxError(Problem(source, message, "Leave out --announced, or correct the file."))
+    return extract._replace(
+        tables={**extract.tables, HOLDINGS: rows.with_columns(announced_on=day)}
+    )
 
 
 def _without_adjusted(extract: Extract, allow_adjusted: bool) -> Extract:

@@ -10,7 +10,7 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,7 @@ import polars as pl
 from colidx.display.console import print_json
 from colidx.errors import ColidxError, Problem, UsageError, raise_any
 from colidx.jobs.importing import view
+from colidx.jobs.importing.baskets import fund_conflicts, merge_baskets
 from colidx.jobs.importing.data_warnings import guard_notes
 from colidx.jobs.importing.describing import merge_securities
 from colidx.jobs.importing.downloads import Hints, Reading, by_table, downloads_in, read_all
@@ -28,6 +29,7 @@ from colidx.jobs.importing.merging import SOURCE, Merged, padded
 from colidx.jobs.importing.record import Record, Taken, as_read, only_lost, unread
 from colidx.jobs.importing.rejects import future_dates, repeated_sessions
 from colidx.jobs.importing.removing import remove
+from colidx.jobs.importing.soundness import require_sound
 from colidx.jobs.importing.spelling import Spelling, fold
 from colidx.jobs.importing.stated_changes import contradicted_closes
 from colidx.jobs.importing.template_files import template_files
@@ -82,6 +84,8 @@ def import_files(downloads: Sequence[Download], folder: Path, options: Options) 
     if not incoming and all(file.readings for file in files):
         reasons = [Problem(source, note) for source, extract in readings for note in extract.notes]
         raise ColidxError(*reasons or [Problem(readings[0].source, "has no rows to import")])
+    if downloads[0].announced_on and incoming and HOLDINGS not in incoming:
+        raise UsageError(Problem("--announced", "no file holds a basket", "Leave it out."))
     if not options.remove:
         raise_any(future_dates(incoming))
     conventions = downloads[0].conventions
@@ -138,11 +142,13 @@ def _import(
         merged = _merged(stored, before, incoming, spelling, options.replace)
     notes += [note for result in merged.values() for note in result.notes]
     if not options.replace:
-        _refuse_conflicts(merged)
+        _refuse_conflicts(merged, fund_conflicts(readings, before.get(HOLDINGS)))
 
     changed = [table for table, result in merged.items() if result.is_changed]
     after = before | {table: merged[table].rows for table in changed}
     spelt = {table: spelling.applied(table, rows) for table, rows in after.items()}
+    brought = {table: spelling.applied(table, rows) for table, rows in incoming.items()}
+    notes += require_sound(folder, spelt, brought, conventions)
     contents = {stored[table].target: _parquet(table, after[table]) for table in changed}
     if not options.remove:
         contents |= template_files(spelt, folder)
@@ -191,8 +197,14 @@ def _merged(
     merged = {
         table: merge_editions(table, before.get(table), rows, spelling, replace)
         for table, rows in incoming.items()
-        if table is not SECURITIES
+        if table not in (SECURITIES, HOLDINGS)
     }
+    if HOLDINGS in incoming:
+        prices = merged[PRICES].rows if PRICES in merged else padded(PRICES, before.get(PRICES))
+        last_day = prices.select(pl.col("date").max()).item()
+        baskets = before.get(HOLDINGS), incoming[HOLDINGS]
+        merged[HOLDINGS] = merge_baskets(*baskets, spelling, replace, last_day)
+    merged = {table: merged[table] for table in incoming if table in merged}
     after = before | {table: result.rows for table, result in merged.items()}
     if HOLDINGS in merged and not (rows := backdated(after)).equals(after[HOLDINGS]):
         merged[HOLDINGS] = merged[HOLDINGS]._replace(rows=rows, is_restated=True)
@@ -232,14 +244,15 @@ def _without_repeats(
     return prices.filter(~is_repeat), {source: repeats[day] for source, day in files.rows()}
 
 
-def _refuse_conflicts(merged: Mapping[Table, Merged]) -> None:
-    problems = []
+def _refuse_conflicts(merged: Mapping[Table, Merged], of_funds: Iterable[Problem]) -> None:
+    problems: list[Problem] = []
     for table, result in merged.items():
         if result.conflicts:
             message = (
                 f"{counted(max(result.replaced, 1), 'row')} in conflict, so nothing was imported"
             )
             mend = "Pass --replace to store the new values."
+            problems += of_funds if table is HOLDINGS else ()
             problems += [*result.conflicts, Problem(table.name, message, mend)]
     raise_any(problems)
 

@@ -95,6 +95,7 @@ def unread(download: Download, allow_adjusted: bool) -> Entry:
         "security": download.security,
         "date": download.day,
         "index": download.index_id,
+        "announced": download.announced_on,
         "table": download.table and download.table.name,
         "allow_adjusted": allow_adjusted,
     }

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from polars import col
 
+from colidx.analysis.official_gaps import far_from_official
 from colidx.definition.rules import Definition
 from colidx.errors import Problem, StaleDataError, UsageError
 from colidx.history.engine import Engine
@@ -63,6 +64,7 @@ def start_day(
     notes += fx.stale(needed, np.array([day.toordinal()]))
     what = f"the level in {currency}"
     levels = compute_levels(replay)
+    notes += far_from_official(replay, eve, eve)
     fx.rate(replay.currency, currency, levels.first, what)  # stops if there is none
     opening = Opening(
         day,

@@ -19,7 +19,7 @@ from colidx.tables.validation import folded
 # Tables of states, by the column that dates a row. One dated on the next session may change
 # the basket at its open.
 _STATES = {"securities": "date", "shares": "date", "holders": "date", "memberships": "from"}
-_DAILY = ("prices", "fx", "parameters", "holdings", "official_levels")
+_DAILY = ("prices", "fx", "parameters", "official_levels")
 _MENTIONS = ("prices", "shares", "dividends", "actions", "memberships", "holders", "holdings")
 
 
@@ -57,6 +57,10 @@ def _at_the_close(tables: Tables, evening: Evening) -> Tables:
         name: tables[name].filter((col(column) <= day).fill_null(True))
         for name, column in dated.items()
     }
+    # As for any command, a basket dated after all the data is known on its last day.
+    last_day = tables["prices"]["date"].max()
+    known_on = pl.coalesce("announced_on", pl.min_horizontal("date", pl.lit(last_day)))
+    frames["holdings"] = tables["holdings"].filter(known_on <= day)
     frames["memberships"] = frames["memberships"].with_columns(_unless_later("to", day))
     frames["dividends"] = (
         tables["dividends"]

@@ -9,7 +9,7 @@ import polars as pl
 from colidx.analysis.backtest import events_frame
 from colidx.analysis.data_warnings import findings_in, history_warnings
 from colidx.analysis.guards.finding import ROWS, Finding, without_rows
-from colidx.analysis.official_gaps import TOLERANCE_BP, Gaps, official_gaps
+from colidx.analysis.official_gaps import TOLERANCE_BP, Gaps, far_from_official, official_gaps
 from colidx.analysis.provenance import Summary, as_json, summary_of
 from colidx.analysis.rebalance import rebalance_of
 from colidx.arrays import Mask
@@ -201,8 +201,8 @@ def _night(outlook: _Outlook, closing: Position, evening: Evening, traded: float
         "warnings": [*warnings, *_gap_warning(official, day)],
         "errors": [str(problem) for problem in outlook.problems],
     }
-    in_full = [*levels.notes, *replay.live.notes, *history_warnings(replay, day, day, findings)]
-    in_full += outlook.notes
+    in_full = [*far_from_official(replay, day, day), *levels.notes, *replay.live.notes]
+    in_full += [*history_warnings(replay, day, day, findings), *outlook.notes]
     notes = list(map(without_rows, in_full))
     placed = tuple(dict.fromkeys(note for note in in_full if ROWS in note))
     own = summary_of(replay.definition, market, body, notes)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from colidx.analysis.provenance import Summary
 from colidx.definition.values import percent
 from colidx.display.console import print_table, say, say_more, title
 from colidx.display.figures import ABSENT, share, signed
@@ -41,9 +42,16 @@ def _row(run: IndexRun) -> tuple[str, ...]:
         f"{own['price_return']:,.2f}",
         signed(own["price_change"]),
         figures["effective_date"],
-        *(str(figures.get(key, ABSENT)) for key in ("added", "deleted")),
+        *(
+            str(figures.get(key, ABSENT)) if is_assessed(figures) else "n/t"
+            for key in ("added", "deleted")
+        ),
         run.result,
     )
+
+
+def is_assessed(summary: Summary) -> bool:
+    return bool(summary.get("screens_tested", True) or summary["source"] == "official")
 
 
 def _changes(night: Night) -> Iterator[str]:
@@ -52,6 +60,8 @@ def _changes(night: Night) -> Iterator[str]:
         what = " ".join(filter(None, (name, kind.replace("_", " "))))
         yield f"Before the open of {figures['next_session']}: {what}."
     yield from drift(night)
+    if not is_assessed(figures):
+        yield f"n/t: entries and exits on {figures['effective_date']} were not tested."
     if (turnover := night.tables.get("turnover")) is not None:
         when = f"{figures['effective_date']} ({figures['status']})"
         for label, change in (("In", "added"), ("Out", "deleted")):

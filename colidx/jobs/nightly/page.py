@@ -29,6 +29,12 @@ from colidx.version import __version__
 
 PAGE = "nightly.html"
 MOST_LINES = 12
+_OF_EARLIER_NIGHTS: dict[str, Any] = {
+    "official": None,
+    "settings": [],
+    "source": "rules",
+    "screens_tested": True,
+}
 
 
 def update(out: Path, session: date, runs: Sequence[IndexRun]) -> list[Problem]:
@@ -133,7 +139,7 @@ def _card(
         ahead = None  # the night on disk is not the one that it was taken from
     return {
         "index": index,
-        "night": {"official": None, "settings": []} | summary,  # earlier nights may lack them
+        "night": _OF_EARLIER_NIGHTS | summary,
         "is_behind": is_behind(night, session),
         "kinds": list(dict.fromkeys(alert.kind for alert in alerts)),
         "ahead": ahead and {"at_open": ahead.at_open, "steps": ahead.steps},

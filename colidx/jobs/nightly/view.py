@@ -172,6 +172,10 @@ def _review(night: Night) -> None:
         heading(f"Review of {figures['effective_date']}: not computed")
         return
     heading(f"Review of {figures['effective_date']}: {figures['status']} {figures['kind']}")
+    if figures["source"] == "official":
+        say(f"The official basket; our estimate was {share(figures['estimate_difference'])} off.")
+    elif not figures["screens_tested"]:
+        say("Entries and exits were not assessed, as the data is too short.")
     say(f"{figures['constituents']} lines; one-way turnover {share(figures['one_way_turnover'])}.")
     turnover = night.tables["turnover"]
     lists = {

@@ -43,7 +43,7 @@ class Margin(NamedTuple):
 
 
 def watch_list(outcome: Outcome | None) -> pl.DataFrame:
-    if outcome is None or outcome.review.reweighting:
+    if outcome is None or outcome.estimate or outcome.review.reweighting:
         return pl.DataFrame(schema=SCHEMA)
     listing, held = outcome.listing, outcome.basket.held
     margins = [*_screen_margins(outcome.review), *_rank_margins(outcome.review)]

@@ -27,7 +27,7 @@ def line_gauges(outcome: Outcome, proforma: pl.DataFrame) -> list[Gauge]:
     lines = review["_weighed"].nonzero()[0]
     limit, together = np.full((2, len(weights)), np.inf)
     room = np.full(len(lines), np.inf)
-    for rule in review.limits:
+    for rule in () if outcome.estimate else review.limits:
         if rule.own and not rule.bound.floor:
             group = rule.bound.group
             most, total = rule.bound.limit[group], rule.bound.totals(weights[lines])[group]

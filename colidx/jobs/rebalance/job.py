@@ -1,9 +1,11 @@
 """One review: replay the index up to it, write its tables and page, and show it."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from colidx.analysis.rebalance import Rebalance, rebalance_of
+from colidx.analysis.review_notes import headline
 from colidx.history.outcome import Outcome
 from colidx.jobs.inputs import replay_review
 from colidx.jobs.outputs import deliver
@@ -15,7 +17,8 @@ from colidx.jobs.request import Location, Request
 def run(request: Request, index: str, when: str | None) -> None:
     result, outcome = calculate(request, index, when)
     page = None if request.no_report else review_page(result, outcome)
-    deliver(request, result, view.show, Path(result.summary["index"], str(outcome.effective)), page)
+    folder, first = Path(result.summary["index"], str(outcome.effective)), headline(outcome)
+    deliver(request, result, partial(view.show, headline=first), folder, page, first)
 
 
 def calculate(

@@ -4,6 +4,7 @@ import math
 
 from colidx.analysis.reasons import ranked_by
 from colidx.analysis.rebalance import Rebalance
+from colidx.analysis.review_notes import headline
 from colidx.analysis.wording import figure
 from colidx.display.rendering import render
 from colidx.history.outcome import Outcome
@@ -17,7 +18,7 @@ MOST_ROWS = 100
 def review_page(result: Rebalance, outcome: Outcome) -> str:
     review, largest = outcome.review, result.proforma.head(MOST_ROWS)
     rules = review.rules
-    lines, groups = line_gauges(outcome, largest), group_gauges(outcome)
+    lines, groups = line_gauges(outcome, largest), [] if outcome.estimate else group_gauges(outcome)
     rows = largest["name", "change", "limited_by"].to_dicts()
     limits_sectors = any(limit.per == "sector" for limit in rules.capping)
     sectors = [] if limits_sectors else sector_gauges(result.proforma)
@@ -25,6 +26,7 @@ def review_page(result: Rebalance, outcome: Outcome) -> str:
         "jobs/rebalance/page.html",
         result.summary,
         rulebook=rules.rulebook,
+        headline=headline(outcome),
         most_rows=MOST_ROWS,
         had_basket=bool(outcome.held_before.any()),
         changes=_changes(result),
@@ -39,7 +41,7 @@ def review_page(result: Rebalance, outcome: Outcome) -> str:
         reserve=_reserve(result, outcome),
         sheet=sheet_table(result.sheet),
         near=NEAR,
-        near_misses=near_misses(outcome),
+        near_misses=near_misses(outcome.by_rules),
     )
 
 

@@ -13,13 +13,14 @@ from colidx.display.console import MOST_ROWS, heading, print_table, say, say_mor
 from colidx.display.figures import share, short
 
 
-def show(result: Rebalance) -> None:
+def show(result: Rebalance, headline: str | None) -> None:
     summary = result.summary
-    title(f"{summary['name']}: {summary['kind']} of {summary['effective_date']}", summary)
+    title(f"{summary['name']}: {summary['kind']} of {summary['effective_date']}", summary, headline)
     _dates(summary)
     _changes(result)
     _weights(result)
-    _reserve(result.reserve, summary["currency"])
+    if summary["screens_tested"]:
+        _reserve(result.reserve, summary["currency"])
     print()
     had_basket = (result.turnover["change"] != "added").any()
     turnover = share(summary["one_way_turnover"]) if had_basket else "none, as nothing was held"
@@ -39,6 +40,13 @@ def _dates(summary: Summary) -> None:
 
 def _changes(result: Rebalance) -> None:
     moves = result.turnover.filter(pl.col("change") != "kept")
+    if (
+        moves.is_empty()
+        and not result.summary["screens_tested"]
+        and result.summary["source"] == "rules"
+    ):
+        heading("Additions and deletions: not tested")
+        return
     if moves.is_empty() or (result.turnover["change"] == "added").all():
         heading("No additions or deletions" if moves.is_empty() else "Every line is new")
         return
@@ -46,14 +54,14 @@ def _changes(result: Rebalance) -> None:
     targets = dict(result.proforma.select("security_id", "weight").iter_rows())
     rows = [
         ("in" if change == "added" else "out", name, share(targets.get(name, before)), why)
-        for name, change, why, before, _ in moves.head(MOST_ROWS).iter_rows()
+        for name, change, why, before, *_ in moves.head(MOST_ROWS).iter_rows()
     ]
     print_table(("", "Line", "Weight", "Why"), rows, "llrw")
 
 
 def _weights(result: Rebalance) -> None:
     summary, proforma = result.summary, result.proforma
-    day = min(summary["pricing_date"], summary["as_of"])
+    day = summary["priced_on"]
     heading(f"Weights on {day}: {summary['constituents']} lines, {summary['companies']} companies")
     used = sum(
         proforma[c].fill_null("").str.len_chars().to_numpy().max()

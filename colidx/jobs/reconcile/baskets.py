@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 from colidx.arrays import Floats, Mask, divide, positions
+from colidx.history.holdings import SAME_BASKET
 from colidx.history.outcome import Official
-from colidx.history.replay import SAME_BASKET, Replay
+from colidx.history.replay import Replay
 from colidx.jobs.reconcile.causes import ANOTHER_FLOAT, CHANGED_BASKET, MISSED_SPLIT
 from colidx.jobs.reconcile.evidence import split_terms
 from colidx.market import anomalies

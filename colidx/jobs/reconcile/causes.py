@@ -17,7 +17,6 @@ from typing import NamedTuple
 import numpy as np
 
 from colidx.arrays import Floats, Mask, divide, positions
-from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 from colidx.jobs.reconcile.evidence import (
     ROUNDING,
@@ -216,7 +215,7 @@ class _Inquiry:
         effects = shares * self.moves.per_share[rows, line]
         gaps = self.unexplained[rows]
         is_same = np.abs(gaps - effects).sum() <= np.abs(gaps).sum() + ROUNDING * len(rows)
-        return isinstance(self.rebalancings.get(since), Outcome) and bool(is_same)
+        return self.rebalancings[since].source == "rules" and bool(is_same)
 
     def _fits(self, rows: list[int], line: int, shares: float) -> Mask:
         gaps: Floats = self.unexplained[rows]

@@ -28,7 +28,7 @@ def run(
     tolerance_bp, inputs = _basis_points(tolerance), load(request, index)
     definition, market = inputs.definitions[0], Market(inputs.tables)
     _require_official_figures(market, definition.id, request.data is None)
-    replay = Engine(market).history(definition)
+    replay = Engine(market, always_official=True).history(definition)
     result = reconciliation_of(replay, first, last, tolerance_bp, return_type)
     page = None if request.no_report else reconciliation_page(result, definition.latest.rulebook)
     deliver(request, result, view.show, Path(definition.id, "reconcile"), page)

@@ -5,8 +5,9 @@ from datetime import date
 
 import polars as pl
 
-from colidx.analysis.official_gaps import BP, Gaps, official_gaps
+from colidx.analysis.official_gaps import BP, Gaps, far_from_official, official_gaps
 from colidx.analysis.provenance import Summary, summary_of
+from colidx.analysis.review_notes import MORE_THAN_ALL
 from colidx.arrays import positions
 from colidx.errors import ColidxError, Problem
 from colidx.history.levels import compute_levels
@@ -89,7 +90,7 @@ def reconciliation_of(
         if gaps and other is not gaps and other.currency == gaps.currency
         if (count := other.days.filter(shown, is_past).height)
     ]
-    notes += [*levels.notes, *replay.live.notes]
+    notes += [*far_from_official(replay, first, last), *levels.notes, *replay.live.notes]
     summary = summary_of(replay.definition, replay.market, body, notes)
     return Reconciliation(days, baskets, floats, summary)
 
@@ -120,13 +121,13 @@ def _floats(replay: Replay, last: date) -> tuple[pl.DataFrame, list[str]]:
     """Those of the latest official basket, as rows of `shares`."""
     market, rows, notes = replay.market, [], []
     if baskets := [b for b in replay.measures.implied(replay.definition) if b.day <= last]:
-        day, floats, problem = baskets[-1]
+        record, day = baskets[-1], baskets[-1].day
         ids, shares = market.lines.on(day).ids, market.counts.shares(day)
-        rows = [(day, ids[n], shares[n], min(floats[n], 1.0)) for n in positions(floats > 0)]
-        if problem:
+        rows = [(day, ids[n], shares[n], record.floats[n]) for n in positions(record.is_held)]
+        if problem := record.problem:
             notes.append(f"No floats are implied: {problem.message}. {problem.mend}")
-        if (floats > 1.001).any():
-            names = some(ids[floats > 1.001], "line")
+        if (over := record.ratios > MORE_THAN_ALL).any():
+            names = some(ids[over], "line")
             notes.append(f"The float is cut to 100% for {names}: check the share count.")
     frame = pl.DataFrame(rows, {"date": pl.Date, **_FLOATS}, orient="row")
     return frame.sort("security_id"), notes

@@ -1,7 +1,9 @@
 """A fund's orders: replay the index up to a review, size the orders, write and show them."""
 
+from functools import partial
 from pathlib import Path
 
+from colidx.analysis.review_notes import headline
 from colidx.jobs.inputs import replay_review
 from colidx.jobs.outputs import deliver
 from colidx.jobs.request import Request
@@ -14,4 +16,5 @@ def run(request: Request, index: str, when: str | None, aum: str, participation:
     outcome, replay, current = replay_review(request, index, when)
     result = trades_of(outcome, replay, size, pace, current)
     folder = Path(replay.definition.id, "trades", str(outcome.effective))
-    deliver(request, result, view.show, folder, page=None)
+    first = headline(outcome)
+    deliver(request, result, partial(view.show, headline=first), folder, None, first)

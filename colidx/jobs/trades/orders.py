@@ -11,7 +11,7 @@ import polars as pl
 
 from colidx.analysis.data_warnings import review_warnings
 from colidx.analysis.provenance import Summary, summary_of
-from colidx.analysis.review_notes import review_notes
+from colidx.analysis.review_notes import about_the_source, review_notes, status_of
 from colidx.analysis.review_tables import frame_of
 from colidx.arrays import Floats, Mask, divide, known
 from colidx.definition.measure_names import Measure
@@ -112,7 +112,8 @@ def trades_of(
     ).sort("days", pl.col("value").abs(), "security_id", descending=[True, True, False])
     body = {
         "effective_date": outcome.effective,
-        "status": outcome.review.scheduled.dates.status(market.last_day),
+        "status": status_of(outcome),
+        **about_the_source(outcome),
         "as_of": day,
         "aum": size,
         "participation": participation,
@@ -124,10 +125,12 @@ def trades_of(
         "longest_days": frame["days"].max(),
         "obstacles": dict(frame.select("security_id", "obstacle").drop_nulls().iter_rows()),
     }
-    notes = _notes(outcome, aum, size, currency) + review_notes(outcome, current is not None)
+    notes = _notes(outcome, aum, size, currency) + review_notes(
+        outcome, replay, current is not None
+    )
     if add_months(day, -ADVT.months) + DAY < market.first_day:
         notes.append(f"Prices start on {market.first_day}, so the {ADVT.words} covers less.")
-    if current is not None:
+    if current is not None and not outcome.estimate:
         notes.append(
             "The current basket also stands for the index's incumbents, so the target may differ "
             "from the one that the replay gives."

@@ -8,9 +8,13 @@ from colidx.display.figures import ABSENT, share
 from colidx.jobs.trades.orders import ADVT, Trades
 
 
-def show(result: Trades) -> None:
+def show(result: Trades, headline: str | None) -> None:
     summary, currency = result.summary, result.summary["currency"]
-    title(f"{summary['name']}: trades for the review of {summary['effective_date']}", summary)
+    title(
+        f"{summary['name']}: trades for the review of {summary['effective_date']}",
+        summary,
+        headline,
+    )
     say(
         f"A fund of {currency} {in_words(summary['aum'], 6)}, at the closes of {summary['as_of']}. "
         f"Days are at {percent(summary['participation'])} of {ADVT.words}."

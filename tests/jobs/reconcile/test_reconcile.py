@@ -149,6 +149,8 @@ def test_a_wrong_float_shows_in_the_days_after_a_review(reconcile):
 
 def test_a_wrong_float_shows_in_the_next_basket_and_floats_mends_it(reconcile, cli):
     toy = basket(market("2022-03-25").shares("B", "2022-02-10", 1000, 0.7), REVIEW, **FLOATS)
+    for row in toy.rows["holdings"][-len(FLOATS) :]:  # or it would only repeat the one held
+        row["announced_on"] = day(REVIEW)
     assert "a float of 40.0% for our 70.0%" in " ".join(reconcile(toy).out.split())
     assert (causes("baskets"), causes()) == ([(REVIEW, "B", "another float")], [])
     values = {n: f * toy.quotes[n][day(REVIEW)][0] for n, f in FLOATS.items()}
