@@ -12,7 +12,6 @@ from colidx.market.holdings import common_ratio
 from colidx.review.basket import Basket
 
 STILL = 1e-9  # relative: a smaller change is rounding
-ROUNDED = 1e-6  # and so is one this small against the other lines, in an official basket
 
 
 def causes(outcome: Outcome) -> Labels:
@@ -21,13 +20,16 @@ def causes(outcome: Outcome) -> Labels:
     growth = np.where(before & after, divide(outcome.weights_after, outcome.weights_before), np.nan)
     found = np.full(len(after), None, object)
     moves = np.abs(growth - 1) > STILL
-    found[moves] = (_official(growth) if outcome.estimate else _by_rules(outcome, growth))[moves]
+    rounding = outcome.rounding
+    found[moves] = (
+        _by_rules(outcome, growth) if rounding is None else _official(growth, rounding)
+    )[moves]
     found[after & ~before], found[before & ~after] = "added", "deleted"
     return found
 
 
-def _official(growth: Floats) -> Labels:
-    _, makes_room = common_ratio(growth, np.full(len(growth), ROUNDED))
+def _official(growth: Floats, rounding: Floats) -> Labels:
+    _, makes_room = common_ratio(growth, rounding)
     return np.where(makes_room & (makes_room.sum() > 1), "others", "official").astype(object)
 
 

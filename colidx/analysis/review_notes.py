@@ -120,12 +120,12 @@ def _coming_actions(outcome: Outcome) -> Iterator[str]:
 
 
 def _late_events(outcome: Outcome) -> Iterator[str]:
-    ids = outcome.listing.ids
+    ids, since = outcome.listing.ids, "announcement" if outcome.estimate else "pricing date"
     for day, line, kind, detail, *_ in outcome.changes:
         if kind not in _SILENT:
             yield (
                 f"The new basket takes in the {kind.replace('_', ' ')} of {day}, after the "
-                f"pricing date: {ids[line] + ', ' if line >= 0 else ''}{detail}."
+                f"{since}: {ids[line] + ', ' if line >= 0 else ''}{detail}."
             )
 
 

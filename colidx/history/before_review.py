@@ -33,6 +33,10 @@ def waiting_to_return(
         months = then.rules.selection.reentry_months
         if months and scheduled.month < (free := month_start(then.month, months)):
             deleted = outcome.held_before & ~listing.with_siblings(outcome.basket.held)
+            deleted = listing.with_siblings(deleted)
+            for succession in market.successions:
+                if succession.day > outcome.effective:
+                    deleted[succession.line] |= deleted[succession.targets].any()
             lines = listing.with_siblings(deleted) & ~listing.with_siblings(held)
             why = f"deleted on {outcome.effective}, and cannot return before {free:%Y-%m}"
             waiting |= dict.fromkeys(positions(lines), why + cited(then.rules.selection))

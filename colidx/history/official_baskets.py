@@ -1,5 +1,6 @@
 """The official baskets that a replay follows, and what each does to the baskets of the rules."""
 
+from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 
@@ -28,7 +29,7 @@ class OfficialBaskets:
         self._currency = schedule.definition.latest.currency
         self._all = by_session(market, schedule.definition.id, schedule.calendar)
         self.followed: dict[date, OfficialBasket] = {}
-        self.waiting: dict[date, Waiting] = {}  # those announced by weight, until they take effect
+        self.waiting: dict[date, Waiting] = {}  # those announced ahead, until they take effect
         self.notes: list[str] = []
 
     def follow_all(self, start: Start, until: date) -> None:
@@ -48,12 +49,17 @@ class OfficialBaskets:
         if (basket := self._all.get(day)) and min(basket.known_on, day) <= self._market.last_day:
             self.followed[day] = basket
 
-    def announced_by_weight(self) -> dict[date, list[date]]:
-        """The days on which baskets take effect, by the session that prices their weights."""
-        days: dict[date, list[date]] = {}
+    def announced_ahead(self) -> dict[date, list[date]]:
+        """The days of the baskets that must meet later events, by the session that prices them.
+
+        They are those given by weight, and any that still lists a line that then leaves.
+        """
+        market, days = self._market, defaultdict[date, list[date]](list)
         for day, basket in self.followed.items():
-            if basket.is_by_weight and (priced := self._priced_on(day)) < day:
-                days.setdefault(priced, []).append(day)
+            if (priced := self._priced_on(day)) < day:
+                lines = market.lines.locate(basket.rows["security_id"], basket.dated)
+                leaves = any(action.line in lines for action in market.exits_between(priced, day))
+                days[priced] += [day] if basket.is_by_weight or leaves else []
         return days
 
     def read(self, day: date, on: date) -> Given:
@@ -66,9 +72,9 @@ class OfficialBaskets:
         rows = basket.rows
         if on < day and not basket.is_by_weight:  # they are in shares of the day they take effect
             lines = market.lines.locate(rows["security_id"], basket.dated)
-            splits = market.counts.split.since(on, day)[lines]
-            leaving = [action.line for action in market.coming_exits(day)]
-            rows = rows.with_columns(rows["index_shares"] / splits).filter(~np.isin(lines, leaving))
+            rows = rows.with_columns(
+                rows["index_shares"] / market.counts.split.since(on, day)[lines]
+            )
         return read_given(market, rows, on, self._currency, OFFICIAL)
 
     def repeats(self, day: date, held: Basket | None) -> bool:
@@ -91,7 +97,7 @@ class OfficialBaskets:
     def in_place_of(self, estimate: Outcome, basket: Basket, notes: list[str]) -> Outcome:
         """A review's outcome with the provider's basket, priced on the day that it became known."""
         market, effective, day = self._market, estimate.effective, estimate.day
-        priced_on = self._priced_on(effective)
+        official, priced_on = self.followed[effective], self._priced_on(effective)
         if waiting := self.waiting.pop(effective, None):
             prices, changes = waiting.prices, waiting.book.changes
         else:
@@ -108,7 +114,8 @@ class OfficialBaskets:
             notes=[*notes, *estimate.notes],
             priced_on=priced_on,
             estimate=estimate,
-            announced_on=self.followed[effective].announced_on,
+            announced_on=official.announced_on,
+            rounding=market.official_index_shares(official, day, self._currency)[1],
         )
 
     def _priced_on(self, day: date) -> date:

@@ -48,6 +48,7 @@ class Outcome(Rebalancing):
     before: Basket | None  # None if it was given, so that its counts and floats are not known
     estimate: "Outcome | None" = None  # what the rules gave, if the basket is the provider's
     announced_on: date | None = None
+    rounding: Floats | None = None  # of the provider's figures, relative to each
 
     @property
     def source(self) -> str:

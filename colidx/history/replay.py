@@ -105,7 +105,7 @@ class Replay:
     ) -> None:
         """With `current`, that is the basket before the only review, in place of a history."""
         self._current, official = current, self._choose_official_baskets()
-        announced, by_pricing = official.announced_by_weight(), defaultdict(list)
+        announced, by_pricing = official.announced_ahead(), defaultdict(list)
         for scheduled in self.reviews:
             by_pricing[self.start.pricing_date(scheduled)].append(scheduled)
         start = min([*by_pricing, *official.followed, *announced, self.end])
@@ -335,7 +335,7 @@ class Replay:
         return Position(day, self.live.basket.copy(), prices, rates, self.live.divisor, changes)
 
     def _announce(self, effective: date, day: date) -> None:
-        """Turn announced weights into index shares, at the closes of the day they became known."""
+        """Set an announced basket at the closes of the day on which it became known."""
         given = self._official.read(effective, on=day)
         waiting = Waiting(self._as_basket(given, day, self.live.basket), self.market.price(day))
         waiting.book.notes += given.notes

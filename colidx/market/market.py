@@ -10,7 +10,7 @@ from functools import cached_property, reduce
 import numpy as np
 import polars as pl
 
-from colidx.arrays import ALWAYS, NEVER, Floats, Ints, Mask, divide, positions
+from colidx.arrays import ALWAYS, NEVER, Floats, Ints, Mask, divide, known, positions
 from colidx.definition.rules import Rules
 from colidx.errors import raise_any
 from colidx.market.actions import Action, read_actions, suspensions_in
@@ -63,6 +63,7 @@ class Market:
         self.counts = Counts(tables["shares"], self.lines, self.actions)
         self.successions = self._hand_down_the_past()
         self.exits = {a.line: a for a in reversed(self.actions) if a.kind in EXITS}
+        self._exits = [a for a in self.actions if a.kind in EXITS and a.effect != "void"]
         self.spin_offs = [action for action in self.actions if action.effect == "spin_off"]
         self.distributions = [a for a in self.actions if a.effect == "distribution"]
         self._rates: dict[tuple[date, str], Floats] = {}
@@ -172,15 +173,17 @@ class Market:
         """Whether it is a conversion or a reorganisation, which passes a holding on."""
         return action.effect == "reorganisation" or self.is_conversion(action)
 
-    def coming_exits(self, until: date) -> list[Action]:
-        """The exits after the data that are known by its last day, in the order that they apply."""
+    def exits_between(self, after: date, until: date) -> list[Action]:
+        """Those known by the data's last day, in the order in which they apply."""
         return [
             action
-            for action in self.actions
-            if action.kind in EXITS and action.effect != "void"
-            if self.last_day < action.day <= until
-            if (action.announced_on or self.last_day) <= self.last_day
+            for action in self._exits
+            if after < action.day <= until
+            if min(action.announced_on or self.last_day, action.day) <= self.last_day
         ]
+
+    def coming_exits(self, until: date) -> list[Action]:
+        return self.exits_between(self.last_day, until)
 
     def first_close(self, line: int) -> date | None:
         closes = self.has_close[:, line]
@@ -217,15 +220,20 @@ class Market:
         self, basket: OfficialBasket, day: date, currency: str
     ) -> tuple[Floats, Floats]:
         """On any scale, in shares of a day, and NaN outside the basket; and their rounding."""
-        figures, rows, priced = np.full(self.size, np.nan), basket.rows, basket.known_on
+        figures, rows, known_on = np.full(self.size, np.nan), basket.rows, basket.known_on
         lines = self.lines.locate(rows["security_id"], basket.dated)
         figures[lines] = rows["weight" if basket.is_by_weight else "index_shares"].to_numpy()
-        figures[~(figures > 0) | (self.gone_on <= day.toordinal())] = np.nan
+        figures[~(figures > 0)] = np.nan
         rounding, issued = rounding_of(figures, basket.is_by_weight), self.counts.issued
-        if not basket.is_by_weight:
-            return figures * issued.since(basket.dated, day), rounding
-        prices = self.price(priced) * self.rates(priced, currency)
-        return divide(figures, prices) * issued.since(priced, day), rounding
+        if basket.is_by_weight:
+            figures = divide(figures, self.price(known_on) * self.rates(known_on, currency))
+        figures *= issued.since(known_on if basket.is_by_weight else basket.dated, day)
+        for merger in self.exits_between(known_on, day):  # an announced basket may predate it
+            if merger.ratio > 0 and (figures[merger.other] > 0 or self.passes_on(merger)):
+                since = issued.since(merger.day, day)[merger.other]
+                received = known(figures[[merger.line, merger.other]]) @ [merger.ratio * since, 1]
+                figures[merger.other] = received or np.nan
+        return np.where(self.gone_on <= day.toordinal(), np.nan, figures), rounding
 
     def official_levels(self, index: str, currency: str) -> pl.DataFrame:
         """In order of date. `currency` is the index's own, for the rows that name none."""

@@ -109,7 +109,10 @@ class _Reader:
         if not np.array_equal(stands, index_shares > 0):  # limits show best in a new basket
             values = index_shares * market.price(day) * market.rates(day, rules.currency)
             self._bound = bound_lines(market, rules, day, values)
-        afresh = divide(index_shares, market.counts.shares(day))
+        # Announced weights go with the counts that were known then.
+        counted = min(basket.known_on, day) if basket.is_by_weight else day
+        counts = market.counts.shares(day, known_on=counted)
+        afresh = divide(index_shares, np.where(np.isnan(counts), market.counts.shares(day), counts))
         free, grid = np.where(self._bound, np.nan, afresh), grid_of(rules.float)
         if self._scale and _is_most(stands & seen.is_held, moves[seen.is_held] > 0, common):
             scale = self._scale / common
@@ -121,8 +124,10 @@ class _Reader:
             )
             stands = np.abs(as_before * scale / seen.ratios - 1) <= tolerance
         is_read = (free * scale > 0) & ~(stands & seen.is_held)
-        counted_on = np.where(stands & ~is_read, seen.counted_on, today)
-        self._unscaled = np.where(counted_on == today, afresh, as_before)
+        is_kept = stands & ~is_read
+        counted_on = np.where(np.isnan(counts), today, counted.toordinal())
+        counted_on = np.where(is_kept, seen.counted_on, counted_on)
+        self._unscaled = np.where(is_kept, as_before, afresh)
         self._scale, self._rounding = scale, rounding
         earlier = np.where(seen.is_held, seen.ratios, market.counts.free_float.at(day))
         self.seen = Implied(

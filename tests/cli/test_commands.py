@@ -19,9 +19,9 @@ from tests.toy import Toy, by_id, define, sessions
 
 COLUMNS = {
     "proforma": "index effective_date security_id company_id name sector change price fx shares "
-    "float_factor capping_factor index_shares uncapped_weight weight limited_by",
+    "float_factor capping_factor index_shares uncapped_weight weight limited_by source",
     "reserve": "rank security_id company_id name measure value",
-    "turnover": "security_id change reason weight_before weight_after",
+    "turnover": "security_id change reason weight_before weight_after cause",
     "sheet": "security_id company_id name sector constituent float_cap float_source eligible "
     "rank selected selected_by uncapped_weight weight limited_by index_shares",
     "audit": "security_id stage rule measure value threshold passed comparison currency detail",

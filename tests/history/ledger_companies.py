@@ -80,6 +80,7 @@ class CompanyBasket(Book):
         self.tape, self.rules = tape, rules
         self.held = {line: Holding(each, tape.floating(line)) for line, each in units.items()}
         self.parts = {}  # of each held line's company, this morning
+        self.carried = Counter()  # float shares of a new line that a held line already stood for
 
     def worth(self):
         return sum(held.units * self.tape.value(line) for line, held in self.held.items())
@@ -99,10 +100,10 @@ class CompanyBasket(Book):
         for line, held in self.held.items():
             if self.rules.follows and self.rules.by_company and line in self.parts:
                 held.units = self.parts[line] * self.company_cap(line) / self.tape.value(line)
-            elif self.rules.follows and not self.rules.by_company:
-                held.units *= self.tape.floating(line) / held.floating
+            elif self.rules.follows:
+                held.units *= self.tape.floating(line) / (held.floating + self.carried[line])
             held.floating = self.tape.floating(line)
-        self.parts = {}
+        self.parts, self.carried = {}, Counter()
 
     def multiply(self, line, ratio):
         if held := self.held.get(line):
@@ -116,12 +117,17 @@ class CompanyBasket(Book):
         self.held.pop(event.line, None)
 
     def exchange(self, event):
+        tape, is_new = self.tape, event.kind == "reorganisation"
         if old := self.held.pop(event.line, None):
-            new = self.held.setdefault(event.other, Holding(0, self.tape.floating(event.other)))
+            new = self.held.setdefault(
+                event.other, Holding(0, 0 if is_new else tape.floating(event.other))
+            )
             new.units += old.units * event.ratio
             new.floating += old.floating * event.ratio
-            if event.kind == "conversion":
+            if not is_new:
                 self.parts[event.other] = self.parts[event.line]
+        elif self.rules.by_company and tape.company(event.line) in map(tape.company, self.parts):
+            self.carried[event.other] += tape.floating(event.line) * event.ratio
 
 
 class CompanyLedger:
@@ -219,6 +225,11 @@ class CompanyAuthor(Author):
         days = (day for day in self.story.days if since < day < self.today)
         stated = {event.line for day in days for event in of_kind(self.story.events[day], "row")}
         return self._are_grown(*lines) and not stated & {*lines}
+
+    def _exit(self, line, other):
+        """Not beside rights: the holder trades once a morning, and the index after each event."""
+        if not of_kind(self.events, "rights"):
+            super()._exit(line, other)
 
     def _conversion(self, line, other):
         for sibling in self._siblings(line)[:1]:

@@ -7,7 +7,8 @@ from pytest import approx
 
 import colidx
 from tests.history.ledger_companies import CompanyAuthor, CompanyLedger, Rules
-from tests.toy import define
+from tests.history.stories import LAST
+from tests.toy import define, sessions
 
 SEEDS = 4
 RULES = {
@@ -39,7 +40,8 @@ def test_the_levels_are_those_of_a_holder_of_whole_companies(tmp_path, name, see
 @pytest.mark.parametrize("name", RULES)
 def test_nobody_gains_or_loses_when_a_company_only_changes_its_lines(tmp_path, name):
     story = CompanyAuthor(name, noise=0).write()
-    assert list(levels_of(tmp_path, RULES[name], story).values()) == approx([1000] * 134, rel=1e-12)
+    levels = list(levels_of(tmp_path, RULES[name], story).values())
+    assert levels == approx([1000] * len(sessions("2022-03-18", LAST)), rel=1e-12)
 
 
 def test_the_markets_draw_each_event_for_a_held_line_and_for_a_carried_one():

@@ -86,12 +86,7 @@ def test_appendix_i(engine):
     assert (
         sum(round(advt[name] / 1000) == printed for name, (printed, _) in APPENDIX_I.items()) == 12
     )
-    # The table holds BOGOTA below its own limit of 3.48%, which leaves more for four other banks.
-    banks = {"PFDAVVNDA", "CORFICOLCF", "PFAVAL", "GRUPOSURA"}
-    assert weights.pop("BOGOTA") == 3.48
-    for name, weight in weights.items():
-        gap = round(APPENDIX_I[name][1] - weight, 2)
-        assert 0 < gap <= 0.14 if name in banks else gap == 0
+    assert weights == {name: printed for name, (_, printed) in APPENDIX_I.items()}
 
 
 def test_appendix_ii_baskets(engine):

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from colidx.errors import ColidxError
-from tests.rulebooks.msci_market import Market
+from tests.rulebooks.msci_market import IMI, Market, rungs
 from tests.rulebooks.readings import events, held, level, notes, weights
 
 INDEX = "msci-all-colombia-capped"
@@ -75,3 +75,16 @@ def test_a_drift_past_the_limit_is_capped_only_at_the_next_quarterly_review():
     assert level(history, "2022-12-20") == approx(800 + 200 * 4)  # A is now half the index
     assert events(history) == []
     assert held(history, "2023-02-28")["A"] == approx(0.225)
+
+
+@pytest.mark.parametrize(("cap", "weight"), [(60_000, 0.225), (1000, 1 / 31)])
+def test_an_early_addition_that_would_break_25_50_has_the_index_capped_again(cap, weight):
+    market = Market("2023-01-31", **dict.fromkeys(rungs(30), 1000)).stock(
+        "NEW", cap, since="2023-01-10"
+    )
+    for name in rungs(30):
+        market.member(IMI, name)
+    market.member(IMI, "NEW", since="2023-01-24").price("NEW", "2023-01-26", 900)
+    history = market.history("msci-all-colombia-capped")
+    assert level(history, "2023-01-31") == approx(1000 * (1 - weight / 10))
+    assert ("recap" in history.events["kind"]) == (weight == 0.225)

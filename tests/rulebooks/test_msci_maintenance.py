@@ -5,6 +5,7 @@ from pytest import approx
 
 from tests.rulebooks.msci_market import ACWI, IMI, NO_FILL, Market, ladder, rungs
 from tests.rulebooks.readings import dates, events, held, in_proportion, level, members, weights
+from tests.toy import sessions
 
 INDEX = "msci-all-colombia"
 
@@ -154,10 +155,43 @@ def test_4_3_a_corporate_event_deletes_at_once_with_no_replacement(kind, terms, 
     assert level(history, "2022-12-15") == approx(after)
 
 
-def test_4_3_a_suspension_deletes_nothing():
-    market = Market("2023-02-28", A=1000, HALTED=1000).idle("HALTED", "2022-12-01")
-    history = history_of(market.action("HALTED", "2022-12-01", "suspension"))
-    assert held(history, "2023-02-28") == approx({"A": 0.5, "HALTED": 0.5})
+def halted(**row):
+    market = Market("2023-02-28", A=3000, HALTED=1000).idle("HALTED", "2022-12-01")
+    return market.action("HALTED", "2022-12-01", "suspension", **row)
+
+
+FIFTY_FIRST = sessions("2022-12-01", "2023-02-28")[50]
+
+
+@pytest.mark.parametrize("index", [INDEX, "msci-colombia-local-listed"])
+def test_4_3_a_suspension_of_fifty_sessions_deletes_a_line_at_its_rows_price(index):
+    history = halted(price=400).history(index, NO_FILL * (index == INDEX))
+    assert (str(FIFTY_FIRST), "HALTED", "deletion") in events(history)
+    assert level(history, "2023-02-28") == approx(750 + 250 * 0.4)
+
+
+def test_4_3_a_halt_for_a_corporate_action_deletes_nothing():
+    history = history_of(halted(reason="corporate_action"))
+    assert held(history, "2023-02-28") == approx({"A": 0.75, "HALTED": 0.25})
+
+
+@pytest.mark.parametrize(
+    ("last_day", "others_stay", "end"),
+    [
+        ("2023-01-20", True, 1000),
+        ("2023-01-20", False, 950),  # the whole list ends
+        ("2022-12-07", True, 950),  # five sessions after November's review
+        ("2022-12-09", True, 1000),  # six
+    ],
+)
+def test_4_3_a_line_that_leaves_the_acwi_imi_between_reviews_is_deleted(last_day, others_stay, end):
+    market = Market("2023-02-28", A=3000, GONE=1000).price("GONE", "2023-01-24", 800)
+    market.member(ACWI, "GONE", until=last_day).member(
+        ACWI, "A", until=None if others_stay else last_day
+    )
+    history = history_of(market)
+    assert level(history, "2023-02-28") == approx(end)
+    assert ("GONE" in held(history, "2023-02-28")) == (end == 950)
 
 
 def test_4_3_only_a_line_that_joins_the_colombia_imi_is_added_between_reviews():

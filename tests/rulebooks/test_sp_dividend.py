@@ -178,13 +178,23 @@ def test_weights_seven_lines_meet_15_percent_and_six_raise_it():
     assert "rises to 16.6" in notes(six)
 
 
-def test_weights_medians_of_zero_drop_the_liquidity_limit():
+def test_weights_a_median_of_zero_gets_nothing_even_if_the_limit_is_dropped():
     market = Market("ABCDEF")
     for name in "XY":
         market.stock(name).pays(name).idle(name, "2021-10-01", "2022-02-28")
     review = market.review()  # at any multiple, only six lines could have a weight
-    assert weights(review) == approx(equal("ABCDEFXY"))
+    assert weights(review) == approx(equal("ABCDEF"))
     assert "is dropped" in notes(review)
+
+
+def test_a_yearly_payer_whose_ex_date_drifts_across_31_march_is_in():
+    """Two of the five spans hold two dividends each, and two hold none."""
+    market = Market()
+    for ex_date in ("2017-04-03", "2018-03-27", "2019-04-02", "2020-03-30", "2021-04-05"):
+        market.dividend("K", ex_date, 50)
+    assert "K" in members(market.review())
+    by_spans = colidx.rebalance(INDEX, "2022-04", market.frames(), settings=["dividend_years="])
+    assert "K" not in members(by_spans)
 
 
 def test_types_special_dividends_neither_qualify_nor_weigh():

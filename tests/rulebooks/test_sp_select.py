@@ -188,10 +188,10 @@ def test_the_basket_falls_in_steps_of_one_billion(toy):
     assert "from 60 billion to 55 billion" in review(STANDING, toy).summary["notes"][0]
 
 
-def test_the_proposed_liquidity_limit_is_three_times_the_lines_own_share(toy):
+def test_the_proposed_liquidity_limit_is_three_times_the_companys_share(toy):
     add(toy, "X", advt_millions=1000)
     add(toy, "XPF", 1, 900, company_id="X")
-    assert by_id(review(PROPOSED, toy).proforma, "weight")["X"] == approx(3 * 1000 / 141_000)
+    assert by_id(review(PROPOSED, toy).proforma, "weight")["X"] == approx(3 * 1900 / 141_900)
 
 
 def test_the_multiple_rises_in_halves(toy):
@@ -266,3 +266,54 @@ def test_the_dollar_thresholds_of_2016_use_the_reference_dates_rate():
     )
     add(add(toy, "X", 600), "Y", 599.9)  # USD 200 million, and just under
     assert extras(review(STANDING, toy, when="2016-09")) == {"X"}
+
+
+@pytest.mark.parametrize(("month", "limit"), [("2025-03", 0.15), ("2025-09", 0.2)])
+def test_from_september_2025_the_limit_is_20_percent_and_needs_no_list(month, limit):
+    toy = add(market(first="2024-02-01", last="2025-09-19"), "BIG", 9000, 60_000)
+    add(toy, "FUND", listed=False, type="reit", sector="Property")
+    weights = by_id(review(STANDING, toy, when=month).proforma, "weight")
+    assert (weights["BIG"], "FUND" in weights) == (approx(limit), month == "2025-09")
+
+
+def test_a_file_that_extends_select_keeps_its_own_limit_after_september_2025(tmp_path):
+    own = tmp_path / "own.yaml"
+    own.write_text(f"extends: {STANDING}\nselection: {{reentry_months: 6}}\n")
+    assert load_definition(own).latest.selection.reentry_months == 6
+    limits = (
+        "[{per: company, max: 10%}, {per: line, liquidity: advt_3m, basket: 1, relax: {step: 1}}]"
+    )
+    own.write_text(f"extends: {STANDING}\ncapping: {limits}\n")
+    latest = load_definition(own).latest
+    assert (latest.capping[0].max, latest.selection.reentry_months) == (0.1, 12)
+
+
+@pytest.mark.parametrize(
+    ("since", "until", "is_in"),
+    [
+        ("2025-02-01", "2025-02-28", [False, True, True, True]),
+        ("2025-08-01", "2025-08-31", [True, False, False, True]),
+    ],
+)
+def test_a_company_deleted_from_september_2025_waits_a_year(since, until, is_in):
+    """It is too small at one review alone. In March 2026 even a short index does not take it."""
+    toy = add(market(first="2023-08-01", last="2026-09-18"), "BACK").price(
+        "BACK", since, 100, until
+    )
+    add(toy, "BACKPF", 1, company_id="BACK")
+    if not is_in[2]:
+        toy.action("C01", "2025-12-01", "delisting")
+    held = colidx.backtest(STANDING, toy.frames()).constituents.filter(
+        pl.col("security_id").str.starts_with("BACK")
+    )
+    months = {f"{effective:%Y-%m}" for effective in held["effective_date"]}
+    assert [m in months for m in ("2025-03", "2025-09", "2026-03", "2026-09")] == is_in
+
+
+def test_a_deleted_company_cannot_return_as_a_new_line():
+    toy = add(market(first="2023-08-01", last="2026-03-20"), "OLD")
+    toy.price("OLD", "2025-08-01", 100, "2025-08-31").idle("OLD", "2025-11-04")
+    add(toy, "NEW", since="2025-11-04").action(
+        "OLD", "2025-11-04", "merger", other_id="NEW", ratio=1
+    )
+    assert set(review(STANDING, toy, None, "2026-03").proforma["security_id"]) == set(NAMES)

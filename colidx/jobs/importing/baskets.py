@@ -36,12 +36,33 @@ def merge_baskets(
         held if ORIGIN in held.columns else held.with_columns(pl.lit(None, pl.String).alias(ORIGIN))
     )
     new, notes = _dated_by_the_data(spelling.applied(HOLDINGS, incoming), held, last_day, replace)
-    is_outranked = _among(new, held.filter(_IS_ANNOUNCED)) & new[ORIGIN].is_not_null()
-    is_outranked |= _among(new, new.filter(_IS_ANNOUNCED)) & new[ORIGIN].is_not_null()
-    gives_way = _among(held, new.filter(_IS_ANNOUNCED)) & (held[ORIGIN].is_not_null() | replace)
+    announced = pl.concat(rows.filter(_IS_ANNOUNCED).select(BASKET_KEY) for rows in (held, new))
+    is_outranked = _among(new, announced) & new[ORIGIN].is_not_null()
+    is_restated = _among(held, new.filter(_IS_ANNOUNCED))
+    gives_way = is_restated & (held[ORIGIN].is_not_null() | replace)
+    bulletins = pl.concat(
+        r.select(BASKET_KEY)
+        for r in (new.filter(is_outranked), held.filter(gives_way).drop_nulls(ORIGIN))
+    )
+    notes += [
+        f"holdings: the announced {index} basket of {day} stands in place of that day's bulletin's."
+        for index, day in bulletins.unique(maintain_order=True).rows()
+    ]
     kept = None if stored is None else stored.filter(~gives_way)
     merged = merge_editions(HOLDINGS, kept, new.filter(~is_outranked), spelling, replace)
-    merged = merged._replace(read=incoming.height, notes=[*notes, *merged.notes])
+    dropped = held.filter(is_restated & ~gives_way).join(new, on=HOLDINGS.key, how="anti")
+    conflicts = [
+        Problem(
+            HOLDINGS.name,
+            f"the {index} basket of {day} is stored with {name}, which the new one lacks",
+        )
+        for index, day, name in dropped.select(HOLDINGS.key).rows()
+    ]
+    merged = merged._replace(
+        read=incoming.height,
+        notes=[*notes, *merged.notes],
+        conflicts=[*conflicts, *merged.conflicts],
+    )
     return recounted(HOLDINGS, stored, merged) if gives_way.any() else merged
 
 

@@ -42,6 +42,20 @@ def test_each_days_return_on_the_implied_baskets(bvc):
     assert days["cause"].count() == 0  # many closes are wrong at once
 
 
+def test_with_no_basket_after_2021_the_median_gap_is_under_8_basis_points(shared, bvc):
+    data = bvc | {"prices": pl.read_parquet(shared / "bvc" / "prices.parquet")}
+    days = reconciliation_of(replay_of(data), date(2021, 12, 1), None, 1e9).days
+    assert days["gap_bp"].abs().median() < 8
+
+
+def test_two_real_bulletins_give_a_review_with_no_turnover(shared, take):
+    for day in ("30", "31"):
+        assert (
+            take(shared / "raw" / "bvc-bulletin" / f"BoletinDiario_2026_07_{day}.xlsx").status == 0
+        )
+    assert colidx.rebalance(INDEX, "2026-08", "data").summary["one_way_turnover"] < 1e-12
+
+
 def test_the_review_of_august_2021_from_the_basket_of_may(bvc):
     data = bvc | {"holdings": bvc["holdings"].filter(date=FIRST)}
     turnover = colidx.rebalance(INDEX, REVIEW, data=data).turnover
@@ -87,7 +101,7 @@ def test_from_bulletins_to_the_official_level_and_the_next_review(shared, cli, t
     official = pl.read_parquet("data/official_levels.parquet").filter(index=INDEX)
     levels = pl.read_csv(f"out/{INDEX}/backtest/levels.csv", try_parse_dates=True)
     levels = levels.filter(currency="COP").join(official, on="date")
-    apart = levels.filter((col("price_return") - col("level")).abs() > 0.02)
+    apart = levels.filter(col("price_return").round(2) != col("level"))
     assert (levels.height, apart["date"].to_list()) == (25, [date(2026, 7, 28)])
     assert "2026-07-28 +4.0 no close for 5 lines" in run("reconcile", "--no-report")
 
@@ -96,6 +110,25 @@ def test_from_bulletins_to_the_official_level_and_the_next_review(shared, cli, t
     floats = by_id(pl.read_csv(f"out/{INDEX}/2026-08-31/proforma.csv"), "float_factor")
     known = {"ECOPETROL": 0.115, "ISA": 0.4, "CELSIA": 0.425, "PEI": 0.6}
     assert (len(floats), {name: floats[name] for name in known}) == (22, approx(known))
+
+    turnover = pl.read_csv(f"out/{INDEX}/2026-08-31/turnover.csv")
+    counts = (
+        pl.read_parquet("data/shares.parquet").group_by("security_id").agg(col("shares").n_unique())
+    )
+    recounted = {name for name, count in counts.iter_rows() if count > 1}
+    assert by_id(turnover, "cause") == {n: "count" if n in recounted else "others" for n in floats}
+
+    capped = colidx.rebalance(
+        INDEX, "2026-08", "data", settings=["capping=[{per: company, max: 15%}]"]
+    )
+    weights = by_id(capped.proforma, "weight")
+    assert weights["CIBEST"] + weights["PFCIBEST"] == approx(0.15)
+    assert (
+        cli(
+            "compare", INDEX, "--set", "capping=[{per: company, max: 15%}]", "--data", "data"
+        ).status
+        == 0
+    )
 
     assert "Official price return in COP: 2,392.10" in run("nightly", "--as-of", "2026-07-31")
     assert "orders" in run("trades", "--date", "2026-08", "--aum", "100 billion")
