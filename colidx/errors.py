@@ -5,17 +5,32 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from colidx.text import Text, Words, joined, verbatim
+
+OUR_FAULT = Text("This is a fault in colidx: please report it.")
+
 
 class Problem(NamedTuple):
     """One thing that is wrong: where it is, what it is, and how to mend it."""
 
     place: str
-    message: str
-    mend: str = ""
+    message: Text
+    mend: Words = ""
+
+    def as_text(self) -> Text:
+        placed = joined(filter(None, (self.place, self.message)), ": ")
+        return joined(filter(None, (placed, self.mend)), ". ")
 
     def __str__(self) -> str:
-        text = f"{self.place}: {self.message}" if self.place else self.message
-        return f"{text}. {self.mend}" if self.mend else text
+        return self.as_text()[:]
+
+    def __format__(self, spec: str) -> str:
+        return str(self)
+
+
+def in_column(place: str, column: str) -> Text:
+    """The place of a column, or of a cell if `place` is a row's."""
+    return Text("{place}, column {column}", place=place, column=column)
 
 
 class ColidxError(Exception):
@@ -80,24 +95,23 @@ def problems_of(error: Exception) -> tuple[Problem, ...]:
     if isinstance(error, ColidxError):
         return error.problems
     if isinstance(error, OSError):
-        mend = "Check the path, its permissions and the disk."
-        return (Problem(str(error.filename or ""), error.strerror or str(error), mend),)
-    mend = "This is a fault in colidx: please report it."
-    return (Problem("", f"{type(error).__name__}: {error}", mend),)
+        mend = Text("Check the path, its permissions and the disk.")
+        return (Problem(str(error.filename or ""), verbatim(error.strerror or error), mend),)
+    return (Problem("", verbatim(f"{type(error).__name__}: {error}"), OUR_FAULT),)
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
+def did_you_mean(word: str, known: Iterable[str]) -> Words:
     """The mend for a slip of the pen; empty if no known name is near."""
     by_lower = _by_lower(known)
     close = get_close_matches(word.lower()[:100], by_lower, n=1)
-    return f"Did you mean '{by_lower[close[0]]}'?" if close else ""
+    return Text("Did you mean '{name}'?", name=by_lower[close[0]]) if close else ""
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str]) -> Text:
     """The mend for a name that is not known: the nearest one, else the choices."""
     names = list(_by_lower(known).values())
-    choices = f"Use one of: {', '.join(names[:24])}{', ...' if len(names) > 24 else ''}."
-    return did_you_mean(word, names) or choices
+    choices = ", ".join([*names[:24], *(["..."] if len(names) > 24 else [])])
+    return did_you_mean(word, names) or Text("Use one of: {choices}.", choices=choices)
 
 
 def _by_lower(names: Iterable[str]) -> dict[str, str]:

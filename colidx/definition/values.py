@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Self
 
 from colidx.errors import Problem, UsageError
+from colidx.text import Text, number, sentences
 
 _SCALES = {"thousand": 3, "k": 3, "million": 6, "m": 6, "billion": 9, "bn": 9, "trillion": 12}
 _NUMBER = r"(?:[1-9]\d{0,2}(?:[, ]\d{3})+|\d[\d_]{0,30})(?:\.\d{0,30})?|\.\d{1,30}"
@@ -142,17 +143,29 @@ def as_day(value: str | date | None, name: str, end_of_month: bool = False) -> d
         raise UsageError(Problem(name, f"'{value}' {error.args[0]}", error.args[1])) from None
 
 
-def percent(share: float) -> str:
+def percent(share: float, digits: int = 6) -> Text:
     """0.0475 as 4.75%."""
-    return f"{share * 100:.6g}%"
+    return number(share * 100, f".{digits}g") + "%"
 
 
-def in_words(number: float, digits: int = 4) -> str:
+def in_words(amount: float, digits: int = 4) -> Text:
     """375000000 as 375 million."""
-    for name in ("trillion", "billion", "million"):
-        if abs(number) >= 10 ** _SCALES[name]:
-            return f"{number / 10 ** _SCALES[name]:.{digits}g} {name}"
-    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.{digits}g}"
+
+    def scaled(name: str) -> Text:
+        return number(amount / 10 ** _SCALES[name], f".{digits}g")
+
+    if abs(amount) >= 1e12:
+        return Text("{figure} trillion", figure=scaled("trillion"))
+    if abs(amount) >= 1e9:
+        return Text("{figure} billion", figure=scaled("billion"))
+    if abs(amount) >= 1e6:
+        return Text("{figure} million", figure=scaled("million"))
+    return number(amount, ",.0f" if abs(amount) >= 1000 else f".{digits}g")
+
+
+def money(amount: float, currency: str | None, digits: int = 4) -> Text:
+    """'COP 375 million', or just the amount if it has no currency."""
+    return sentences(currency or "", in_words(amount, digits))
 
 
 def _plain(text: str | float) -> float:

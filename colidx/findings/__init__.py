@@ -1,0 +1,1 @@
+"""All that colidx says about data or a result, as data. The catalogue has the words."""

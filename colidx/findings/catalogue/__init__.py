@@ -1,0 +1,1 @@
+"""Every kind of finding, with its severity, its message and its advice."""
