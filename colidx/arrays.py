@@ -47,3 +47,13 @@ def group_totals(groups: Ints, values: Floats) -> Floats:
     """For each item, the total of its group."""
     totals: Floats = np.bincount(groups, weights=values)[groups].astype(np.float64)
     return totals
+
+
+def median(values: Floats, where: Mask) -> Floats:
+    """Of each column. A sort is many times quicker than numpy's nanmedian."""
+    if not len(values):
+        return np.full(values.shape[1], np.nan)
+    ordered = np.sort(np.where(where, values, np.nan), axis=0)
+    count, columns = where.sum(axis=0), np.arange(values.shape[1])
+    middle: Floats = (ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
+    return middle

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from colidx.errors import ColidxError, Problem
+from colidx.text import Text
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark begins the same way
@@ -17,7 +18,7 @@ _MARKS = (
 _NOT_WESTERN = re.compile(rb"\xc3[\x81-\xbc]|[\x80-\x9f\xa1-\xff]{4}")
 # Letters and digits from an East Asian keyboard would make an id that matches no other.
 _WIDE = re.compile("[\uff0d\uff0e\uff10-\uff19\uff21-\uff3a\uff3f\uff41-\uff5a]")
-_MEND = "Save it as UTF-8 (in Excel: CSV UTF-8, or a workbook)."
+_MEND = Text("Save it as UTF-8 (in Excel: CSV UTF-8, or a workbook).")
 
 
 def decode(data: bytes, source: str) -> str:
@@ -27,10 +28,10 @@ def decode(data: bytes, source: str) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        message = f"is not {encoding.upper()} text throughout"
+        message = Text("is not {encoding} text throughout", encoding=encoding.upper())
         raise ColidxError(Problem(f"{source}:{line}", message, _MEND)) from None
     if "\0" in text:
-        raise ColidxError(Problem(source, "is not a text file, or is damaged", _MEND))
+        raise ColidxError(Problem(source, Text("is not a text file, or is damaged"), _MEND))
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text))
         text = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)

@@ -58,6 +58,26 @@ class Worded(Protocol):
     def as_text(self) -> Text: ...
 
 
+class Quantity(float):
+    """A number that knows how it is written, with its unit."""
+
+    text: Text
+
+    def __new__(cls, value: float, text: Text) -> Self:
+        quantity = super().__new__(cls, value)
+        quantity.text = text
+        return quantity
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return float(self), self.text
+
+    def __format__(self, spec: str) -> str:
+        return format(self.text, spec)
+
+    def as_text(self) -> Text:
+        return self.text
+
+
 class _Wording(Formatter):
     def __init__(self, language: Language) -> None:
         self.language = language
@@ -107,10 +127,27 @@ def sentences(*parts: str) -> Text:
 
 def capitalised(text: str) -> Text:
     """With a capital first letter, and the rest as it is."""
-    result = Text._of(_capitalise(text), "{text}", {"text": text})
-    result.finish = _capitalise
+    return _finished(text, _capitalise)
+
+
+def uncapitalised(text: str) -> Text:
+    """A heading, to stand within a sentence."""
+    return _finished(text, _uncapitalise)
+
+
+def in_capitals(text: str) -> Text:
+    return _finished(text, str.upper)
+
+
+def _finished(text: str, finish: Callable[[str], str]) -> Text:
+    result = Text._of(finish(text), "{text}", {"text": text})
+    result.finish = finish
     return result
 
 
 def _capitalise(words: str) -> str:
     return words[:1].upper() + words[1:]
+
+
+def _uncapitalise(words: str) -> str:
+    return words[:1].lower() + words[1:]

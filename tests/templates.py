@@ -11,6 +11,7 @@ from pathlib import Path
 KIND_TEMPLATES = ("title", "message", "advice", "summary", "detail")
 # The positions of a call's templates.
 TEMPLATES = {"Text": (0,), "plural": (1, 2), "counted": (1, 2), "some": (1,), "Kind": (2, 3, 4)}
+TEMPLATES["saying"] = (0,)
 MAKERS = ("text.py", "plurals.py", "finding.py")  # which pass templates on
 WORDS = re.compile(r"(?<![\w{.-])[A-Za-z][a-z]*,? [a-z]{2,}(?![\w}])")
 
@@ -23,10 +24,14 @@ def modules(root):
 def template_calls(tree):
     """Each call that takes templates: its name, those arguments, and the call."""
     for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and (name := ast.unparse(node.func)) in TEMPLATES:
+        if isinstance(node, ast.Call) and (name := _called(node)) in TEMPLATES:
             given = [node.args[n] for n in TEMPLATES[name] if n < len(node.args)]
-            named = KIND_TEMPLATES if name == "Kind" else ()
+            named = KIND_TEMPLATES if name in ("Kind", "saying") else ()
             yield name, given + [k.value for k in node.keywords if k.arg in named], node
+
+
+def _called(call):
+    return ast.unparse(call.func).rpartition(".")[2]
 
 
 def not_written_out(root):

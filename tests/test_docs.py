@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 from colidx.definition.convert import describe, keys_of
-from colidx.definition.measure_names import FAMILIES
+from colidx.definition.measures import FAMILIES
 from colidx.definition.rules import Rules
 from colidx.definition.schema import json_schema
 from tests.conftest import ROOT

@@ -54,10 +54,9 @@ def _until_selection(outcome: Outcome, line: int) -> Iterator[Row]:
     inside, expanded = bool(review["_universe"][line]), bool(review["_expanded"][line])
     detail = "in the expanded universe only" if expanded and not inside else ""
     yield Row("universe", rules.universe.rule, "in_universe", passed=inside, detail=detail)
-    if why := review["_barred"][line]:
+    if why := review.barred.get(line):
         yield Row("universe", "", "admissible", passed=False, detail=why)
-    for verdict in review.verdicts:
-        yield from _screen(verdict, line, "eligibility", verdict.screen.rule)
+    yield from filter(None, map(_of_screen, review.verdicts.of(line)))
     by, rule = rules.selection.rank_by, rules.selection.rule
     if rank := int(review["rank"][line]):
         yield Row("rank", rule, "rank", rank)
@@ -70,21 +69,18 @@ def _until_selection(outcome: Outcome, line: int) -> Iterator[Row]:
     yield Row("selection", rules.selection.rule, "selected", passed=held, detail=why)
 
 
-def _screen(verdict: Verdict, line: int, stage: str, rule: str) -> Iterator[Row]:
-    """The parts of an either-or screen have the stage `alternative`: one may fail to no effect."""
-    screen, rule = verdict.screen, verdict.screen.rule or rule
-    if screen.any:
-        yield Row(stage, rule, "any", passed=bool(verdict.passed[line]), detail=screen.name)
-    exempt = f"applies to {screen.applies_to} only" if verdict.exempt[line] else ""
-    for test in verdict.comparisons:
-        if test.lines[line]:
-            measure = f"rank by {test.measure}" if test.kind == "top" else str(test.measure)
-            threshold = None if exempt else test.threshold
-            passed = bool(exempt or test.passed[line])
-            row = Row(stage, rule, measure, test.value[line], threshold, passed, test.kind)
-            yield row._replace(currency=test.currency, detail=exempt or screen.name)
-    for part in verdict.parts:
-        yield from _screen(part, line, "alternative" if screen.any or exempt else stage, rule)
+def _of_screen(verdict: Verdict) -> Row | None:
+    """A row for each comparison, and for each either-or screen as a whole."""
+    clause, entry = verdict.clause, verdict.clause.entry
+    stage = "alternative" if verdict.is_alternative else "eligibility"
+    if not clause.comparison:
+        row = Row(stage, clause.rule, "any", passed=verdict.passed, detail=entry.name)
+        return row if entry.any else None
+    row = Row(stage, clause.rule, clause.figure_name, verdict.value, verdict.threshold)
+    row = row._replace(comparison=clause.comparison, currency=clause.currency)
+    if verdict.is_exempt:
+        return row._replace(threshold=None, detail=f"applies to {entry.applies_to} only")
+    return row._replace(passed=verdict.passed, detail=entry.name)
 
 
 def _limits(review: Review) -> dict[int, list[Row]]:

@@ -1,28 +1,30 @@
 """A replay's result, as tables and a summary."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from colidx.analysis.data_warnings import history_warnings
 from colidx.analysis.official_gaps import far_from_official
 from colidx.analysis.performance import performances, tracking, years_between
-from colidx.analysis.provenance import Summary, summary_of
+from colidx.analysis.provenance import Summary, findings_of_run, summary_of
+from colidx.analysis.reach import reaching_history
 from colidx.analysis.review_tables import proforma_weights
 from colidx.arrays import Floats
 from colidx.errors import Problem, UsageError, suggest
+from colidx.findings.finding import Finding
 from colidx.history.book import Change
 from colidx.history.levels import Levels, compute_levels
 from colidx.history.outcome import Outcome, Rebalancing
 from colidx.history.replay import Replay
 from colidx.market.market import Market
-from colidx.plurals import some
 from colidx.tables.columns import date_column
 from colidx.tables.currencies import currency_code
+from colidx.text import Text
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Backtest:
     constituents: pl.DataFrame
     events: pl.DataFrame
     summary: Summary
+    _findings: Sequence[Finding] = field(default=(), repr=False, compare=False)
 
 
 class Benchmark(NamedTuple):
@@ -43,6 +46,7 @@ class Benchmark(NamedTuple):
     name: str
     return_type: str = "price_return"
     currency: str | None = None
+    findings: Sequence[Finding] = ()  # on how its file was read
 
 
 def backtest_of(
@@ -52,11 +56,7 @@ def backtest_of(
     first, last = levels.first, levels.last
     outcomes = [o for day, o in replay.outcomes.items() if first <= day <= last]
     held = [change for day, change in replay.rebalancings.items() if first <= day <= last]
-    changes = [
-        c
-        for c in replay.live.changes
-        if first < c.day <= last or (c.day, c.kind) == (first, "base")
-    ]
+    changes = changes_in(replay, first, last)
     body = {
         "from": first,
         "to": last,
@@ -67,14 +67,21 @@ def backtest_of(
     }
     if benchmark:
         body["benchmark"] = _against(benchmark, levels, replay)
-    notes = [*far_from_official(replay, first, last), *levels.notes, *replay.live.notes]
-    notes += _review_notes(outcomes)
-    notes += history_warnings(replay, first, last)
+    own = [*far_from_official(replay, first, last), *levels.findings, *replay.live.findings]
+    own += [*of_reviews(outcomes), *reaching_history(replay, first, last)]
+    own += benchmark.findings if benchmark else ()
+    findings = findings_of_run(replay.definition, replay.market, own)
     summary = summary_of(
-        replay.definition, replay.market, body, notes, benchmark and benchmark.levels
+        replay.definition, replay.market, body, findings, benchmark and benchmark.levels
     )
     events = events_frame(replay.market, changes, levels.divisor_scale)
-    return Backtest(levels.frame, _reviews(held), _constituents(held), events, summary)
+    return Backtest(levels.frame, _reviews(held), _constituents(held), events, summary, findings)
+
+
+def changes_in(replay: Replay, first: date, last: date) -> list[Change]:
+    """The rows of the events table."""
+    changes = replay.live.changes
+    return [c for c in changes if first < c.day <= last or (c.day, c.kind) == (first, "base")]
 
 
 def yearly_turnover(replay: Replay, first: date, last: date) -> float | None:
@@ -156,20 +163,16 @@ def _proforma(change: Rebalancing) -> Floats:
     )
 
 
-def _review_notes(outcomes: list[Outcome]) -> list[str]:
-    """Each once, with the reviews that it belongs to."""
+def of_reviews(outcomes: list[Outcome]) -> list[Finding]:
+    """Each finding once, with the reviews that it belongs to."""
     reviews = defaultdict(list)
     for outcome in outcomes:
-        for note in outcome.notes:
-            reviews[note].append(outcome.effective)
+        for finding in dict.fromkeys(outcome.findings):
+            reviews[finding.among_others()].append(outcome.effective)
     return [
-        f"{'Every review' if len(days) == len(outcomes) > 1 else _at(days)}: {note}"
-        for note, days in reviews.items()
+        replace(finding, reviews=tuple(days), is_of_every_review=len(days) == len(outcomes) > 1)
+        for finding, days in reviews.items()
     ]
-
-
-def _at(days: list[date]) -> str:
-    return f"Review of {days[0]}" if len(days) == 1 else some(days, "review", most=3)
 
 
 def _against(benchmark: Benchmark, levels: Levels, replay: Replay) -> Summary:
@@ -178,7 +181,11 @@ def _against(benchmark: Benchmark, levels: Levels, replay: Replay) -> Summary:
     if ours.is_empty():
         mend = suggest(currency, levels.frame["currency"].unique())
         raise UsageError(
-            Problem("--benchmark-currency", f"there are no levels in {currency}", mend)
+            Problem(
+                "--benchmark-currency",
+                Text("there are no levels in {currency}", currency=currency),
+                mend,
+            )
         )
     # A level carried over a missing session says nothing about tracking.
     missing = date_column(replay.market.days[replay.market.grid.missing_at_home])

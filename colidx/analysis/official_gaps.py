@@ -6,14 +6,21 @@ from typing import NamedTuple
 
 import polars as pl
 
+from colidx.findings.catalogue.history import FAR_FROM_OFFICIAL, WHAT_IF, WHAT_IF_FROM_OFFICIAL
+from colidx.findings.finding import Finding
 from colidx.history.levels import Levels, compute_levels
 from colidx.history.official_level import FAR_BP
 from colidx.history.replay import Replay
 from colidx.plurals import counted
+from colidx.text import Text
 
 BP = 1e-4
 TOLERANCE_BP = 1.0
-RETURN_TYPES = ("price", "total", "net")
+RETURN_TYPES = {
+    "price": Text("price return"),
+    "total": Text("total return"),
+    "net": Text("net return"),
+}
 
 
 class Gaps(NamedTuple):
@@ -44,16 +51,13 @@ def official_gaps(replay: Replay, levels: Levels) -> list[Gaps]:
     return found
 
 
-def far_from_official(replay: Replay, first: date, last: date) -> Iterator[str]:
+def far_from_official(replay: Replay, first: date, last: date) -> Iterator[Finding]:
     """A warning if a level of these days is far from the official one. A what-if has none."""
     market, definition = replay.market, replay.definition
     if not replay.follows_official:
         if baskets := market.official_baskets(definition.id):
-            start = f"starts from the official basket of {replay.start.day}, and then "
-            yield (
-                f"This what-if {start if replay.start.is_official else ''}follows its own rules, "
-                f"not the {counted(len(baskets), 'official basket')} in the data."
-            )
+            what_if = WHAT_IF_FROM_OFFICIAL if replay.start.is_official else WHAT_IF
+            yield what_if(days=[replay.start.day], baskets=counted(len(baskets), "official basket"))
         return
     if market.official_levels(definition.id, replay.currency).is_empty():
         return
@@ -62,8 +66,13 @@ def far_from_official(replay: Replay, first: date, last: date) -> Iterator[str]:
         days = days.filter(pl.col("date").is_between(first, last)).with_columns(apart=apart)
         if (far := days.filter(pl.col("apart").abs() > FAR_BP)).height:
             day, theirs, ours, _, gap = far.row(-1)
-            yield (
-                f"The {kind} return in {currency} is over {FAR_BP} bp from the official level on "
-                f"{counted(far.height, 'session')}. On {day} it is {ours:,.2f}, and officially "
-                f"{theirs:,.2f} ({gap:+,.0f} bp). `colidx reconcile` looks for the cause."
+            yield FAR_FROM_OFFICIAL(
+                days=[day],
+                series=RETURN_TYPES[kind],
+                currency=currency,
+                tolerance=FAR_BP,
+                far=counted(far.height, "session"),
+                level=ours,
+                official=theirs,
+                gap=gap,
             )

@@ -10,6 +10,7 @@ import polars as pl
 from colidx.arrays import Floats, Ints
 from colidx.errors import ColidxError, Problem
 from colidx.tables.columns import EPOCH, floats, ordinals
+from colidx.text import Text
 
 RETURN_TYPES = ("price_return", "total_return", "net_return")
 DAYS_A_YEAR = 365.25
@@ -56,8 +57,8 @@ def tracking(
     """Of two frames of date and level, over the dates that both have."""
     both = ours.join(theirs, on="date", suffix="_other").sort("date")
     if both.height < 3:
-        message = f"only {both.height} of its dates fall among the index's"
-        raise ColidxError(Problem(source, message, "Check its dates, and --from and --to."))
+        message = Text("only {count} of its dates fall among the index's", count=both.height)
+        raise ColidxError(Problem(source, message, Text("Check its dates, and --from and --to.")))
     days, own, other = ordinals(both["date"]), floats(both["level"]), floats(both["level_other"])
     own_returns, other_returns = own[1:] / own[:-1] - 1, other[1:] / other[:-1] - 1
     differences = own_returns - other_returns

@@ -5,121 +5,142 @@ import math
 from colidx.analysis.wording import failure, figure
 from colidx.definition.entry import cited
 from colidx.definition.selection import Step
-from colidx.definition.values import percent
+from colidx.definition.values import group_words, percent
 from colidx.history.outcome import Outcome
 from colidx.review.result import Review
 from colidx.review.selection import KEPT
+from colidx.text import Text, Words, joined
 
 
-def reason(outcome: Outcome, line: int) -> str:
+def reason(outcome: Outcome, line: int) -> Text:
     review, held = outcome.review, outcome.basket.held[line]
     if estimate := outcome.estimate:
-        official = "in the official basket" if held else "not in the official basket"
-        if held == estimate.basket.held[line]:
-            return official
-        return f"{official}, though our estimate had it {'out' if held else 'in'}"
+        return _official(held, estimate.basket.held[line])
     if held != review.basket.held[line]:
         own = (change for change in reversed(outcome.changes) if change.line == line)
-        change = next(own, None)
-        return f"{change.detail}, on {change.day}" if change else "spun off after the pricing date"
+        if change := next(own, None):
+            return Text("{event}, on {day}", event=change.detail, day=change.day)
+        return Text("spun off after the pricing date")
     if held:
         return _why_in(review, line)
     if not review["_in_scope"][line] and outcome.held_before[line]:
-        return "joined the old basket after the pricing date"
-    return _why_out(review, line)
+        return Text("joined the old basket after the pricing date")
+    return _why_not_open(review, line) or _why_not_taken(review, line)
 
 
-def ranked_by(review: Review) -> str:
+def ranked_by(review: Review) -> Text:
     measures = review.rules.selection.rank_by
     if len(measures) == 1:
         return measures[0].words
-    return f"the mean of {', '.join(map(str, measures))}"
+    return Text("the mean of {measures}", measures=", ".join(map(str, measures)))
 
 
-def standing(review: Review, line: int) -> str:
+def ranking(review: Review, line: int) -> Text:
     """'rank 5 by ADVT over 6 months (COP 9.1 billion)'."""
-    rules = review.rules
-    measure = rules.selection.rank_by[0]
-    value = figure(measure, review["_figure"][line], rules.currency, digits=3)
-    return f"rank {review['rank'][line]} by {ranked_by(review)} ({value})"
+    rules, rank = review.rules, review["rank"][line]
+    value = figure(rules.selection.rank_by[0], review["_figure"][line], rules.currency, digits=3)
+    return Text(
+        "rank {rank} by {measure} ({value})", rank=rank, measure=ranked_by(review), value=value
+    )
 
 
-def _why_in(review: Review, line: int) -> str:
+def _official(is_held: bool, was_estimated: bool) -> Text:
+    if is_held == was_estimated:
+        return Text("in the official basket") if is_held else Text("not in the official basket")
+    if is_held:
+        return Text("in the official basket, though our estimate had it out")
+    return Text("not in the official basket, though our estimate had it in")
+
+
+def _why_in(review: Review, line: int) -> Text:
     rules = review.rules.selection
     by = next((by for by, lines in reversed(review.decisions) if lines[line]), None)
     if isinstance(by, Step):
         return _taken(review, by, line) + cited(by, review.scheduled.cycle if by is KEPT else rules)
     if by == "frozen" and rules.freeze_suspended:
-        return f"suspended, so frozen at its old weight{cited(rules.freeze_suspended)}"
+        return Text("suspended, so frozen at its old weight") + cited(rules.freeze_suspended)
     if by == "phase_out" and rules.phase_out:
-        share = percent(rules.phase_out.factor)
-        return f"illiquid: stays at {share} until the next review{cited(rules.phase_out)}"
-    return "included by an override" if by else "spun off after the reference date"
+        share, rule = percent(rules.phase_out.factor), cited(rules.phase_out)
+        return Text("illiquid: stays at {share} until the next review", share=share) + rule
+    return Text("included by an override") if by else Text("spun off after the reference date")
 
 
-def _taken(review: Review, step: Step, line: int) -> str:
-    ranked = standing(review, line) if review["rank"][line] else ""
+def _taken(review: Review, step: Step, line: int) -> Text:
+    ranked: Words = ranking(review, line) if review["rank"][line] else ""
+    is_eligible = review["eligible"][line]
     if step is KEPT:
-        return (
-            "its screens cannot be tested yet"
-            if review.terms.lacking
-            else "a reweighting keeps the members"
-        )
+        if review.terms.lacking:
+            return Text("its screens cannot be tested yet")
+        return Text("a reweighting keeps the members")
     if step.list:
-        return f"on the list {step.list}"
+        return Text("on the list {list}", list=step.list)
     if step.top:
-        return f"{ranked}, within the top {step.top}"
+        return Text("{rank}, within the top {top}", rank=ranked, top=step.top)
     if step.larger_than_rank:
-        return f"larger than the line at rank {step.larger_than_rank}"
+        return Text("larger than the line at rank {rank}", rank=step.larger_than_rank)
     if step.coverage:
-        return f"{ranked or 'next by size'}; fills the index to {percent(step.coverage)} coverage"
-    if target := step.until or (step.until_companies and f"{step.until_companies} companies"):
-        eligible = review["eligible"][line]
-        unranked = "eligible in the expanded universe" if eligible else "not eligible, but next"
-        return f"{ranked or unranked}; fills the index to {target}"
+        why, share = ranked or Text("next by size"), percent(step.coverage)
+        return Text("{why}; fills the index to {share} coverage", why=why, share=share)
+    if step.until or step.until_companies:
+        why = (
+            Text("eligible in the expanded universe")
+            if is_eligible
+            else Text("not eligible, but next")
+        )
+        size = step.until or Text("{count} companies", count=step.until_companies)
+        return Text("{why}; fills the index to {size}", why=ranked or why, size=size)
     if step.who == "constituents" and not review["constituent"][line]:
-        return "an eligible line of a constituent company"
-    state = "eligible" if review["eligible"][line] else "selected"
-    return f"{state}, at {ranked}" if ranked else state
+        return Text("an eligible line of a constituent company")
+    state = Text("eligible") if is_eligible else Text("selected")
+    return Text("{state}, at {rank}", state=state, rank=ranked) if ranked else state
 
 
-def _why_out(review: Review, line: int) -> str:
-    if review["_in_scope"][line] and (barred := review["_barred"][line]):
-        return str(barred)
+def _why_not_open(review: Review, line: int) -> Text | None:
+    """What keeps a line out before any rank is looked at."""
+    rules = review.rules
+    if review["_in_scope"][line] and line in review.barred:
+        return review.barred[line]
     if review["selected"][line]:
         if review["_weighed"][line]:
-            return "the limits allow it no weight"
-        return f"no {review.rules.weighting.by} to weigh by"
-    if review.snapshot.before.phasing_out[line] and review.rules.selection.phase_out:
-        return f"the second phase of its removal{cited(review.rules.selection.phase_out)}"
+            return Text("the limits allow it no weight")
+        return Text("no {basis} to weigh by", basis=rules.weighting.by)
+    if review.snapshot.before.phasing_out[line] and rules.selection.phase_out:
+        return Text("the second phase of its removal") + cited(rules.selection.phase_out)
     if not review["_expanded"][line]:
-        return f"not in the universe{cited(review.rules.universe)}"
+        return Text("not in the universe") + cited(rules.universe)
     if review.terms.lacking:
-        return "the data cannot test newcomers yet"
+        return Text("the data cannot test newcomers yet")
     if review.reweighting:
-        return f"a reweighting does not add it{cited(review.scheduled.cycle)}"
-    if failures := [failure(v, line) for v in review.verdicts if not v.passed[line]]:
-        return "; ".join(failures)
-    rules = review.rules.selection
+        return Text("a reweighting does not add it") + cited(review.scheduled.cycle)
+    failed = [screen for screen in review.verdicts.screens(line) if not screen.passed]
+    return joined((failure(review.verdicts, screen) for screen in failed), "; ") or None
+
+
+def _why_not_taken(review: Review, line: int) -> Text:
+    """Of a line that is eligible."""
+    rules, is_ranked = review.rules.selection, review["rank"][line]
     siblings = review["selected"] & (review.listing.company == review.listing.company[line])
     if rules.one_line_by and siblings.any():
-        return f"{', '.join(review.listing.ids[siblings])} is the company's line{cited(rules)}"
+        chosen = ", ".join(review.listing.ids[siblings])
+        return Text("{line} is the company's line", line=chosen) + cited(rules)
     if not review["_universe"][line]:
-        return f"eligible, but only in the expanded universe{cited(review.rules.universe)}"
+        return Text("eligible, but only in the expanded universe") + cited(review.rules.universe)
     for step, lines in review.decisions:
         if isinstance(step, Step) and step.trim_to and lines[line]:
-            return (
-                f"{standing(review, line)}; makes room, to keep {step.trim_to}{cited(step, rules)}"
-            )
-    if rules.skips_unknown and review["rank"][line] and math.isnan(review["_figure"][line]):
-        return f"eligible, but its {ranked_by(review)} is not known{cited(rules)}"
-    if (quota := rules.at_most) and review["rank"][line]:
+            rank, rule = ranking(review, line), cited(step, rules)
+            return Text("{rank}; makes room, to keep {size}", rank=rank, size=step.trim_to) + rule
+    if not is_ranked:
+        return Text("eligible, but not its company's line, which is not enough") + cited(rules)
+    if rules.skips_unknown and math.isnan(review["_figure"][line]):
+        measure = ranked_by(review)
+        return Text("eligible, but its {measure} is not known", measure=measure) + cited(rules)
+    rank = ranking(review, line)
+    if quota := rules.at_most:
         group = review[f"_per:{quota.per}"]
         peers = review["selected"] & (group == group[line])
         if (review.companies(peers) if rules.per == "company" else peers.sum()) >= quota.count:
-            full = f"its {quota.per} already has {quota.count}{cited(quota, rules)}"
-            return f"eligible, at {standing(review, line)}, but {full}"
-    ranked = (
-        f"at {standing(review, line)}" if review["rank"][line] else "but not its company's line"
-    )
-    return f"eligible, {ranked}, which is not enough{cited(rules)}"
+            full = {"rank": rank, "group": group_words(quota.per), "count": quota.count}
+            return Text("eligible, at {rank}, but its {group} already has {count}", **full) + cited(
+                quota, rules
+            )
+    return Text("eligible, at {rank}, which is not enough", rank=rank) + cited(rules)

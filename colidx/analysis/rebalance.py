@@ -1,5 +1,6 @@
 """One review's result, as tables and a summary."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,9 +8,10 @@ import polars as pl
 
 from colidx.analysis import review_tables
 from colidx.analysis.audit import audit
-from colidx.analysis.data_warnings import review_warnings
-from colidx.analysis.provenance import Summary, summary_of
-from colidx.analysis.review_notes import about_the_source, review_notes, status_of
+from colidx.analysis.provenance import Summary, findings_of_run, summary_of
+from colidx.analysis.reach import reaching_review
+from colidx.analysis.review_findings import about_the_source, review_findings, status_of
+from colidx.findings.finding import Finding
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 
@@ -24,6 +26,7 @@ class Rebalance:
     audit: pl.DataFrame
     summary: Summary
     sheet: pl.DataFrame = field(default_factory=pl.DataFrame)
+    _findings: Sequence[Finding] = field(default=(), repr=False, compare=False)
 
 
 def rebalance_of(
@@ -48,12 +51,13 @@ def rebalance_of(
         "one_way_turnover": outcome.one_way_turnover,
         **_concentration(outcome),
     }
-    notes = review_notes(outcome, replay, is_given=current is not None)
-    summary = summary_of(replay.definition, market, body, notes + review_warnings(outcome), current)
+    own = review_findings(outcome, replay, is_given=current is not None) + reaching_review(outcome)
+    findings = findings_of_run(replay.definition, market, own)
+    summary = summary_of(replay.definition, market, body, findings, current)
     tables = (review_tables.proforma, review_tables.reserve, review_tables.turnover)
     proforma, reserve, turnover = (table(outcome) for table in tables)
     sheet = review_tables.sheet(outcome.by_rules) if with_sheet else pl.DataFrame()
-    return Rebalance(proforma, reserve, turnover, audit(outcome.by_rules), summary, sheet)
+    return Rebalance(proforma, reserve, turnover, audit(outcome.by_rules), summary, sheet, findings)
 
 
 def _concentration(outcome: Outcome) -> Summary:

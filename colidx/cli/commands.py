@@ -13,7 +13,7 @@ from colidx.cli.options import flag, switch
 from colidx.cli.registry import command
 from colidx.jobs.request import Request
 
-COMMON = ("decimal", "date_order", "as_json", "quiet")
+COMMON = ("decimal", "date_order", "as_json", "quiet", "verbose")
 
 
 @command("current", "data", "out", "file_format", "settings", "no_report", *COMMON)
@@ -29,7 +29,7 @@ def rebalance(*, index: options.Index, when: options.ReviewDate = None, request:
     job.run(request, index, when)
 
 
-@command("data", "out", "file_format", "settings", "no_report", *COMMON, "verbose")
+@command("data", "out", "file_format", "settings", "no_report", *COMMON)
 def backtest(
     *,
     indices: options.Indices = None,
@@ -58,7 +58,7 @@ def backtest(
     job.run(request, indices, *options.span(start, end), file)
 
 
-@command("out", "file_format", "settings", *COMMON, "verbose")
+@command("out", "file_format", "settings", *COMMON)
 def nightly(
     *,
     indices: options.Indices = None,
@@ -267,7 +267,7 @@ def import_(
     job.run(request, paths, data, hints, job.Options(replace, allow_adjusted, dry_run, remove))
 
 
-@command("settings", *COMMON, "verbose")
+@command("settings", *COMMON)
 def check(
     *,
     data: options.Data = None,

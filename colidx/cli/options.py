@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from colidx.definition.values import BadValueError, as_day, parse_date
 from colidx.errors import ColidxError, Problem, UsageError
+from colidx.text import Text
 
 
 class FileFormat(StrEnum):
@@ -112,7 +113,8 @@ def switch(name: str, text: str) -> Any:
 def span(start: str | None, end: str | None) -> tuple[date | None, date | None]:
     first, last = as_day(start, "--from"), as_day(end, "--to", end_of_month=True)
     if first and last and first > last:
-        raise UsageError(Problem("--from", f"{first} is after --to {last}", "Swap them."))
+        message = Text("{first!s} is after --to {last!s}", first=first, last=last)
+        raise UsageError(Problem("--from", message, Text("Swap them.")))
     return first, last
 
 
@@ -120,10 +122,11 @@ def session(text: str, option: str) -> date:
     try:
         return parse_date(text)
     except BadValueError as error:
-        raise UsageError(Problem(option, f"'{text}' {error.args[0]}", error.args[1])) from None
+        raise UsageError(error.problem(option, text)) from None
 
 
 def one_index(argument: str | None, option: str | None) -> str:
     if not (name := argument or option) or (argument and option):
-        raise UsageError(Problem("--index", "name one index", "`colidx list` shows them."))
+        mend = Text("`colidx list` shows them.")
+        raise UsageError(Problem("--index", Text("name one index"), mend))
     return name

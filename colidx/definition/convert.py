@@ -4,6 +4,7 @@ msgspec stops at the first error and knows no lines, so this walks its descripti
 """
 
 from datetime import time
+from difflib import get_close_matches
 from functools import cache
 from typing import Any, TypeVar
 
@@ -12,9 +13,10 @@ from msgspec import inspect
 from colidx.definition.entry import Entry
 from colidx.definition.formula import Formula
 from colidx.definition.spelling import check_spelling
-from colidx.definition.tree import Mapping, Text
+from colidx.definition.tree import Mapping, Scalar
 from colidx.definition.values import BadValueError, parse_date
 from colidx.errors import Problem, suggest
+from colidx.text import Text, Words, sentences
 
 E = TypeVar("E", bound=Entry)
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -41,14 +43,15 @@ class _Converter:
     def __init__(self, problems: list[Problem], other_keys: tuple[str, ...]) -> None:
         self.problems, self.other_keys = problems, other_keys
 
-    def fail(self, place: str, path: str, message: str, mend: str) -> Any:
-        self.problems.append(Problem(f"{place}, {path}" if path else place, message, mend))
+    def fail(self, place: str, path: str, message: Text, mend: Words) -> Any:
+        self.problems.append(Problem(_with_path(place, path), message, mend))
         return _FAILED
 
     def value(self, node: Any, kind: inspect.Type, path: str, place: str) -> Any:
         place = getattr(node, "place", "") or place
         if node is None:
-            return self.fail(place, path, "the value is empty", "Fill it in or take it out.")
+            mend = Text("Fill it in or take it out.")
+            return self.fail(place, path, Text("the value is empty"), mend)
         match kind:
             case inspect.UnionType():  # always X | None
                 return self.value(node, kind.types[0], path, place)
@@ -59,9 +62,12 @@ class _Converter:
                 ]
                 return _FAILED if any(item is _FAILED for item in parts) else tuple(parts)
             case inspect.StructType() | inspect.DictType() if not isinstance(node, Mapping):
-                shown = f"'{node}'" if isinstance(node, str) else "a list"
-                message = f"{shown} stands where keys belong"
-                return self.fail(place, path, message, "Use key: value.")
+                message = (
+                    Text("'{value}' stands where keys belong", value=node)
+                    if isinstance(node, str)
+                    else Text("a list stands where keys belong")
+                )
+                return self.fail(place, path, message, Text("Use key: value."))
             case inspect.StructType():
                 return self.entry(node, kind, path, place)
             case inspect.DictType():
@@ -70,39 +76,45 @@ class _Converter:
                     for key, item in node.items()
                 }
                 return _FAILED if any(item is _FAILED for item in pairs.values()) else pairs
-        if not isinstance(node, Text):
-            return self.fail(place, path, "this takes a single value", "Take out the list or keys.")
+        if not isinstance(node, Scalar):
+            mend = Text("Take out the list or keys.")
+            return self.fail(place, path, Text("this takes a single value"), mend)
         try:
             made = _scalar(str(node), kind)
             if isinstance(made, Formula):
-                made.place = f"{place}, {path}"
+                made.place = _with_path(place, path)
             return made
         except BadValueError as error:
-            return self.fail(place, path, f"'{node[:60]}' {error.args[0]}", error.args[1])
+            self.problems.append(error.problem(_with_path(place, path), node[:60]))
+            return _FAILED
 
     def entry(self, node: Mapping, kind: inspect.StructType, path: str, place: str) -> Any:
         before, fields = len(self.problems), keys_of(kind)
         prefix = f"{path}." if path else ""
-        values, suggested = {}, ""
+        known = [*fields, *(() if path else self.other_keys)]
+        values, misspelt = {}, []
         for key, item in node.items():
             where = getattr(key, "place", place)
             if key not in fields:
-                mend = suggest(key, [*fields, *(() if path else self.other_keys)])
-                suggested += mend
-                self.fail(where, path, f"'{key}' is not a key", mend)
+                misspelt += get_close_matches(key.lower()[:100], known, n=1)
+                self.fail(where, path, Text("'{key}' is not a key", key=key), suggest(key, known))
             elif item is not None:
                 values[fields[key].name] = self.value(item, fields[key].type, prefix + key, where)
         for key, field in fields.items():
-            if field.required and field.name not in values and f"'{key}'" not in suggested:
-                self.fail(place, path, f"the key '{key}' is missing", "Add it.")
+            if field.required and field.name not in values and key not in misspelt:
+                self.fail(place, path, Text("the key '{key}' is missing", key=key), Text("Add it."))
         if len(self.problems) > before:
             return _FAILED
-        made = kind.cls(place=f"{place}, {path}" if path else place, **values)
+        made = kind.cls(place=_with_path(place, path), **values)
         assert isinstance(made, Entry)
         for key, message, mend in made.objections():
             where = getattr(node.get(key), "place", "") or place
-            self.fail(where, path, f"{key} {message}".strip(), mend)
+            self.fail(where, path, sentences(key, message), mend)
         return _FAILED if len(self.problems) > before else made
+
+
+def _with_path(place: str, path: str) -> str:
+    return f"{place}, {path}" if path else place
 
 
 def _scalar(text: str, kind: inspect.Type) -> Any:
@@ -111,16 +123,17 @@ def _scalar(text: str, kind: inspect.Type) -> Any:
             return check_spelling(kind.cls(text))
         case inspect.LiteralType():
             if text.lower() not in kind.values:
-                raise BadValueError("is not a choice", suggest(text, map(str, kind.values)))
+                raise BadValueError(Text("is not a choice"), suggest(text, map(str, kind.values)))
             return text.lower()
         case inspect.BoolType():
             if text.lower() not in _BOOLEANS:
-                raise BadValueError("is not a choice", "Write true or false.")
+                raise BadValueError(Text("is not a choice"), Text("Write true or false."))
             return _BOOLEANS[text.lower()]
         case inspect.IntType(ge=int(low), le=int(high)):
             digits = text.removesuffix(".0")
             if not (digits.isdecimal() and len(digits) < 10 and low <= int(digits) <= high):
-                raise BadValueError("does not fit", f"Give a whole number from {low} to {high:,}.")
+                mend = Text("Give a whole number from {low} to {high:,}.", low=low, high=high)
+                raise BadValueError(Text("does not fit"), mend)
             return int(digits)
         case inspect.DateType():
             return parse_date(text)
@@ -128,5 +141,5 @@ def _scalar(text: str, kind: inspect.Type) -> Any:
             try:
                 return time.fromisoformat(text.zfill(5))
             except ValueError:
-                raise BadValueError("is not a time", "Write it like 14:30.") from None
+                raise BadValueError(Text("is not a time"), Text("Write it like 14:30.")) from None
     return text

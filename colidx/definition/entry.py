@@ -5,11 +5,13 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
+from colidx.text import Text, Words
+
 Count = Annotated[int, Meta(ge=1, le=1_000_000)]
 Sessions = Annotated[int, Meta(ge=0, le=250)]
 
 # The key at fault (or "" for the whole entry), what is wrong, and the mend.
-Objections = Iterator[tuple[str, str, str]]
+Objections = Iterator[tuple[str, Text, Words]]
 
 
 class Entry(Struct, frozen=True, kw_only=True):

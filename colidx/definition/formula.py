@@ -6,9 +6,11 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, NoReturn
 
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.definition.values import BadValueError, Value
 from colidx.errors import suggest
+from colidx.plurals import any_of, counted
+from colidx.text import Text, Words
 
 MAX_LENGTH = 500
 MAX_DEPTH = 20
@@ -28,7 +30,10 @@ _TOKEN = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_SLIPS = {"^": "Write a power with **.", ",": "Write decimals with a point, and no thousands mark."}
+_SLIPS = {
+    "^": Text("Write a power with **."),
+    ",": Text("Write decimals with a point, and no thousands mark."),
+}
 
 
 class Node(NamedTuple):
@@ -54,8 +59,8 @@ class Formula(Value):
 
     def __init__(self, text: str) -> None:
         if len(text) > MAX_LENGTH:
-            message = f"is over the limit of {MAX_LENGTH} characters"
-            raise BadValueError(message, "Name a part of it as a measure of its own.")
+            message = Text("is over the limit of {limit} characters", limit=MAX_LENGTH)
+            raise BadValueError(message, Text("Name a part of it as a measure of its own."))
         parser = _Parser(text)
         self.tree, self.text = parser.whole(), " ".join(token.text for token in parser.tokens[:-1])
         self.measures = {}  # each with its position
@@ -63,10 +68,14 @@ class Formula(Value):
             try:
                 self.measures[Measure(node.text)] = node.position
             except BadValueError as error:
-                _refuse(node, f"has {node.text}, which {error.args[0]},", error.args[1])
+                message = Text("has {name}, which {fault},", name=node.text, fault=error.message)
+                _refuse(node, message, error.mend)
 
     def nodes(self, kind: str) -> list[Node]:
         return [node for node in self.tree.walk() if node.kind == kind]
+
+    def place_at(self, position: int) -> Text:
+        return Text("{place}, position {position}", place=self.place, position=position)
 
     def degree(self, is_amount: Callable[[Measure], bool]) -> float:
         """The power of a line's size that it grows by: 1 for an amount, 0 for a ratio or score."""
@@ -103,7 +112,7 @@ class _Parser:
     def whole(self) -> Node:
         tree = self._sum()
         if self._next.kind != "end":
-            self._unexpected("an operator")
+            self._unexpected(Text("There it needs an operator."))
         return tree
 
     @property
@@ -130,7 +139,8 @@ class _Parser:
 
     def _factor(self) -> Node:
         if (depth := self._depth) > MAX_DEPTH:
-            _refuse(self._next, f"is nested over the limit of {MAX_DEPTH} deep", "Flatten it.")
+            message = Text("is nested over the limit of {limit} deep", limit=MAX_DEPTH)
+            _refuse(self._next, message, Text("Flatten it."))
         self._depth += 1
         if sign := self._take("+", "-"):
             tree = self._factor()
@@ -145,7 +155,8 @@ class _Parser:
     def _exponent(self) -> Node:
         tree = self._factor()
         if abs(_constant(tree)) > MAX_EXPONENT:
-            _refuse(tree, f"has an exponent over the limit of {MAX_EXPONENT}", "Use a smaller one.")
+            message = Text("has an exponent over the limit of {limit}", limit=MAX_EXPONENT)
+            _refuse(tree, message, Text("Use a smaller one."))
         return tree
 
     def _atom(self) -> Node:
@@ -153,7 +164,7 @@ class _Parser:
         if self._take("("):
             return self._closed(self._sum())
         if token.kind not in ("number", "name"):
-            self._unexpected("a number or a name")
+            self._unexpected(Text("There it needs a number or a name."))
         self._at += 1
         if token.kind == "name" and self._take("("):
             return self._call(token)
@@ -161,34 +172,45 @@ class _Parser:
             return token
         value = float(token.text.removesuffix("%"))
         if not math.isfinite(value):
-            _refuse(token, "has a number that is too large", "Use a smaller one.")
+            _refuse(token, Text("has a number that is too large"), Text("Use a smaller one."))
         return token._replace(value=value / 100 if token.text.endswith("%") else value)
 
     def _call(self, name: Node) -> Node:
         if name.text not in FUNCTIONS:
-            _refuse(name, f"has the unknown function {name.text}", suggest(name.text, FUNCTIONS))
+            message = Text("has the unknown function {name}", name=name.text)
+            _refuse(name, message, suggest(name.text, FUNCTIONS))
         parts = [self._sum()]
         while self._take(","):
             parts.append(self._sum())
-        fewest, most = FUNCTIONS[name.text]
-        if not fewest <= len(parts) <= most:
-            takes = f"{fewest} or more" if most > 3 else " or ".join(map(str, {fewest, most}))
-            _refuse(name, f"gives {name.text} {len(parts)} arguments", f"It takes {takes}.")
+        _check_argument_count(name, len(parts))
         if name.text in ACROSS_LINES and len(parts) == 2:
             if parts[1].kind != "name":
-                _refuse(parts[1], "groups by a figure", "Name a column of securities, like sector.")
+                mend = Text("Name a column of securities, like sector.")
+                _refuse(parts[1], Text("groups by a figure"), mend)
             parts[1] = parts[1]._replace(kind="group")
         return self._closed(Node(name.text, name.position, parts=tuple(parts)))
 
     def _closed(self, tree: Node) -> Node:
         if not self._take(")"):
-            self._unexpected("an operator or a closing bracket")
+            self._unexpected(Text("There it needs an operator or a closing bracket."))
         return tree
 
-    def _unexpected(self, wanted: str) -> NoReturn:
+    def _unexpected(self, mend: Text) -> NoReturn:
         token = self._next
-        what = "ends" if token.kind == "end" else f"has '{token.text}'"
-        _refuse(token, what, _SLIPS.get(token.text, f"There it needs {wanted}."))
+        if token.kind == "end":
+            raise BadValueError(Text("ends at position {position}", position=token.position), mend)
+        _refuse(token, Text("has '{token}'", token=token.text), _SLIPS.get(token.text, mend))
+
+
+def _check_argument_count(function: Node, count: int) -> None:
+    fewest, most = FUNCTIONS[function.text]
+    if fewest <= count <= most:
+        return
+    given = counted(count, "argument")
+    message = Text("gives {function} {arguments}", function=function.text, arguments=given)
+    if most == MAX_LENGTH:
+        _refuse(function, message, Text("It takes {fewest} or more.", fewest=fewest))
+    _refuse(function, message, Text("It takes {counts}.", counts=any_of(range(fewest, most + 1))))
 
 
 def _constant(tree: Node) -> float:
@@ -204,5 +226,6 @@ def _constant(tree: Node) -> float:
         return math.nan
 
 
-def _refuse(node: Node, message: str, mend: str) -> NoReturn:
-    raise BadValueError(f"{message} at position {node.position}", mend)
+def _refuse(node: Node, fault: Text, mend: Words) -> NoReturn:
+    message = Text("{fault} at position {position}", fault=fault, position=node.position)
+    raise BadValueError(message, mend)

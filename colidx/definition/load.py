@@ -23,8 +23,9 @@ from colidx.definition.entry import Entry, Objections
 from colidx.definition.lookup import find
 from colidx.definition.paths import Setting
 from colidx.definition.rules import Definition, Edition, Rules
-from colidx.definition.tree import Mapping, Text, copy, read_tree
+from colidx.definition.tree import Mapping, Scalar, copy, read_tree
 from colidx.errors import ColidxError, Problem, raise_any
+from colidx.text import Text, verbatim
 
 MAX_CHAIN = 10
 MAX_AMENDMENTS = 100
@@ -47,9 +48,9 @@ class Span(Entry, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if not self.given("from_", "before"):
-            yield "", "the amendment has no date", "Give from or before."
+            yield "", Text("the amendment has no date"), Text("Give from or before.")
         elif self.from_ and self.before and self.before <= self.from_:
-            yield "before", "is not after from", "Swap the dates."
+            yield "before", Text("is not after from"), Text("Swap the dates.")
 
 
 class _Amendment(NamedTuple):
@@ -73,7 +74,7 @@ def load_definition(name: str | Path, settings: Iterable[str] = ()) -> Definitio
 def _load(
     path: Path, settings: list[Setting], children: tuple[Path, ...], loaded: dict[Path, Definition]
 ) -> Definition:
-    _check_chain(path, children, "parent indices")
+    _check_chain(path, children, Text("parent indices"))
     tree, own_settings = _extended(path, ())
     problems: list[Problem] = []
     amendments = _amendments(tree.pop("amendments", None), problems)
@@ -130,18 +131,19 @@ def _apply_all(tree: Mapping, settings: list[Setting]) -> dict[int, Problem]:
     return failed
 
 
-def _extended(path: Path, heirs: tuple[Path, ...]) -> tuple[Mapping, list[Setting]]:
-    _check_chain(path, heirs, "extends")
+def _extended(path: Path, extenders: tuple[Path, ...]) -> tuple[Mapping, list[Setting]]:
+    _check_chain(path, extenders, verbatim("extends"))
     tree = read_tree(path)
     if tree.get("id") is None:
-        tree["id"] = Text.at(path.stem, str(path))
+        tree["id"] = Scalar.at(path.stem, str(path))
     settings = paths.settings_in(tree.pop("set", None), str(path))
     base = tree.pop("extends", None)
     if base is None:
         return tree, settings
-    if not isinstance(base, Text):
-        raise ColidxError(Problem(base.place, "extends takes one id or file", "Name just one."))
-    inherited, earlier = _extended(find(base, base.place, named_in=path), (*heirs, path))
+    if not isinstance(base, Scalar):
+        message = Text("extends takes one id or file")
+        raise ColidxError(Problem(base.place, message, Text("Name just one.")))
+    inherited, earlier = _extended(find(base, base.place, named_in=path), (*extenders, path))
     inherited.pop("name", None)
     # What a file states outranks what the file that it extends had set.
     earlier = [setting for setting in earlier if not _states(tree, setting.path)]
@@ -177,31 +179,38 @@ def _overlay(base: Mapping, top: Mapping) -> Mapping:
     return base
 
 
-def _check_chain(path: Path, chain: tuple[Path, ...], what: str) -> None:
-    names = " -> ".join(link.name for link in (*chain, path))
+def _check_chain(path: Path, chain: tuple[Path, ...], links: Text) -> None:
+    files = " -> ".join(link.name for link in (*chain, path))
     if any(path.samefile(link) for link in chain):
-        raise ColidxError(Problem(str(chain[-1]), f"{what} form a cycle: {names}", "Break it."))
+        message = Text("{links} form a cycle: {files}", links=links, files=files)
+        raise ColidxError(Problem(str(chain[-1]), message, Text("Break it.")))
     if len(chain) > MAX_CHAIN:
-        message = f"the chain of {what} is over the limit of {MAX_CHAIN}: {names}"
-        raise ColidxError(Problem(str(chain[0]), message, "Shorten it."))
+        message = Text(
+            "the chain of {links} is over the limit of {limit}: {files}",
+            links=links,
+            limit=MAX_CHAIN,
+            files=files,
+        )
+        raise ColidxError(Problem(str(chain[0]), message, Text("Shorten it.")))
 
 
 def _amendments(node: Any, problems: list[Problem]) -> list[_Amendment]:
     """In order of application: the further one's date from the base text, the later."""
     entries = node if isinstance(node, list) else [] if node is None else [node]
     if len(entries) > MAX_AMENDMENTS:
-        message = f"the amendments are over the limit of {MAX_AMENDMENTS}"
-        raise ColidxError(Problem(node.place, message, "Join those of one date."))
+        message = Text("the amendments are over the limit of {limit}", limit=MAX_AMENDMENTS)
+        raise ColidxError(Problem(node.place, message, Text("Join those of one date.")))
     found = []
     for entry in entries:
         if not isinstance(entry, Mapping):
-            mend = "Give it from or before, and set."
-            problems.append(Problem(node.place, "an amendment holds no keys", mend))
+            mend = Text("Give it from or before, and set.")
+            problems.append(Problem(node.place, Text("an amendment holds no keys"), mend))
             continue
         settings = paths.settings_in(entry.pop("set", None), entry.place)
         for setting in settings:
             if (key := setting.path.replace("[", ".").strip(".").split(".")[0]) in _TIMELESS:
-                problems.append(Problem(setting.place, f"{key} cannot be amended", "Take it out."))
+                message = Text("{key} cannot be amended", key=key)
+                problems.append(Problem(setting.place, message, Text("Take it out.")))
         if span := convert(entry, Span, problems, ("set",)):
             found.append(_Amendment(span.from_ or date.min, span.before or date.max, settings))
     return sorted(found, key=lambda a: (a.since, -a.before.toordinal()))

@@ -7,6 +7,7 @@ from pathlib import Path
 from colidx.definition.tree import read_tree
 from colidx.errors import ColidxError, Problem, suggest
 from colidx.shipped import CONFIGS
+from colidx.text import Text
 
 EXAMPLES = CONFIGS / "examples"  # they run when named, and only then
 SUFFIXES = (".yaml", ".yml")
@@ -17,8 +18,9 @@ def folders() -> list[Path]:
     chosen = [Path(name) for name in os.environ.get("COLIDX_CONFIGS", "").split(os.pathsep) if name]
     for folder in chosen:
         if not folder.is_dir():
-            mend = "Point it at a folder of definitions, or unset it."
-            raise ColidxError(Problem("COLIDX_CONFIGS", f"'{folder}' is not a folder", mend))
+            message = Text("'{path}' is not a folder", path=folder)
+            mend = Text("Point it at a folder of definitions, or unset it.")
+            raise ColidxError(Problem("COLIDX_CONFIGS", message, mend))
     return [*chosen, *filter(Path.is_dir, [Path("configs")]), CONFIGS]
 
 
@@ -43,7 +45,8 @@ def find(name: str, place: str = "", named_in: Path | None = None) -> Path:
         path = (named_in.parent if named_in else Path()) / name
         if _is_file(path):
             return path
-        raise ColidxError(Problem(place, f"there is no file '{path}'", "Check the path."))
+        message = Text("there is no file '{path}'", path=path)
+        raise ColidxError(Problem(place, message, Text("Check the path.")))
     for folder in (*beside, *folders(), *filter(Path.is_dir, [EXAMPLES])):
         for path in _candidates(folder, name):
             # A file may extend the shipped definition that it hides.
@@ -53,7 +56,8 @@ def find(name: str, place: str = "", named_in: Path | None = None) -> Path:
         return Path(name)
     if named_in and named_in.stem == name:
         return named_in
-    raise ColidxError(Problem(place, f"there is no index '{name}'", suggest(name, nameable())))
+    message = Text("there is no index '{name}'", name=name)
+    raise ColidxError(Problem(place, message, suggest(name, nameable())))
 
 
 def _candidates(folder: Path, name: str) -> Iterator[Path]:

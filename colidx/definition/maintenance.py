@@ -7,6 +7,7 @@ from msgspec import Meta, field
 
 from colidx.definition.entry import Entry, Objections, Sessions
 from colidx.definition.values import Share
+from colidx.text import Text
 
 
 class FollowShares(Entry, frozen=True, kw_only=True):
@@ -46,7 +47,8 @@ class Suspensions(Entry, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if not self.given("delete_after", "lasting"):
-            yield "", "the rule has no number of sessions", "Give lasting or delete_after."
+            mend = Text("Give lasting or delete_after.")
+            yield "", Text("the rule has no number of sessions"), mend
 
 
 class Replacement(Entry, frozen=True, kw_only=True):
@@ -99,7 +101,8 @@ class Maintenance(Entry, frozen=True, kw_only=True):
     def objections(self) -> Objections:
         if self.treatment != "market_cap":
             for key in self.given("shares", "floats", "mean_factor_on_merger"):
-                yield key, "needs the market_cap treatment", "Change the treatment or leave it out."
+                mend = Text("Change the treatment or leave it out.")
+                yield key, Text("needs the market_cap treatment"), mend
 
 
 class Tax(Entry, frozen=True, kw_only=True):

@@ -4,8 +4,9 @@ import re
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
-from colidx.definition.tree import MAX_DEPTH, Mapping, Sequence, Text, copy, parse
+from colidx.definition.tree import MAX_DEPTH, Mapping, Scalar, Sequence, copy, parse
 from colidx.errors import ColidxError, Problem, UsageError, suggest
+from colidx.text import Text, sentences
 
 
 class Setting(NamedTuple):
@@ -17,15 +18,15 @@ class Setting(NamedTuple):
 def parse_setting(text: str) -> Setting:
     path, equals, value = (part.strip() for part in text.partition("="))
     if not (equals and path):
-        mend = "Write PATH=VALUE, like capping.company.max=10%."
-        raise UsageError(Problem("--set", f"'{text}' sets nothing", mend))
+        mend = Text("Write PATH=VALUE, like capping.company.max=10%.")
+        raise UsageError(Problem("--set", Text("'{setting}' sets nothing", setting=text), mend))
     return Setting(path, parse(value, "--set", lines=False), "--set")
 
 
 def settings_in(node: Any, place: str) -> list[Setting]:
     if node is not None and not isinstance(node, Mapping):
-        mend = "Write a path and a value on each line, like capping.company.max: 10%."
-        raise ColidxError(Problem(getattr(node, "place", place), "set holds no paths", mend))
+        mend = Text("Write a path and a value on each line, like capping.company.max: 10%.")
+        raise ColidxError(Problem(getattr(node, "place", place), Text("set holds no paths"), mend))
     return [Setting(k, v, getattr(k, "place", place)) for k, v in (node or {}).items()]
 
 
@@ -43,14 +44,14 @@ def apply(tree: Mapping, setting: Setting) -> None:
     """Set the value in place. An empty value takes the key or the entry out."""
     parts = [part for part in re.split(r"[.\[\]]", setting.path) if part]
     if not 0 < len(parts) <= MAX_DEPTH:
-        raise _no_path(setting, "is not a path", "Write it like capping.company.max.")
+        raise _no_path(setting, Text("is not a path"), Text("Write it like capping.company.max."))
     _descend(tree, parts, setting)
 
 
 def _descend(node: Any, parts: list[str], setting: Setting) -> None:
     part, rest = parts[0], parts[1:]
     if isinstance(node, Mapping):
-        key = Text.at(part, setting.place)
+        key = Scalar.at(part, setting.place)
         if not rest:
             node[key] = copy(setting.value)
             return
@@ -67,7 +68,8 @@ def _descend(node: Any, parts: list[str], setting: Setting) -> None:
             else:
                 node[position] = copy(setting.value)
     else:
-        raise _no_path(setting, f"goes on to '{part}' past a single value", "Shorten the path.")
+        message = Text("goes on to '{part}' past a single value", part=part)
+        raise _no_path(setting, message, Text("Shorten the path."))
 
 
 def _positions(entries: Sequence, part: str, setting: Setting) -> list[int]:
@@ -77,12 +79,18 @@ def _positions(entries: Sequence, part: str, setting: Setting) -> list[int]:
     found = [n for n, label in enumerate(labels) if part == str(n) or fnmatchcase(label, part)]
     if not found:
         known = [label or str(n) for n, label in enumerate(labels)]
-        raise _no_path(setting, f"finds no entry '{part}'", suggest(part, known or ["0"]))
+        message = Text("finds no entry '{part}'", part=part)
+        raise _no_path(setting, message, suggest(part, known or ["0"]))
     if len(found) > 1 and "*" not in part:
-        mend = f"Use a position ({', '.join(map(str, found))}), or {part}* for them all."
-        raise _no_path(setting, f"finds {len(found)} entries '{part}'", mend)
+        message = Text("finds {count} entries '{part}'", count=len(found), part=part)
+        mend = Text(
+            "Use a position ({positions}), or {part}* for them all.",
+            positions=", ".join(map(str, found)),
+            part=part,
+        )
+        raise _no_path(setting, message, mend)
     return found
 
 
-def _no_path(setting: Setting, message: str, mend: str) -> ColidxError:
-    return ColidxError(Problem(setting.place, f"{setting.path} {message}", mend))
+def _no_path(setting: Setting, message: Text, mend: Text) -> ColidxError:
+    return ColidxError(Problem(setting.place, sentences(setting.path, message), mend))

@@ -16,18 +16,20 @@ from msgspec.structs import asdict
 
 from colidx.definition.entry import Entry, Objections
 from colidx.definition.formula import Formula
+from colidx.definition.limits import CONCENTRATION, Limit
 from colidx.definition.maintenance import Maintenance, Returns
-from colidx.definition.measure_names import Measure, reserved
+from colidx.definition.measures import Measure, reserved
 from colidx.definition.screens import Screen, Universe
 from colidx.definition.selection import AtMost, Cycle, Override, Selection, Step
 from colidx.definition.values import Amount, Code, Number, Share
-from colidx.definition.weights import FloatRules, Limit, Weighting
+from colidx.definition.weights import FloatRules, Weighting
 from colidx.errors import did_you_mean
+from colidx.text import Text
 
 # An id names a folder of output, so it can hold no path and cannot be another folder's name.
 _ID = re.compile(r"(?!compare$)[A-Za-z0-9][A-Za-z0-9._-]{0,99}", re.IGNORECASE | re.ASCII)
 OWN_CALENDARS = ("WEEKDAYS", "OBSERVED")
-_CALENDARS = "Give a market code like XBOG, a country code like PE, weekdays or observed."
+_CALENDARS = Text("Give a market code like XBOG, a country code like PE, weekdays or observed.")
 MAX_FORMULAS = 100
 # Keys that bear on levels or on wording, but not on who is in or at what weight.
 _NEUTRAL = frozenset(
@@ -58,9 +60,9 @@ class Intraday(Entry, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if self.open.tzinfo or self.close.tzinfo:
-            yield "", "the hours carry a time zone", "Give them in UTC, like 14:30."
+            yield "", Text("the hours carry a time zone"), Text("Give them in UTC, like 14:30.")
         elif self.close <= self.open:
-            yield "close", "is not after open", "Give both in UTC, within one day."
+            yield "close", Text("is not after open"), Text("Give both in UTC, within one day.")
 
 
 class Rules(Entry, frozen=True, kw_only=True):
@@ -109,7 +111,7 @@ class Rules(Entry, frozen=True, kw_only=True):
             (self.selection.one_line_by, self.selection.place),
             (self.universe.swap and self.universe.swap.by, self.universe.place),
             (self.weighting.by.measure, self.weighting.place),
-            *((limit.liquidity, limit.place) for limit in self.capping),
+            *((m, limit.place) for limit in self.capping for m in limit.measures()),
             *((Measure(name), formula.place) for name, formula in self.formulas.items()),
         )
         return self.with_inputs({m: place for m, place in named if isinstance(m, Measure)})
@@ -121,7 +123,7 @@ class Rules(Entry, frozen=True, kw_only=True):
             if measure not in ordered:
                 if formula := self.formulas.get(measure.text):
                     for part, position in formula.measures.items():
-                        add(part, f"{formula.place}, position {position}")
+                        add(part, formula.place_at(position))
                 ordered[measure] = place
 
         for measure, place in measures.items():
@@ -142,7 +144,7 @@ class Rules(Entry, frozen=True, kw_only=True):
         """What it groups lines by, each with a place."""
         entries: list[Limit | AtMost] = [*self.capping, *filter(None, [self.selection.at_most])]
         return {str(entry.per): entry.place for entry in entries} | {
-            node.text: f"{formula.place}, position {node.position}"
+            node.text: formula.place_at(node.position)
             for formula in self.formulas.values()
             for node in formula.nodes("group")
         }
@@ -157,30 +159,33 @@ class Rules(Entry, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if not _ID.fullmatch(self.id):
-            mend = "Use letters, digits, '-', '_' and '.', and not the word compare."
-            yield "id", f"'{self.id}' cannot name a folder", mend
+            mend = Text("Use letters, digits, '-', '_' and '.', and not the word compare.")
+            yield "id", Text("'{id}' cannot name a folder", id=self.id), mend
         for key, codes in (("currency", [self.currency]), ("also_in", self.also_in)):
             for code in codes:
                 if not re.fullmatch("[A-Z]{3}", code):
-                    yield key, f"'{code}' is not a currency", "Use three letters, like COP."
+                    mend = Text("Use three letters, like COP.")
+                    yield key, Text("'{code}' is not a currency", code=code), mend
         if not is_calendar(self.calendar):
             known = [*holidays.list_supported_financial(), *(c.lower() for c in OWN_CALENDARS)]
             mend = did_you_mean(self.calendar, known) or _CALENDARS
-            yield "calendar", f"'{self.calendar}' is not a market", mend
+            yield "calendar", Text("'{code}' is not a market", code=self.calendar), mend
         yield from self._formula_objections()
         yield from self._review_objections()
         yield from self._reference_objections()
 
     def _formula_objections(self) -> Objections:
         if len(self.formulas) > MAX_FORMULAS:
-            yield "measures", f"are over the limit of {MAX_FORMULAS}", "Use fewer."
+            mend = Text("Use fewer.")
+            yield "measures", Text("are over the limit of {limit}", limit=MAX_FORMULAS), mend
             return
         amounts = [a for screen in self.screens() for a in screen.thresholds().values()]
         endings = tuple(f"_{self.currency_of(amount).lower()}" for amount in amounts)
         for name in self.formulas:
             why = reserved(name) or (name.endswith(endings) and reserved(name[:-4]))
             if why:
-                yield "measures", f"has '{name}', which {why}", "Rename it, in small letters."
+                mend = Text("Rename it, in small letters.")
+                yield "measures", Text("has '{name}', which {fault}", name=name, fault=why), mend
         needs = {
             name: [m.text for m in formula.measures] for name, formula in self.formulas.items()
         }
@@ -188,18 +193,20 @@ class Rules(Entry, frozen=True, kw_only=True):
             TopologicalSorter(needs).prepare()
         except CycleError as error:
             circle = " -> ".join(reversed(error.args[1]))
-            yield "measures", f"form a circle: {circle}", "Write one of them without the others."
+            mend = Text("Write one of them without the others.")
+            yield "measures", Text("form a circle: {names}", names=circle), mend
 
     def _review_objections(self) -> Objections:
         months = [month for cycle in self.reviews for month in cycle.months]
         if len(months) > len(set(months)):
-            yield "reviews", "name a month twice", "Give each month one review."
+            yield "reviews", Text("name a month twice"), Text("Give each month one review.")
         if all(cycle.kind == "reweighting" for cycle in self.reviews):
-            yield "reviews", "hold no reconstitution", "Add one, with months and effective."
+            mend = Text("Add one, with months and effective.")
+            yield "reviews", Text("hold no reconstitution"), mend
         if sum(bool(screen.relax) for screen in self.eligibility) > 1:
-            yield "eligibility", "has two screens that relax", "Let only one give way."
-        if sum(limit.kind == "concentration" for limit in self.capping) > 1:
-            yield "capping", "has two limits with 'above'", "Keep one."
+            yield "eligibility", Text("has two screens that relax"), Text("Let only one give way.")
+        if sum(limit.kind is CONCENTRATION for limit in self.capping) > 1:
+            yield "capping", Text("has two limits with 'above'"), Text("Keep one.")
 
     def _reference_objections(self) -> Objections:
         """Entries that point to something the definition does not have."""
@@ -210,22 +217,25 @@ class Rules(Entry, frozen=True, kw_only=True):
             ("maintenance", self.maintenance.spin_offs.passing),
         ):
             for name in sorted(set(named) - names):
-                yield key, f"names no screen with '{name}'", f"Give a screen name: {name}."
+                mend = Text("Give a screen name: {name}.", name=name)
+                yield key, Text("names no screen with '{name}'", name=name), mend
         for amount in (a for screen in self.screens() for a in screen.thresholds().values()):
             if amount.parameter and amount.parameter not in self.parameters:
-                mend = "Add it under parameters, with its currency if it is money."
-                yield "eligibility", f"uses the undeclared parameter '{amount.parameter}'", mend
+                message = Text("uses the undeclared parameter '{name}'", name=amount.parameter)
+                mend = Text("Add it under parameters, with its currency if it is money.")
+                yield "eligibility", message, mend
         if not self.expanded_universe and any(s.from_ == "expanded" for s in self.steps()):
-            yield "selection", "draws on an expanded universe", "Add expanded_universe."
+            yield "selection", Text("draws on an expanded universe"), Text("Add expanded_universe.")
         if self.expanded_universe and self.expanded_universe.index:
-            yield "expanded_universe", "cannot be an index", "Name the parent in universe."
+            mend = Text("Name the parent in universe.")
+            yield "expanded_universe", Text("cannot be an index"), mend
         if self.maintenance.parent_deletions and not self.universe.index:
-            mend = "Name one in universe.index."
-            yield "maintenance", "has parent_deletions, but no parent", mend
+            mend = Text("Name one in universe.index.")
+            yield "maintenance", Text("has parent_deletions, but no parent"), mend
         uses_parent = self.weighting.by.text == "parent" or self.maintenance.mean_factor_on_merger
         if uses_parent and not (self.universe.index and self.universe.as_ == "proforma"):
-            mend = "Give it index: ID and as: proforma."
-            yield "universe", "gives no parent's weights, which other rules use", mend
+            mend = Text("Give it index: ID and as: proforma.")
+            yield "universe", Text("gives no parent's weights, which other rules use"), mend
 
 
 def is_calendar(code: str) -> bool:
@@ -298,6 +308,8 @@ class Definition:
 def _flatten(
     value: object, path: str = "", skipped: frozenset[str] = frozenset()
 ) -> Iterator[tuple[str, str]]:
+    if isinstance(value, Selection) and value.unknown == value.default_unknown:
+        skipped |= {"unknown"}  # so that saying it changes no hash
     if isinstance(value, Entry):
         keys = asdict(value).items()
         value = {key: item for key, item in keys if key != "place" and key not in skipped}

@@ -6,7 +6,7 @@ from msgspec import inspect
 
 from colidx.definition.convert import describe, keys_of
 from colidx.definition.load import Span
-from colidx.definition.measure_names import SCHEMES, Basis, Measure, example_names
+from colidx.definition.measures import SCHEMES, Basis, Measure, example_names
 from colidx.definition.rules import Rules
 
 Schema = dict[str, Any]

@@ -6,8 +6,9 @@ from typing import Literal
 from msgspec import field
 
 from colidx.definition.entry import Count, Entry, Objections
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.definition.values import Amount, Code
+from colidx.text import Text
 
 COMPARISONS = ("min", "above", "max", "below")
 _THRESHOLDS = (*COMPARISONS, *(f"constituent_{key}" for key in COMPARISONS))
@@ -44,7 +45,7 @@ class Universe(Filter, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if self.swap and not self.index:
-            yield "swap", "has no parent to swap lines of", "Name the parent in index."
+            yield "swap", Text("has no parent to swap lines of"), Text("Name the parent in index.")
 
 
 class Lowering(Entry, frozen=True, kw_only=True):
@@ -55,7 +56,7 @@ class Lowering(Entry, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if self.step.value <= 0:
-            yield "step", "must be above zero", "Give the size of one step."
+            yield "step", Text("must be above zero"), Text("Give the size of one step.")
 
 
 class Screen(Entry, frozen=True, kw_only=True):
@@ -89,32 +90,38 @@ class Screen(Entry, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if len(self.given("measure", "any", "all")) != 1:
-            yield "", "a screen takes one of measure, any and all", "Give exactly one."
+            yield "", Text("a screen takes one of measure, any and all"), Text("Give exactly one.")
         elif not self.measure:
             for key in self.given(*_THRESHOLDS, "top"):
-                yield key, "has no measure to compare", "Move it into the screens inside."
+                mend = Text("Move it into the screens inside.")
+                yield key, Text("has no measure to compare"), mend
         elif bool(self.thresholds()) == bool(self.top):
-            yield "", "a screen takes thresholds or top", "Give min, above, max, below or top."
+            mend = Text("Give min, above, max, below or top.")
+            yield "", Text("a screen takes thresholds or top"), mend
         else:
             yield from self._threshold_objections(self.measure)
         if self.relax and not self.min:
-            yield "relax", "has no min to lower", "Give the screen a min."
+            yield "relax", Text("has no min to lower"), Text("Give the screen a min.")
         elif self.relax and self.min and self.min.value > 1000 * self.relax.step.value > 0:
-            yield "relax", "would take over 1,000 steps to reach zero", "Give a larger step."
+            mend = Text("Give a larger step.")
+            yield "relax", Text("would take over 1,000 steps to reach zero"), mend
         if any(part.relax for part in (*self.any, *self.all)):
-            yield "", "only a top-level screen can relax", "Move that screen out."
+            yield "", Text("only a top-level screen can relax"), Text("Move that screen out.")
 
     def _threshold_objections(self, measure: Measure) -> Objections:
         for first, second in (("min", "above"), ("max", "below")):
             for pair in ((first, second), (f"constituent_{first}", f"constituent_{second}")):
                 if len(self.given(*pair)) == 2:
-                    yield pair[1], f"repeats {pair[0]}", "Keep one of the two."
+                    yield pair[1], Text("repeats {key}", key=pair[0]), Text("Keep one of the two.")
         for key, amount in self.thresholds().items():
             if amount.parameter:
                 continue
             if amount.currency and measure.unit != "money":
-                yield key, f"has a currency, but {measure} is not money", "Leave it out."
+                message = Text("has a currency, but {measure} is not money", measure=measure.text)
+                yield key, message, Text("Leave it out.")
             elif amount.is_percent and measure.unit not in ("fraction", "ratio", "number"):
-                yield key, f"is a percentage, but {measure} is not", "Give a plain figure."
+                message = Text("is a percentage, but {measure} is not", measure=measure.text)
+                yield key, message, Text("Give a plain figure.")
             elif measure.unit == "fraction" and amount.value > 1:
-                yield key, f"is over 100%, which {measure} never is", "Write 45% or 0.45, not 45."
+                message = Text("is over 100%, which {measure} never is", measure=measure.text)
+                yield key, message, Text("Write 45% or 0.45, not 45.")

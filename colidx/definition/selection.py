@@ -7,9 +7,10 @@ from msgspec import Meta, field
 
 from colidx.definition.day_rule import REVIEW_DAYS, DayRule
 from colidx.definition.entry import Count, Entry, Objections
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.definition.screens import Screen
 from colidx.definition.values import Grouping, Month, Share
+from colidx.text import Text
 
 _TARGETS = ("until", "until_companies", "coverage")
 
@@ -32,12 +33,20 @@ class Step(Entry, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if len(self.given("take", "trim_to")) != 1:
-            yield "", "a step takes one of take and trim_to", "Give exactly one."
+            yield "", Text("a step takes one of take and trim_to"), Text("Give exactly one.")
         elif self.trim_to:
             for key in self.given("list", "where", "top", "larger_than_rank", *_TARGETS):
-                yield key, "goes with take, not with trim_to", "Make it a step of its own."
+                yield (
+                    key,
+                    Text("goes with take, not with trim_to"),
+                    Text("Make it a step of its own."),
+                )
         elif len(targets := self.given(*_TARGETS)) > 1:
-            yield targets[1], f"cannot go with {targets[0]}", "Make it a step of its own."
+            yield (
+                targets[1],
+                Text("cannot go with {key}", key=targets[0]),
+                Text("Make it a step of its own."),
+            )
 
 
 class PhaseOut(Entry, frozen=True, kw_only=True):
@@ -62,11 +71,15 @@ class AtMost(Entry, frozen=True, kw_only=True):
 
 
 class Selection(Entry, frozen=True, kw_only=True):
-    """Who is in. With no steps: the best `count` eligible, or else everything eligible."""
+    """Who is in. With no steps: the best `count` eligible, or else everything eligible.
+
+    A line whose ranking figure is `unknown` ranks last, or is skipped by the steps that rank.
+    """
 
     per: Literal["line", "company"] = "line"
     rank_by: tuple[Measure, ...] = (Measure("float_cap"),)
     order: Literal["descending", "ascending"] | None = None
+    unknown: Literal["last", "skip"] | None = None
     at_most: AtMost | None = None
     one_line_by: Measure | None = None
     count: Count | None = None
@@ -82,20 +95,31 @@ class Selection(Entry, frozen=True, kw_only=True):
         return -1 if self.order == "ascending" else 1
 
     @property
+    def default_unknown(self) -> Literal["last", "skip"]:
+        """What a definition that does not say `unknown` has always meant."""
+        is_signed = any(measure.is_signed for measure in self.rank_by)
+        has_keys = self.order or self.at_most or any(step.coverage for step in self.steps)
+        return "skip" if is_signed or has_keys else "last"
+
+    @property
     def skips_unknown(self) -> bool:
-        """Definitions that could be written in the first release keep their meaning."""
-        is_new = any(measure.is_signed for measure in self.rank_by)
-        return is_new or bool(self.order or self.at_most or any(s.coverage for s in self.steps))
+        return (self.unknown or self.default_unknown) == "skip"
+
+    @property
+    def has_floor(self) -> bool:
+        """Whether zero is the worst figure, so that it can stand for one that is not known."""
+        is_signed = any(measure.is_signed for measure in self.rank_by)
+        return not (self.skips_unknown or is_signed) and self.sign > 0
 
     def objections(self) -> Objections:
         if self.order == "ascending" and any(step.coverage for step in self.steps):
-            yield "order", "cannot go with coverage", "Rank by size, largest first."
+            yield "order", Text("cannot go with coverage"), Text("Rank by size, largest first.")
         if self.count and self.steps:
-            yield "count", "cannot go with steps", "Put 'until' on a step instead."
+            yield "count", Text("cannot go with steps"), Text("Put 'until' on a step instead.")
         if not self.rank_by:
-            yield "rank_by", "is empty", "Name a measure."
+            yield "rank_by", Text("is empty"), Text("Name a measure.")
         if self.one_line_by and self.per == "company":
-            yield "one_line_by", "cannot go with per: company", "Leave one of them out."
+            yield "one_line_by", Text("cannot go with per: company"), Text("Leave one of them out.")
 
 
 class Cycle(Entry, frozen=True, kw_only=True):
@@ -112,16 +136,20 @@ class Cycle(Entry, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if not self.months:
-            yield "months", "is empty", "List the months, like [3, 9]."
+            yield "months", Text("is empty"), Text("List the months, like [3, 9].")
         if self.additions and self.kind != "reweighting":
-            yield "additions", "go with a reweighting", "Add kind: reweighting."
+            yield "additions", Text("go with a reweighting"), Text("Add kind: reweighting.")
         other: str | None
         for start in REVIEW_DAYS:
             other = start
             for _ in REVIEW_DAYS:
                 other = other and getattr(self, other).other
             if other:
-                yield start, "is named by dates that lead back to it", "Name a day of the month."
+                yield (
+                    start,
+                    Text("is named by dates that lead back to it"),
+                    Text("Name a day of the month."),
+                )
                 break
 
 
@@ -140,10 +168,22 @@ class Override(Entry, frozen=True, kw_only=True):
 
     def objections(self) -> Objections:
         if not self.review and (self.given(*REVIEW_DAYS, "include", "exclude") or self.weights):
-            yield "", "the override names no review", "Add its month, like review: 2022-03."
+            yield (
+                "",
+                Text("the override names no review"),
+                Text("Add its month, like review: 2022-03."),
+            )
         for both in sorted({*self.include, *self.weights} & {*self.exclude}):
-            yield "exclude", f"has {both}, which is also included", "Keep one of the two."
+            yield (
+                "exclude",
+                Text("has {both}, which is also included", both=both),
+                Text("Keep one of the two."),
+            )
         for day in sorted({*self.closed} & {*self.open}):
-            yield "open", f"has {day}, which is also closed", "Keep one of the two."
+            yield (
+                "open",
+                Text("has {day}, which is also closed", day=day),
+                Text("Keep one of the two."),
+            )
         if sum(self.weights.values()) > 1 + 1e-9:
-            yield "weights", "add up to more than 100%", "Lower them."
+            yield "weights", Text("add up to more than 100%"), Text("Lower them.")

@@ -12,6 +12,7 @@ import yaml
 
 from colidx.decoding import decode
 from colidx.errors import ColidxError, Problem
+from colidx.text import Text
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -21,7 +22,9 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " "})
 
 
-class Text(str):
+class Scalar(str):
+    """A key or a single value, as it was written."""
+
     place = ""
 
     @classmethod
@@ -77,12 +80,12 @@ def read_tree(path: Path) -> Mapping:
     with path.open("rb") as file:
         raw = file.read(MAX_BYTES + 1)
     if len(raw) > MAX_BYTES:
-        message = f"the file is over the limit of {MAX_BYTES:,} bytes"
-        raise ColidxError(Problem(str(path), message, "Check that it is a definition."))
+        message = Text("the file is over the limit of {limit:,} bytes", limit=MAX_BYTES)
+        raise ColidxError(Problem(str(path), message, Text("Check that it is a definition.")))
     tree = parse(decode(raw, str(path)), str(path))
     if not isinstance(tree, Mapping):
-        mend = "Write keys like 'id: my-index'; `colidx init` makes a start."
-        raise ColidxError(Problem(str(path), "the file holds no definition", mend))
+        mend = Text("Write keys like 'id: my-index'; `colidx init` makes a start.")
+        raise ColidxError(Problem(str(path), Text("the file holds no definition"), mend))
     return tree
 
 
@@ -92,9 +95,12 @@ def parse(text: str, source: str, lines: bool = True) -> Any:
         return builder.document()
     except (yaml.YAMLError, UnicodeError) as error:
         mark = getattr(error, "problem_mark", None)
-        why = getattr(error, "problem", None) or getattr(error, "reason", "unreadable text")
-        mend = "Indent with spaces, not tabs, and quote text that holds ': ' or starts with a sign."
-        raise ColidxError(Problem(builder.place(mark), f"this is not YAML: {why}", mend)) from None
+        why = getattr(error, "problem", None) or getattr(error, "reason", None)
+        message = Text("this is not YAML: {reason}", reason=why or Text("unreadable text"))
+        mend = Text(
+            "Indent with spaces, not tabs, and quote text that holds ': ' or starts with a sign."
+        )
+        raise ColidxError(Problem(builder.place(mark), message, mend)) from None
 
 
 class _Builder:
@@ -113,27 +119,32 @@ class _Builder:
         for event in self.events:
             if isinstance(event, yaml.NodeEvent) and (found := self.node(event, 1)) is not None:
                 if tree is not None:
-                    raise self.error(event, "a second document starts", "Keep one index a file.")
+                    mend = Text("Keep one index a file.")
+                    raise self.error(event, Text("a second document starts"), mend)
                 tree = found
         return tree
 
-    def error(self, event: Any, message: str, mend: str) -> ColidxError:
+    def error(self, event: Any, message: Text, mend: Text) -> ColidxError:
         return ColidxError(Problem(self.place(event.start_mark), message, mend))
 
     def count(self, event: Any, nodes: int, depth: int) -> None:
         self.nodes += nodes
         self.deepest = max(self.deepest, depth)
         if depth > MAX_DEPTH:
-            raise self.error(event, f"nesting is over the limit of {MAX_DEPTH}", "Flatten it.")
+            message = Text("nesting is over the limit of {limit}", limit=MAX_DEPTH)
+            raise self.error(event, message, Text("Flatten it."))
         if self.nodes > MAX_NODES:
-            limit = f"the limit of {MAX_NODES:,} values"
-            message = f"with its aliases written out, this is over {limit}"
-            raise self.error(event, message, "Use fewer aliases or entries.")
+            message = Text(
+                "with its aliases written out, this is over the limit of {limit:,} values",
+                limit=MAX_NODES,
+            )
+            raise self.error(event, message, Text("Use fewer aliases or entries."))
 
     def node(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise self.error(event, f"*{event.anchor} has no anchor", "Define it first.")
+                message = Text("*{alias} has no anchor", alias=event.anchor)
+                raise self.error(event, message, Text("Define it first."))
             node, size, height = self.anchors[event.anchor]
             self.count(event, size, depth + height)
             return copy(node)
@@ -141,7 +152,7 @@ class _Builder:
         self.count(event, 1, depth)
         if isinstance(event, yaml.ScalarEvent):
             null = event.implicit[0] and event.value in _NULLS
-            node = None if null else Text(event.value.strip())
+            node = None if null else Scalar(event.value.strip())
         elif isinstance(event, yaml.SequenceStartEvent):
             node = Sequence(self.node(item, depth + 1) for item in self.children())
         else:
@@ -161,14 +172,16 @@ class _Builder:
         made = Mapping()
         for event in self.children():
             key, value = self.node(event, depth + 1), self.node(next(self.events), depth + 1)
-            if not isinstance(key, Text):
-                raise self.error(event, "a key must be a word", "Check the colons and brackets.")
+            if not isinstance(key, Scalar):
+                mend = Text("Check the colons and brackets.")
+                raise self.error(event, Text("a key must be a word"), mend)
             if key in made:
-                raise self.error(event, f"the key '{key}' is given twice", "Keep one.")
+                message = Text("the key '{key}' is given twice", key=key)
+                raise self.error(event, message, Text("Keep one."))
             made[key] = value
         merged = made.pop("<<", None) or []
         for other in merged if isinstance(merged, list) else [merged]:
             if not isinstance(other, Mapping):
-                raise self.error(event, "<< takes an alias of keys", "Write <<: *name.")
+                raise self.error(event, Text("<< takes an alias of keys"), Text("Write <<: *name."))
             made.update({key: item for key, item in other.items() if key not in made})
         return made

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Self
 
 from colidx.errors import Problem, UsageError
-from colidx.text import Text, number, sentences
+from colidx.text import Text, Words, number, sentences
 
 _SCALES = {"thousand": 3, "k": 3, "million": 6, "m": 6, "billion": 9, "bn": 9, "trillion": 12}
 _NUMBER = r"(?:[1-9]\d{0,2}(?:[, ]\d{3})+|\d[\d_]{0,30})(?:\.\d{0,30})?|\.\d{1,30}"
@@ -19,7 +19,15 @@ _AMOUNT = re.compile(
 
 
 class BadValueError(ValueError):
-    """Its arguments are what is wrong and how to mend it."""
+    """A value that cannot be read. The message follows the value, as in: 'x' is not a date."""
+
+    def __init__(self, message: Text, mend: Words) -> None:
+        super().__init__(message, mend)
+        self.message, self.mend = message, mend
+
+    def problem(self, place: str, written: str) -> Problem:
+        """The problem of the value that was so written at a place."""
+        return Problem(place, sentences(f"'{written}'", self.message), self.mend)
 
 
 class Value:
@@ -46,15 +54,15 @@ class Amount(Value):
     def __init__(self, text: str) -> None:
         found = _AMOUNT.fullmatch(" ".join(text.split()))
         if not found or (found["currency"] and found["parameter"]):
-            raise BadValueError(
-                "is not a figure",
+            mend = Text(
                 "Write it like 0.15, 15%, 375 million, USD 500 million or 50% of a-parameter, "
-                "with a point for decimals.",
+                "with a point for decimals."
             )
+            raise BadValueError(Text("is not a figure"), mend)
         self.is_percent = found["scale"] == "%"
         if not self.is_percent and re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", found["number"]):
-            mend = "Write thousands with no point, and decimals with no trailing zero."
-            raise BadValueError("may have a thousands point or a decimal one", mend)
+            mend = Text("Write thousands with no point, and decimals with no trailing zero.")
+            raise BadValueError(Text("may have a thousands point or a decimal one"), mend)
         power = -2 if self.is_percent else _SCALES.get((found["scale"] or "").lower(), 0)
         self.value = float(Decimal(re.sub("[,_ ]", "", found["number"])).scaleb(power))
         self.currency: str | None = found["currency"] and found["currency"].upper()
@@ -77,7 +85,7 @@ class Number(float):
     def __new__(cls, text: str | float) -> Self:
         value = _plain(text)
         if value <= 0:
-            raise BadValueError("must be above zero", "Give a positive number.")
+            raise BadValueError(Text("must be above zero"), Text("Give a positive number."))
         return super().__new__(cls, value)
 
 
@@ -87,8 +95,10 @@ class Share(float):
     def __new__(cls, text: str | float) -> Self:
         value = _plain(text)
         if not 0 <= value <= 1:
-            hint = f"Did you mean {value:g}%?" if 1 < value <= 100 else "Write it like 15%."
-            raise BadValueError("is not between 0% and 100%", hint)
+            mend = Text("Write it like 15%.")
+            if 1 < value <= 100:
+                mend = Text("Did you mean {figure!s}%?", figure=f"{value:g}")
+            raise BadValueError(Text("is not between 0% and 100%"), mend)
         return super().__new__(cls, value)
 
 
@@ -110,6 +120,19 @@ def column_of(grouping: str) -> str:
     return {"line": "security_id", "company": "company_id"}.get(grouping, grouping)
 
 
+_GROUPS = {
+    "line": Text("line"),
+    "company": Text("company"),
+    "sector": Text("sector"),
+    "country": Text("country"),
+}
+
+
+def group_words(grouping: str) -> str:
+    """A user's own column keeps its name."""
+    return _GROUPS.get(grouping, grouping)
+
+
 class Month(Value):
     """A review's month. A full date stands for its month."""
 
@@ -127,7 +150,7 @@ def parse_date(text: str) -> date:
             return date(year, month, day)
     except (ValueError, OverflowError):
         pass
-    raise BadValueError("is not a date", "Write it year first, like 2022-06-17.")
+    raise BadValueError(Text("is not a date"), Text("Write it year first, like 2022-06-17."))
 
 
 def as_day(value: str | date | None, name: str, end_of_month: bool = False) -> date | None:
@@ -140,7 +163,7 @@ def as_day(value: str | date | None, name: str, end_of_month: bool = False) -> d
         first = parse_date(f"{value.strip()}-01")
         return first.replace(day=monthrange(first.year, first.month)[1]) if end_of_month else first
     except BadValueError as error:
-        raise UsageError(Problem(name, f"'{value}' {error.args[0]}", error.args[1])) from None
+        raise UsageError(error.problem(name, value)) from None
 
 
 def percent(share: float, digits: int = 6) -> Text:
@@ -173,5 +196,6 @@ def _plain(text: str | float) -> float:
         return text
     amount = Amount(text)
     if amount.currency or amount.parameter:
-        raise BadValueError("must be a plain number", "Leave out the currency or the parameter.")
+        mend = Text("Leave out the currency or the parameter.")
+        raise BadValueError(Text("must be a plain number"), mend)
     return amount.value

@@ -1,28 +1,36 @@
-"""The terminal. Results go to standard output; notes and errors go to standard error."""
+"""Lines on the terminal. Results go to standard output; notes and errors go to standard error."""
 
 import json
 import re
 import sys
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
-from rich.text import Text
+from rich.text import Text as Styled
 
 from colidx.errors import ColidxError, problems_of
+from colidx.findings.finding import Severity
+from colidx.language import worded
+from colidx.plurals import counted
+from colidx.text import Text
 
 WIDTH = 80
 MOST_PROBLEMS = 100
-MOST_ROWS = 60
+SEVERITY_WORDS: dict[Severity, Text] = {
+    "error": Text("error"),
+    "warning": Text("warning"),
+    "note": Text("note"),
+}
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def _plain(text: str) -> str:
-    """Users' text may hold escape codes, which a terminal would obey."""
-    return _CONTROL.sub("?", text)
+def plain(text: str) -> str:
+    """In the reader's language, and without the escape codes that users' text may hold."""
+    return _CONTROL.sub("?", worded(text))
 
 
 def _console() -> Console:
@@ -33,7 +41,7 @@ def _console() -> Console:
 
 def _wrapped(text: str, first: str = "", rest: str = "") -> str:
     return textwrap.fill(
-        _plain(text),
+        plain(text),
         WIDTH,
         initial_indent=first,
         subsequent_indent=rest,
@@ -47,38 +55,19 @@ def say(text: str = "", first: str = "", rest: str = "") -> None:
     print(_wrapped(text, first, rest))
 
 
-def heading(text: str, gap: bool = True) -> None:
-    if gap:
-        print()
-    _console().print(Text(_plain(text), style="bold"))
-
-
-def title(text: str, summary: Mapping[str, Any], headline: str | None = None) -> None:
-    heading(text, gap=False)
-    if headline:
-        say(headline)
-    if summary["sample_data"]:
-        say("FICTIONAL sample data. Use --data DIR for a real market.")
-
-
-def say_more(count: int, most: int = MOST_ROWS) -> None:
-    """Under a table that shows only the first `most` of `count` rows."""
-    if count > most:
-        say(f"... and {count - most:,} more in the files.")
+def print_heading(text: str) -> None:
+    _console().print(Styled(_wrapped(text), style="bold"))
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
     """`align` has a letter a column: l(eft), r(ight), or w for left and free to wrap."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.show_header = any(headers)
     for header, how in zip(headers, align, strict=True):
-        table.add_column(
-            Text(_plain(header)),
-            justify="right" if how == "r" else "left",
-            no_wrap=how != "w",
-            overflow="fold",
-        )
+        justify: Any = "right" if how == "r" else "left"
+        table.add_column(Styled(header), justify=justify, no_wrap=how != "w", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(_plain(cell)) for cell in row))
+        table.add_row(*map(Styled, row))
     console = _console()
     with console.capture() as drawn:
         console.print(table)
@@ -89,18 +78,20 @@ def print_json(summary: Any) -> None:
     print(json.dumps(summary, indent=2, default=str, allow_nan=False))
 
 
-def print_notes(notes: Iterable[str]) -> None:
+def print_remarks(remarks: Iterable[tuple[Severity, str]]) -> None:
+    """Each after the word for its severity."""
     sys.stdout.flush()
-    for note in notes:
-        print(_wrapped(note, "note: ", "      "), file=sys.stderr)
+    for severity, text in remarks:
+        prefix = f"{plain(SEVERITY_WORDS[severity])}: "
+        print(_wrapped(text, prefix, " " * len(prefix)), file=sys.stderr)
 
 
 def print_error(error: ColidxError | OSError) -> None:
     """One message, with a line for each problem, unwrapped so that logs can be searched."""
-    lines = [str(problem) for problem in problems_of(error)]
-    if len(lines) > 1:
-        shown = [f"  {line}" for line in lines[:MOST_PROBLEMS]]
-        more = [f"  and {len(lines) - len(shown)} more"] if len(lines) > len(shown) else []
-        lines = [f"{len(lines)} problems", *shown, *more]
+    texts = [problem.as_text() for problem in problems_of(error)]
+    if len(texts) > 1:
+        shown = ["  " + text for text in texts[:MOST_PROBLEMS]]
+        more = Text("  and {count:,} more", count=len(texts) - len(shown))
+        texts = [counted(len(texts), "problem"), *shown, *([more] * (len(texts) > len(shown)))]
     sys.stdout.flush()
-    print(_plain("error: " + "\n".join(lines)), file=sys.stderr)
+    print(f"{plain(SEVERITY_WORDS['error'])}:", "\n".join(map(plain, texts)), file=sys.stderr)

@@ -1,76 +1,57 @@
-"""A job's report in one screen, counting standard output and standard error together."""
+"""A report and its findings on the terminal: in full, or within one screen."""
 
 import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 
-from colidx.display.console import WIDTH, print_error, print_notes
-from colidx.display.notes import NO_INDEX, Note, Weight, counted_alike, distinct
+from colidx.display.console import WIDTH, print_error, print_remarks
+from colidx.display.findings import NO_INDEX, Remark, Remarks
+from colidx.display.report import Report
+from colidx.display.terminal import print_report
 from colidx.errors import ColidxError, Problem
-from colidx.plurals import counted
+from colidx.findings.finding import Finding
 
 HEIGHT = 60
-ROOM_FOR_NOTES = 20  # a layout gives way to a briefer one if it leaves them less
-Drawing = Callable[[], None]
+ROOM_FOR_FINDINGS = 20  # a report gives way to a briefer one if it leaves them less
+_EVER_FEWER_ROWS = (None, 20, 10, 5, 2)
+
+
+def show(report: Report, verbose: bool = False) -> None:
+    """However long it is. Unless `verbose`, its findings keep to the room that they usually get."""
+    print_report(report)
+    remarks = Remarks({NO_INDEX: report.findings}, report.above)
+    print_remarks(remarks.in_full() if verbose else remarks.fitted(_within(2 * ROOM_FOR_FINDINGS)))
 
 
 def show_screen(
-    layouts: Sequence[Drawing],
-    notes: Mapping[str, Iterable[str]],
-    warnings: Drawing = lambda: None,
+    reports: Sequence[Report],
+    findings: Mapping[str, Iterable[Finding]] | None = None,
     problems: Sequence[Problem] = (),
-    see: str = "--verbose",
 ) -> None:
-    """The first of the layouts that fits, then the notes of each index, then the warnings.
+    """The first of the reports that fits, if need be with fewer rows, and then the findings.
 
-    Warnings are never cut, nor is the error that the caller will raise for its `problems`: the
-    rest makes room for them. `see` is the way to what is left out.
+    `findings` are each index's, in place of the report's. The error that the caller will raise
+    for its `problems` counts towards the screen.
     """
-    room = HEIGHT - _height(warnings)
-    if problems:
-        room -= _height(partial(print_error, ColidxError(*problems)))
-    each, everyone = distinct(notes), [index for index in notes if index != NO_INDEX]
-    needed = _height_of(_fitted(each, everyone, ROOM_FOR_NOTES, see))
-    for layout in layouts:
-        if (left := room - _height(layout)) >= needed:
+    room = HEIGHT - (_height(partial(print_error, ColidxError(*problems))) if problems else 0)
+    layouts = [(report, most) for report in reports for most in _EVER_FEWER_ROWS]
+    for report, most in layouts:
+        remarks = Remarks(findings or {NO_INDEX: report.findings}, report.above)
+        needed = _height(partial(print_remarks, remarks.fitted(_within(ROOM_FOR_FINDINGS))))
+        if (left := room - _height(partial(print_report, report, most))) >= needed:
             break
-    layout()
-    print_notes(_fitted(each, everyone, left, see))
-    warnings()
+    print_report(report, most)
+    print_remarks(remarks.fitted(_within(left)))
 
 
-def _fitted(notes: list[Note], everyone: list[str], room: int, see: str) -> list[str]:
-    """Every note if there is room; else like ones as one; and then only the weightiest.
-
-    Indices skipped for a like reason are always counted: they say nothing of those that ran.
-    """
-    texts = [note.worded(everyone) for note in counted_alike(notes, only_skipped=True)]
-    texts += [_rest(0, see)] if len(texts) < len(notes) else []
-    if _height_of(texts) <= room:
-        return texts
-    groups = counted_alike(notes)
-    room -= _height_of([_rest(len(notes), see)])
-    shown: list[str] = []
-    for note in groups:
-        room -= _height_of([text := note.worded(everyone)])
-        if room < 0 and note.weight is not Weight.ALWAYS_SAID:
-            break
-        shown.append(text)
-    hidden = sum(len(note.texts) for note in groups[len(shown) :])
-    return shown if len(shown) == len(notes) else [*shown, _rest(hidden, see)]
+def _within(lines: int) -> Callable[[list[Remark]], bool]:
+    return lambda remarks: (
+        len(remarks) <= lines and _height(partial(print_remarks, remarks)) <= lines
+    )
 
 
-def _rest(hidden: int, see: str) -> str:
-    more = f"And {counted(hidden, 'more note')}. " if hidden else ""
-    return f"{more}{see} prints each note."
-
-
-def _height_of(notes: list[str]) -> int:
-    return _height(partial(print_notes, notes))
-
-
-def _height(draw: Drawing) -> int:
+def _height(draw: Callable[[], None]) -> int:
     """A line that is too long to wrap, such as a path, takes several rows of a terminal."""
     with redirect_stdout(io.StringIO()) as drawn, redirect_stderr(drawn):
         draw()

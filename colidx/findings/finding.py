@@ -32,6 +32,8 @@ class Reach(NamedTuple):
     lines: tuple[int, ...] = ()
     currency: str | None = None
     resizes: bool = False  # it also spoils the share count, until the line's next row of shares
+    spoils_windows: bool = True  # else only what is valued on one of its days
+    is_general: bool = False  # its rows are left out, so any run may lack them
 
     def meets(self, first: date, last: date) -> bool:
         return self.first <= last and first <= self.last
@@ -42,7 +44,8 @@ class Kind:
     """A kind of finding. Call it with a finding's values to make one.
 
     The templates name those values, and also {line} and {day}, the first of each; {until}, the
-    last day; {ids}, as 'A, B'; {lines}, as '2 lines (A, B)'; and {days}. They have no full stop.
+    last day; {ids}, as 'A, B'; {lines}, as '2 lines (A, B)'; {some_ids}; {days}; and {sessions}.
+    {every_x} lists a value x that is a tuple. Only the advice has a full stop.
     """
 
     name: str
@@ -54,6 +57,7 @@ class Kind:
     detail: str = ""  # what `check` lists under the title
     prominence: Prominence = "ordinary"
     is_inherited: bool = False  # it also holds for the indices that are built on this one
+    is_summed: bool = False  # a run gives all of them as one
 
     def __call__(
         self,
@@ -69,6 +73,13 @@ class Kind:
         ids = tuple(map(str, lines))
         return Finding(self, values, ids, tuple(days), rule, tuple(places), reach, size)
 
+    def saying(
+        self, message: str | None = None, *, prominence: Prominence | None = None, **others: str
+    ) -> "Kind":
+        """The same kind in other words."""
+        words: dict[str, Any] = others | ({} if message is None else {"message": message})
+        return replace(self, prominence=prominence or self.prominence, **words)
+
     @property
     def heading(self) -> Text:
         return Text(self.title)
@@ -82,11 +93,12 @@ class Finding:
     days: tuple[date, ...] = ()
     rule: str = ""  # the rulebook's section
     places: tuple[str, ...] = ()  # of the rows at fault
-    reach: Reach | None = None
+    reach: Reach | None = None  # of a fault in the data; with none, only `check` shows it
     size: float = 0  # orders the findings of a kind, largest first
     # Where one result holds several reviews, files or sides: those that it is about.
     reviews: tuple[date, ...] = ()
     is_of_every_review: bool = False
+    between_reviews: date | None = None  # the day, if a stage of a review was run by itself
     files: tuple[str, ...] = ()
     sides: tuple[str, ...] = ()
 
@@ -139,10 +151,22 @@ class Finding:
                 return self.days[0 if name == "day" else -1]
             case "days":
                 return listed(self.days)
+            case "some_ids":
+                return some(self.lines, "id")
+            case "sessions":
+                return some(self.days, "session", most=40)
+        if name.startswith("every_"):
+            return listed(self.values[name.removeprefix("every_")], 12)
         raise KeyError(name)
 
     def in_file(self, name: str) -> Self:
         return replace(self, files=(name,))
+
+    def among_others(self) -> Self:
+        """No longer standing above the result, of which it concerns only a part."""
+        if self.kind.prominence != "above":
+            return self
+        return replace(self, kind=self.kind.saying(prominence="ordinary"))
 
     def without_places(self) -> Self:
         """For what is stored: a row's number moves as its table grows."""
@@ -160,6 +184,8 @@ class Finding:
         return self.message[:]
 
     def _scope(self) -> Iterable[str]:
+        if self.between_reviews:
+            yield Text("{day}:", day=self.between_reviews)
         if self.sides:
             yield f"({', '.join(self.sides)})"
         if self.files:

@@ -5,22 +5,24 @@ Findings are summed up together only if they agree on each value that it names p
 `summary` the message serves, which joins those that differ only in their reviews or files.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any, TypeVar
 
-from colidx.findings.catalogue.results import MANY_ALIKE, MANY_ALIKE_IN_LINES
+from colidx.findings.catalogue.results import MANY_ALIKE, MANY_ALIKE_IN_LINES, MORE_ALIKE
 from colidx.findings.finding import Finding, Kind, names_in
 from colidx.plurals import listed
+from colidx.text import capitalised
 
 MOST_OF_A_KIND = 20
-_POOLED = ("count", "ids", "lines", "days")
+_POOLED = ("count", "ids", "lines", "some_ids", "days", "sessions")
 _AGGREGATES: dict[str, Callable[[list[Any]], object]] = {
     "least": min,
     "most": max,
     "total": sum,
-    "every": lambda values: listed(list(dict.fromkeys(values))),
+    "every": lambda values: listed(list(dict.fromkeys(_flattened(values))), 12),
 }
 T = TypeVar("T")
 
@@ -31,7 +33,7 @@ def alike(findings: Iterable[Finding]) -> list[list[Finding]]:
     for finding in findings:
         kind = finding.kind
         template = kind.summary or kind.message
-        shared = [name for name in names_in(template + kind.advice) if _is_shared(name, finding)]
+        shared = [name for name in names_in(template) if _is_shared(name, finding)]
         key = (kind, finding.rule, *map(finding.value, shared)) if template else finding
         groups[key].append(finding)
     return list(groups.values())
@@ -43,6 +45,8 @@ def summed(group: Sequence[Finding]) -> Finding:
     if len(group) == 1:
         return first
     kind = replace(first.kind, message=first.kind.summary or first.kind.message)
+    if any(f.value(name) != first.value(name) for name in names_in(kind.advice) for f in group):
+        kind = replace(kind, advice="")  # one finding's advice is not the others'
     values = {"count": len(group), **first.values}
     for name in names_in(kind.message):
         how, _, of = name.partition("_")
@@ -53,19 +57,33 @@ def summed(group: Sequence[Finding]) -> Finding:
 
 def titled(group: Sequence[Finding]) -> Finding:
     """Any findings of one kind, as its title and their number."""
-    own, has_lines = group[0].kind, any(finding.lines for finding in group)
-    words = MANY_ALIKE_IN_LINES if has_lines else MANY_ALIKE
-    kind = replace(own, message=words.message, advice="")
-    return replace(_pooled(group, kind, {"title": own.heading, "count": len(group)}), rule="")
+    words = MANY_ALIKE_IN_LINES if any(finding.lines for finding in group) else MANY_ALIKE
+    return replace(_pooled(group, *_as(words, group)), rule="")
 
 
-def at_most(findings: Iterable[Finding], most: int = MOST_OF_A_KIND) -> list[Finding]:
-    """The first few of each kind, and then one finding for the rest of it."""
-    seen, kept, rest = Counter[str](), [], defaultdict(list)
-    for finding in findings:
-        seen[name := finding.kind.name] += 1
-        (kept if seen[name] <= most else rest[name]).append(finding)
-    return [*kept, *map(titled, rest.values())]
+def for_a_run(findings: Iterable[Finding]) -> list[Finding]:
+    """Of the findings of the checks, which come by kind: the first few, and the rest as one."""
+    kept = []
+    for _, together in groupby(findings, lambda finding: finding.kind.name):
+        found = list(together)
+        if found[0].kind.is_summed:
+            found = list(map(summed, alike(found)))
+        kept += found[:MOST_OF_A_KIND]
+        if rest := found[MOST_OF_A_KIND:]:
+            kept.append(_pooled(rest, *_as(MORE_ALIKE, rest)))
+    return kept
+
+
+def _as(words: Kind, group: Sequence[Finding]) -> tuple[Kind, dict[str, Any]]:
+    """A group's own kind in other words, and the values that those name."""
+    own = group[0].kind
+    kind = replace(own, message=words.message, advice=words.advice, summary="")
+    return kind, {"title": capitalised(own.heading), "count": len(group)}
+
+
+def _flattened(values: Iterable[Any]) -> Iterator[Any]:
+    for value in values:
+        yield from value if isinstance(value, tuple) else [value]
 
 
 def _is_shared(name: str, finding: Finding) -> bool:

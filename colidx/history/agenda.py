@@ -15,12 +15,13 @@ from colidx.arrays import NEVER, positions
 from colidx.definition.entry import cited
 from colidx.definition.maintenance import Cancellations, Deletions, FollowFloats, Suspensions
 from colidx.definition.rules import Rules
-from colidx.market.actions import Action, Fault, in_steps
+from colidx.market.actions import Action, ImpossibleEvent, in_batches
 from colidx.market.adjusting import at_rate_of
 from colidx.market.calendar import DAY, month_end
 from colidx.measures.source import Source
 from colidx.measures.store import Measures
 from colidx.review.schedule import Schedule
+from colidx.text import Text
 
 
 class SpinOffTest(NamedTuple):
@@ -35,7 +36,7 @@ class Actions(NamedTuple):
     """Corporate actions that happen together."""
 
     day: date
-    step: tuple[Action, ...]
+    batch: tuple[Action, ...]
 
 
 class Deletion(NamedTuple):
@@ -43,7 +44,7 @@ class Deletion(NamedTuple):
 
     day: date
     line: int
-    why: str
+    why: Text
     known_on: date
     lasts_until: date
     price: float = math.nan
@@ -80,9 +81,9 @@ class Addition(NamedTuple):
 
 
 ByTheRules = SpinOffTest | Deletion | ParentDeletion | NewSibling | NewCount | NewFloat | Addition
-Event = Fault | Actions | ByTheRules
+Event = ImpossibleEvent | Actions | ByTheRules
 _TURN = (
-    *(Fault, SpinOffTest, Actions, Deletion, ParentDeletion),
+    *(ImpossibleEvent, SpinOffTest, Actions, Deletion, ParentDeletion),
     *(NewSibling, NewCount, NewFloat, Addition),
 )
 
@@ -91,12 +92,12 @@ def draw_agenda(
     schedule: Schedule, measures: Measures, parent_deletions: Iterable[ParentDeletion]
 ) -> dict[date, list[Event]]:
     calendar, editions, market = schedule.calendar, schedule.definition.editions, measures.market
-    events: list[Event] = [*market.faults, *parent_deletions]
-    for step in in_steps(market.actions):
-        if any(action.paid_in for action in step):  # at the rates that the basket is valued at
-            eve = calendar.shift(step[0].day, -1)
-            step = tuple(at_rate_of(eve, action, market.lines, market.fx) for action in step)
-        events.append(Actions(step[0].day, step))
+    events: list[Event] = [*market.impossible_events, *parent_deletions]
+    for batch in in_batches(market.actions):
+        if any(action.paid_in for action in batch):  # at the rates that the basket is valued at
+            eve = calendar.shift(batch[0].day, -1)
+            batch = tuple(at_rate_of(eve, action, market.lines, market.fx) for action in batch)
+        events.append(Actions(batch[0].day, batch))
     ends = [*(edition.since for edition in editions[1:]), date.max]
     for (since, rules, _), end in zip(editions, ends, strict=True):
         found = _by_the_rules(
@@ -153,7 +154,7 @@ def _new_floats(source: Source, rules: FollowFloats) -> Iterator[NewFloat | Dele
     acted = {
         (line, action.day)
         for action in market.actions
-        if action.effect not in ("suspension", "resumption", "rename", "lapsed")
+        if action.holding != "unchanged" or action.effect == "void"
         for line in (action.line, action.other)
     }
     newer_due: dict[int, date] = {}
@@ -174,7 +175,9 @@ def _new_floats(source: Source, rules: FollowFloats) -> Iterator[NewFloat | Dele
         if math.isnan(free_float):  # it has left the basket that implied it
             continue
         if round(free_float, 10) <= (rules.delete_at or 0):
-            why = f"free float fell to {free_float:.1%} on {day}{cited(rules)}"
+            why = Text(
+                "free float fell to {free_float:.1%} on {day}", free_float=free_float, day=day
+            ) + cited(rules)
             yield Deletion(due, line, why, known_on=day, lasts_until=due)
         yield NewFloat(due, line, day)  # still news to a line that carries this one
 
@@ -185,8 +188,12 @@ def _long_suspensions(source: Source, rules: Suspensions) -> Iterator[Deletion]:
     for line, start, end, reason, price in source.market.suspensions:
         due = source.calendar.shift(source.calendar.on_or_after(start), sessions)
         if reason == "other" and (due <= end if lasting else due < end):
-            length = f"{'through' if lasting else 'over'} {sessions} sessions"
-            why = f"suspended since {start}, {length}{cited(rules)}"
+            why = Text("suspended since {day}, over {count} sessions", day=start, count=sessions)
+            if lasting:
+                why = Text(
+                    "suspended since {day}, through {count} sessions", day=start, count=sessions
+                )
+            why += cited(rules)
             price /= split.since(start, due)[line]
             yield Deletion(due, line, why, known_on=due, lasts_until=end, price=price)
 
@@ -201,7 +208,7 @@ def _cancellations(source: Source, rules: Cancellations) -> Iterator[Deletion]:
         while calendar.shift(last, -rules.notice) < day:
             last = calendar.last_of_month(month_end(last) + DAY)
         due = calendar.shift(last, 1)
-        why = f"cancelled a dividend on {day}{cited(rules)}"
+        why = Text("cancelled a dividend on {day}", day=day) + cited(rules)
         yield Deletion(due, line, why, known_on=day, lasts_until=due)
 
 
@@ -237,5 +244,5 @@ def _list_deletions(source: Source, rules: Deletions, schedule: Schedule) -> Ite
             continue
         near = (calendar.shift(last, way * rules.near_review) for way in (-1, 1))
         if not schedule.between(*near):
-            why = f"left {rules.list} on {last}{cited(rules)}"
+            why = Text("left {list} on {day}", list=rules.list, day=last) + cited(rules)
             yield Deletion(due, line, why, known_on=last, lasts_until=due)

@@ -8,8 +8,9 @@ import numpy as np
 
 from colidx.arrays import Floats, Mask, positions
 from colidx.definition.entry import cited
+from colidx.findings.finding import Finding
 from colidx.history.agenda import Deletion, Event, SpinOffTest
-from colidx.history.holdings import Given, as_basket
+from colidx.history.holdings import GivenBasket, as_basket
 from colidx.history.membership import keeps_spin_off
 from colidx.history.outcome import Outcome
 from colidx.market.calendar import DAY, month_start
@@ -19,13 +20,14 @@ from colidx.review.basket import Basket
 from colidx.review.schedule import Scheduled
 from colidx.review.sheet import Terms
 from colidx.review.snapshot import Snapshot
+from colidx.text import Text
 
 
 def waiting_to_return(
     market: Market, scheduled: Scheduled, earlier: Iterable[Outcome], held: Mask
-) -> dict[int, str]:
+) -> dict[int, Text]:
     """The lines of the companies that a review deleted too lately, each with the reason."""
-    listing, waiting = market.lines.on(scheduled.dates.effective), dict[int, str]()
+    listing, waiting = market.lines.on(scheduled.dates.effective), dict[int, Text]()
     named = (name for each in scheduled.overrides for name in (*each.include, *each.weights))
     included = {market.lines.find(name, scheduled.dates.effective) for name in named}
     for outcome in earlier:
@@ -38,7 +40,11 @@ def waiting_to_return(
                 if succession.day > outcome.effective:
                     deleted[succession.line] |= deleted[succession.targets].any()
             lines = listing.with_siblings(deleted) & ~listing.with_siblings(held)
-            why = f"deleted on {outcome.effective}, and cannot return before {free:%Y-%m}"
+            why = Text(
+                "deleted on {day}, and cannot return before {free:%Y-%m}",
+                day=outcome.effective,
+                free=free,
+            )
             waiting |= dict.fromkeys(positions(lines), why + cited(then.rules.selection))
     return {line: why for line, why in waiting.items() if line not in included}
 
@@ -56,10 +62,10 @@ class BeforeReview:
         self,
         terms: Terms,
         source: Source,
-        before: Basket | Given,
+        before: Basket | GivenBasket,
         parent_weights: Floats | None,
-        fallbacks: tuple[str, ...],
-        waiting_to_return: dict[int, str],
+        inherited: tuple[Finding, ...],
+        waiting_to_return: dict[int, Text],
     ) -> Snapshot:
         on = terms.on
         basket = (
@@ -73,7 +79,7 @@ class BeforeReview:
         }
         # With nobody to keep, a reweighting has to choose afresh.
         terms = terms if basket.constituents.any() else terms._replace(additions=None)
-        snapshot = Snapshot(terms, source, basket, barred, parent_weights, (), fallbacks)
+        snapshot = Snapshot(terms, source, basket, barred, parent_weights, (), inherited)
         children = tuple(
             spin_off
             for spin_off in self.market.spin_offs
@@ -92,7 +98,7 @@ class BeforeReview:
         first_close = Snapshot.of_day(test.first_close, snapshot.rules, snapshot.source, nothing)
         return keeps_spin_off(first_close, child, test.day)
 
-    def _basket(self, given: Given, terms: Terms, source: Source) -> Basket:
+    def _basket(self, given: GivenBasket, terms: Terms, source: Source) -> Basket:
         """The given weights are those of the latest close; the review needs the pricing date's."""
         market, rules, on = self.market, terms.rules, terms.on
         latest = market.price(on.effective) * market.rates(on.effective, rules.currency)
@@ -102,7 +108,10 @@ class BeforeReview:
                 and rules.maintenance.treatment != "price_weighted"
             ):
                 multiple = action.multiple
-                if action.effect == "rights" and rules.maintenance.treatment == "non_market_cap":
+                if (
+                    action.holding == "subscribed"
+                    and rules.maintenance.treatment == "non_market_cap"
+                ):
                     factors = market.price_factor.since(action.day - DAY, action.day)
                     multiple = 1 / factors[action.line]
                 latest[action.line] *= multiple

@@ -7,9 +7,27 @@ from typing import NamedTuple
 from colidx.arrays import Floats, total
 from colidx.definition.rules import Rules
 from colidx.errors import ColidxError, Problem
+from colidx.findings.finding import Finding
 from colidx.measures.source import Source
 from colidx.review.basket import Basket
 from colidx.review.snapshot import Snapshot
+from colidx.text import Text
+from colidx.vocabulary.actions import KINDS
+
+_EVENTS = {
+    "base": Text("base"),
+    "review": Text("review"),
+    "holdings": Text("holdings"),
+    "official_level": Text("official level"),
+    "addition": Text("addition"),
+    "deletion": Text("deletion"),
+    "replacement": Text("replacement"),
+    "spin_off_sale": Text("spin off sale"),
+    "share_change": Text("share change"),
+    "float_change": Text("float change"),
+    "recap": Text("recap"),
+    "dividend": Text("dividend"),
+}
 
 
 @dataclass
@@ -41,9 +59,18 @@ class Change(NamedTuple):
     day: date
     line: int  # -1 for the basket as a whole
     kind: str
-    detail: str
+    detail: Text
     divisor_before: float | None = None
     divisor_after: float | None = None
+
+    @property
+    def words(self) -> Text:
+        return event_words(self.kind)
+
+
+def event_words(kind: str) -> Text:
+    """A kind of the events table, in words."""
+    return KINDS[kind].words if kind in KINDS else _EVENTS[kind]
 
 
 class Vacancy(NamedTuple):
@@ -57,7 +84,7 @@ class Book:
     basket: Basket
     changes: list[Change] = field(default_factory=list)
     removed: list[tuple[date, int, float]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     vacancies: list[Vacancy] = field(default_factory=list)
     # This morning's:
     issuers: set[int] = field(default_factory=set)  # of shares for non-members
@@ -71,7 +98,7 @@ class Book:
         """Called before a held line leaves at a price of its own."""
 
     def record(
-        self, morning: Morning, line: int, kind: str, detail: str, neutral: bool = False
+        self, morning: Morning, line: int, kind: str, detail: Text, neutral: bool = False
     ) -> None:
         """Called after each change. A `neutral` one has left the basket's value as it was."""
         self.changes.append(Change(morning.day, line, kind, detail))
@@ -99,15 +126,15 @@ class LiveBook(Book):
         self.sold[line] = shares / self._opening_divisor
 
     def record(
-        self, morning: Morning, line: int, kind: str, detail: str, neutral: bool = False
+        self, morning: Morning, line: int, kind: str, detail: Text, neutral: bool = False
     ) -> None:
         before = self.divisor
         if not neutral:
             value = self._value(morning)
             if not (value > 0 and self.value > 0):
-                place = f"{morning.rules.id} on {morning.day}"
-                mend = "End the run before that day, or widen the selection."
-                message = f"the index is left with nothing ({detail})"
+                place = Text("{index} on {day}", index=morning.rules.id, day=morning.day)
+                mend = Text("End the run before that day, or widen the selection.")
+                message = Text("the index is left with nothing ({detail})", detail=detail)
                 raise ColidxError(Problem(place, message, mend))
             self.divisor, self.value = before * (value / self.value), value
         self.changes.append(Change(morning.day, line, kind, detail, before, self.divisor))

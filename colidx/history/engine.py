@@ -7,6 +7,7 @@ import polars as pl
 
 from colidx.definition.rules import Definition
 from colidx.errors import CannotStartError, Problem, raise_any
+from colidx.findings.catalogue.history import NO_REVIEW_HELD
 from colidx.history.holdings import read_given
 from colidx.history.names import unknown_names
 from colidx.history.official_baskets import by_session
@@ -19,6 +20,7 @@ from colidx.market.market import Market
 from colidx.measures.source import Source
 from colidx.measures.store import Measures
 from colidx.review.schedule import Schedule, Scheduled
+from colidx.text import Text
 
 
 class Engine:
@@ -75,8 +77,8 @@ class Engine:
             replay = Replay(
                 schedule, self.measures, reviews, parents, until, start, follows, self._settled
             )
-            replay.live.notes += [
-                f"No review is held on {day}: {problems[0].message}."
+            replay.live.findings += [
+                NO_REVIEW_HELD(days=[day], reason=problems[0].message)
                 for day, problems in unheld.items()
                 if problems and day > start.day
             ]
@@ -161,7 +163,7 @@ class Engine:
     def _first_review(self, definition: Definition) -> Start:
         """The first that the data is enough for, and that may start an index."""
         schedule, market = self.schedule(definition), self.market
-        message = "no review falls near the data, and holdings has no basket to start from"
+        message = Text("no review falls near the data, and holdings has no basket to start from")
         lacking = [Problem(definition.id, message)]
         # Year by year, as most data can start an index early on.
         for year in range(market.first_day.year, month_end(market.last_day, 13).year + 1):
@@ -197,8 +199,13 @@ class Engine:
         needed = dates.effective if universe.as_ == "proforma" else dates.reference
         if (start := self.start(parent).day) <= needed:
             return []
-        message = f"its parent {parent.id} starts only on {start}, after {needed}"
-        return [Problem(universe.place, message, "Add earlier data.")]
+        message = Text(
+            "its parent {index} starts only on {start}, after {needed}",
+            index=parent.id,
+            start=start,
+            needed=needed,
+        )
+        return [Problem(universe.place, message, Text("Add earlier data."))]
 
     def _source(self, schedule: Schedule, scheduled: Scheduled) -> Source:
         return self.measures.source(schedule.definition, scheduled.rules, schedule.calendar)
@@ -210,7 +217,20 @@ class Engine:
         schedule, (first, is_official) = self.schedule(definition), self.start(definition)
         earlier = schedule.between(month_end(until, -13), until)
         reasons = self._lacking(schedule, earlier[-1]) if earlier else []
-        message = f"the first review that the data allows is effective on {first}, after {until}"
+        message = Text(
+            "the first review that the data allows is effective on {first}, after {until}",
+            first=first,
+            until=until,
+        )
         if is_official:
-            reasons, message = [], f"it starts at the official basket of {first}, after {until}"
-        return CannotStartError(*reasons, Problem(definition.id, message, "Choose a later date."))
+            reasons, message = (
+                [],
+                Text(
+                    "it starts at the official basket of {first}, after {until}",
+                    first=first,
+                    until=until,
+                ),
+            )
+        return CannotStartError(
+            *reasons, Problem(definition.id, message, Text("Choose a later date."))
+        )

@@ -9,12 +9,15 @@ import polars as pl
 from colidx.arrays import NEVER, Floats, Mask, divide, known, total
 from colidx.definition.rules import Rules
 from colidx.errors import ColidxError, Problem, raise_any
+from colidx.findings.catalogue.history import NO_LONGER_LISTED, UNPRICED_LEFTOVERS, WEIGHTS_RESCALED
+from colidx.findings.finding import Finding
 from colidx.market.holdings import common_ratio
 from colidx.market.market import Market
 from colidx.measures.floats import FloatFactors
 from colidx.review.basket import Basket
 from colidx.tables.holdings import MOST_LEFTOVERS
 from colidx.tables.validation import unknown_ids
+from colidx.text import Text
 
 OFFICIAL = "holdings"
 SAME_BASKET = 1e-9  # relative, in each weight
@@ -22,14 +25,16 @@ ALIKE = 0.01  # factors this near are one factor, but for rounded weights
 ROUNDING = 0.001  # weights that miss 100% by less are rescaled without a word
 
 
-class Given(NamedTuple):
+class GivenBasket(NamedTuple):
     held: Mask
     weights: Floats  # at the day's close; NaN for the lines held, if only ids were given
     index_shares: Floats | None
-    notes: list[str]
+    findings: list[Finding]
 
 
-def read_given(market: Market, rows: pl.DataFrame, day: date, currency: str, source: str) -> Given:
+def read_given(
+    market: Market, rows: pl.DataFrame, day: date, currency: str, source: str
+) -> GivenBasket:
     raise_any(unknown_ids(rows, ("security_id",), list(market.lines.position), source))
     named_on = rows["date"][0] if source == OFFICIAL else day  # which may be a closed day
     lines, place = market.lines.locate(rows["security_id"], named_on), f"{source}, {day}"
@@ -37,56 +42,65 @@ def read_given(market: Market, rows: pl.DataFrame, day: date, currency: str, sou
     held[lines] = True
     ids, prices = market.lines.on(day).ids, market.price(day)
     raise_any(
-        Problem(place, f"{ids[line]} is listed twice", "Keep one row.")
+        Problem(place, Text("{line} is listed twice", line=ids[line]), Text("Keep one row."))
         for line in np.flatnonzero(np.bincount(lines) > 1)
     )
     if source == OFFICIAL and (unpriced := np.isnan(prices[lines])).any():
         weights = rows["weight"].filter(unpriced)
         if not weights.has_nulls() and weights.sum() < MOST_LEFTOVERS and rows["date"][0] <= day:
             given = read_given(market, rows.filter(~unpriced), day, currency, source)
-            names = ", ".join(ids[lines[unpriced]])
-            note = f"Left out of {place}, with no price and under 1% of the weight: {names}."
-            return given._replace(notes=[note, *given.notes])
+            left_out = UNPRICED_LEFTOVERS(lines=ids[lines[unpriced]], days=[day], source=source)
+            return given._replace(findings=[left_out, *given.findings])
     raise_any(
-        Problem(place, f"{name} has no price by that day", "Add its prices, or take it out.")
+        Problem(
+            place,
+            Text("{name} has no price by that day", name=name),
+            Text("Add its prices, or take it out."),
+        )
         for name in ids[held & np.isnan(prices)]
     )
     column = next((c for c in ("index_shares", "weight") if not rows[c].null_count()), None)
     if rows.is_empty() or column is None:
         if rows["weight"].count() or rows["index_shares"].count():
-            mend = "Fill one of the two columns for every row."
-            raise ColidxError(Problem(place, "some rows lack weight or index_shares", mend))
-        return Given(held, np.where(held, np.nan, 0), None, [])
+            mend = Text("Fill one of the two columns for every row.")
+            raise ColidxError(Problem(place, Text("some rows lack weight or index_shares"), mend))
+        return GivenBasket(held, np.where(held, np.nan, 0), None, [])
     figures = np.zeros(market.size)
     figures[lines] = rows[column].to_numpy()
     if figures.min() < 0 or not figures.sum() > 0:
-        mend = "Give figures above zero."
-        raise ColidxError(Problem(place, f"{column} is negative or all zero", mend))
-    whole, notes = total(figures), []
+        mend = Text("Give figures above zero.")
+        raise ColidxError(
+            Problem(place, Text("{column} is negative or all zero", column=column), mend)
+        )
+    whole, findings = total(figures), []
     if column == "weight" and not 0.9 <= whole <= 1.05:
-        mend = "Give the whole basket, as fractions of 1 or with a % sign."
-        raise ColidxError(Problem(place, f"the weights add up to {whole:.2%}", mend))
+        mend = Text("Give the whole basket, as fractions of 1 or with a % sign.")
+        raise ColidxError(
+            Problem(place, Text("the weights add up to {whole:.2%}", whole=whole), mend)
+        )
     if column == "weight" and abs(whole - 1) > ROUNDING:
-        notes.append(f"The weights in {source} add up to {whole:.2%}, and are rescaled to 100%.")
+        findings.append(WEIGHTS_RESCALED(source=source, sum=round(whole, 4)))
     # A line that has gone has only a stale price. A weight in a user's own basket needs none.
     gone = held & (market.gone_on <= day.toordinal())
     if gone.any() and (source == OFFICIAL or column == "index_shares"):
-        notes.append(f"Left out of {place}, as no longer listed: {', '.join(ids[gone])}.")
+        findings.append(NO_LONGER_LISTED(lines=ids[gone], days=[day], source=source))
         figures[gone] = 0
     if not (held := figures > 0).any():
-        raise ColidxError(Problem(place, "none of its lines is still listed", "Check its date."))
+        raise ColidxError(
+            Problem(place, Text("none of its lines is still listed"), Text("Check its date."))
+        )
     market.require_rates(held, day, currency)
     if column == "weight":
-        return Given(held, figures / total(figures), None, notes)
+        return GivenBasket(held, figures / total(figures), None, findings)
     values = np.where(held, figures * prices * market.rates(day, currency), 0)
-    return Given(held, values / total(values), figures, notes)
+    return GivenBasket(held, values / total(values), figures, findings)
 
 
 def as_basket(
     market: Market,
     rules: Rules,
     floats: FloatFactors,
-    given: Given,
+    given: GivenBasket,
     day: date,
     prices: Floats,
     old: Basket,
@@ -134,7 +148,7 @@ def as_basket(
     return basket
 
 
-def _moved(given: Given, old: Basket, prices: Floats) -> Mask:
+def _moved(given: GivenBasket, old: Basket, prices: Floats) -> Mask:
     """The given lines, less those that stand against each other as they do in the old basket."""
     ratios = divide(given.weights, old.weights(prices))
     _, stand = common_ratio(ratios, np.full(len(ratios), SAME_BASKET))

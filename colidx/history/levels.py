@@ -9,8 +9,11 @@ from polars import col
 
 from colidx.arrays import Floats, Ints
 from colidx.errors import ColidxError, Problem, raise_any
+from colidx.findings.catalogue.history import NO_LEVELS_IN_CURRENCY
+from colidx.findings.finding import Finding
 from colidx.history.replay import Replay
 from colidx.tables.columns import date_column, ordinals
+from colidx.text import Text
 
 
 class Levels(NamedTuple):
@@ -18,7 +21,7 @@ class Levels(NamedTuple):
     first: date
     last: date
     scales: dict[str, float]  # by currency, from the replay's divisor to the one published
-    notes: list[str]
+    findings: list[Finding]
 
     @property
     def divisor_scale(self) -> float:
@@ -47,8 +50,8 @@ def compute_levels(replay: Replay, start: date | None = None) -> Levels:
     span = slice(series.sessions.searchsorted(first.toordinal()), None)
     days, value, cash = series.sessions[span], series.value[span], series.cash[span]
     if not len(days):
-        message = f"its levels end on {replay.end}, before {first}"
-        raise ColidxError(Problem(rules.id, message, "Choose dates that the data covers."))
+        message = Text("its levels end on {end}, before {first}", end=replay.end, first=first)
+        raise ColidxError(Problem(rules.id, message, Text("Choose dates that the data covers.")))
     first = date.fromordinal(days[0])
 
     scale = value[0] / series.divisor[span][0] / rules.base_value
@@ -59,15 +62,21 @@ def compute_levels(replay: Replay, start: date | None = None) -> Levels:
     gross = _reinvested(replay, days, price_return, points)
     net = _reinvested(replay, days, price_return, points * (1 - _withheld(replay, days)))
 
-    frames, notes, scales = [], [], {}
+    frames, findings, scales = [], [], {}
     home = _official_scale(official, rules.currency, "price", days, price_return) or 1.0
     for currency in dict.fromkeys((rules.currency, *rules.also_in)):
         if currency != rules.currency and not (fx.has(currency) and fx.has(rules.currency)):
-            notes.append(f"There are no levels in {currency}, as fx has no rates to give them.")
+            findings.append(NO_LEVELS_IN_CURRENCY(currency=currency))
             continue
         rate = fx.over(rules.currency, currency, days)
         if np.isnan(rate[0]):
-            raise_any(fx.missing((rules.currency, currency), first, f"the level in {currency}"))
+            raise_any(
+                fx.missing(
+                    (rules.currency, currency),
+                    first,
+                    Text("the level in {currency}", currency=currency),
+                )
+            )
         level = price_return * (rate / rate[0])
         own = _official_scale(official, currency, "price", days, level) or home
         columns = {
@@ -79,7 +88,7 @@ def compute_levels(replay: Replay, start: date | None = None) -> Levels:
             columns[f"{kind}_return"] = pl.Series(levels * factor)
         frames.append(pl.DataFrame(columns | {"divisor": pl.Series(divisor * rate[0] / own)}))
         scales[str(currency)] = float(scale * rate[0] / own)
-    return Levels(pl.concat(frames), first, replay.end, scales, notes)
+    return Levels(pl.concat(frames), first, replay.end, scales, findings)
 
 
 def _official_scale(
@@ -99,9 +108,11 @@ def _reinvested(replay: Replay, days: Ints, level: Floats, points: Floats) -> Fl
     if replay.definition.latest.returns.reinvest == "close":
         growth[1:] += points[1:] / level[1:]
     elif (too_large := points[1:] >= level[:-1]).any():
-        message = f"the dividends of {date.fromordinal(days[1:][too_large][0])} exceed the index"
+        message = Text(
+            "the dividends of {day} exceed the index", day=date.fromordinal(days[1:][too_large][0])
+        )
         source = replay.market.tables.sources["dividends"]
-        raise ColidxError(Problem(source, message, "Check their amounts and currencies."))
+        raise ColidxError(Problem(source, message, Text("Check their amounts and currencies.")))
     else:
         growth[1:] = level[:-1] / (level[:-1] - points[1:])
     return growth.cumprod()

@@ -1,6 +1,7 @@
 """Lines that leave or join between reviews."""
 
 import math
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,6 +10,7 @@ import polars as pl
 from colidx.arrays import Floats, known, total
 from colidx.definition.entry import cited
 from colidx.definition.maintenance import Replacement
+from colidx.findings.catalogue.history import CANNOT_JOIN, EMPTY_RESERVE
 from colidx.history.book import Book, Morning, Vacancy
 from colidx.history.companies import following_company
 from colidx.review.basket import Basket
@@ -21,7 +23,8 @@ from colidx.review.shares import set_index_shares
 from colidx.review.sheet import evaluate, put
 from colidx.review.snapshot import Snapshot
 from colidx.review.universe import matching, sheet_of
-from colidx.tables.schemas import EXITS
+from colidx.text import Text
+from colidx.vocabulary.actions import EXITS
 
 
 def delete(
@@ -29,7 +32,7 @@ def delete(
     book: Book,
     line: int,
     kind: str,
-    detail: str,
+    detail: Text,
     acquirer: int = -1,
     price: float = math.nan,
 ) -> None:
@@ -43,7 +46,12 @@ def delete(
     if basket.carried[line] and kind in EXITS:
         with following_company(morning, basket, [line]):
             basket.carried[line] = False
-        book.record(morning, line, kind, f"{detail}; no longer counts in its company's size")
+        book.record(
+            morning,
+            line,
+            kind,
+            Text("{detail}; no longer counts in its company's size", detail=detail),
+        )
     if not basket.held[line]:
         return
     book.removed.append((morning.day, line, price))
@@ -53,7 +61,9 @@ def delete(
         price = morning.prices[line]
     was_extra, value = basket.spun_off[line], basket.values(morning.in_index_currency())[line]
     basket.remove(line)
-    book.record(morning, line, kind, f"{detail}; leaves at {price:.10g}")
+    book.record(
+        morning, line, kind, Text("{detail}; leaves at {price:.10g}", detail=detail, price=price)
+    )
     if basket.held[siblings := company == company[line]].any():
         return
     if acquirer >= 0 and company[acquirer] in book.successors:
@@ -71,7 +81,7 @@ def settle_membership(morning: Morning, book: Book) -> None:
         basket.carried &= morning.market.lines.on(morning.day).with_siblings(basket.held)
     _fill_vacancies(morning, book)
     if additions and additions.recap and (breach := _breach(morning, basket, book.additions)):
-        _cap_again(morning, book, f"{breach}{cited(additions.recap)}")
+        _cap_again(morning, book, breach + cited(additions.recap))
     book.successors.clear()
     book.additions.clear()
 
@@ -86,19 +96,17 @@ def _fill_vacancies(morning: Morning, book: Book) -> None:
     if rules.recap_above is not None and newcomers:
         weights = _weights_earlier(morning, book, rules.weighed_before)
         if (weight := max(weights[lines].sum() for lines in newcomers)) > rules.recap_above + 1e-12:
-            _cap_again(morning, book, f"the replacement weighed {weight:.2%}")
+            _cap_again(morning, book, Text("the replacement weighed {weight:.2%}", weight=weight))
 
 
-def add(morning: Morning, book: Book, line: int, kind: str, detail: str) -> bool:
+def add(morning: Morning, book: Book, line: int, kind: str, detail: Text) -> bool:
     """Bring a line in at its float cap, like one that no limit binds. False if it has none."""
     basket, today = book.basket, morning.day.toordinal()
     shares = morning.market.counts.shares_of(line, morning.day)
     band = morning.floats.band(today)
     factor = morning.floats.factor(today, band)[line]
     if not morning.prices[line] * shares * factor > 0:
-        book.notes.append(
-            f"{morning.ids[line]} has no float cap, and cannot join on {morning.day}."
-        )
+        book.findings.append(CANNOT_JOIN(lines=[morning.ids[line]], days=[morning.day]))
         return False
     others = basket.lines
     basket.held[line], basket.carried[line] = True, False
@@ -147,13 +155,10 @@ def _replace(morning: Morning, book: Book, rules: Replacement, vacancy: Vacancy)
     sheet = put(sheet, selected=basket.held)
     candidates = admissible(sheet, pl.Series(waiting), morning.rules)
     best = (ranks(sheet, candidates, morning.rules) == 1).arg_true()
-    detail = f"replaces {morning.ids[deleted]}"
+    detail = Text("replaces {line}", line=morning.ids[deleted])
     added = [line for line in best if add(morning, book, line, "replacement", detail)]
     if not added:
-        book.notes.append(
-            f"The reserve list was empty when {morning.ids[deleted]} left on {morning.day}: "
-            "its place stays vacant until the next review."
-        )
+        book.findings.append(EMPTY_RESERVE(lines=[morning.ids[deleted]], days=[morning.day]))
     return added
 
 
@@ -164,7 +169,7 @@ def _weights_earlier(morning: Morning, book: Book, sessions: int) -> Floats:
     return book.basket.weights(np.where(np.isnan(prices), morning.in_index_currency(), prices))
 
 
-def _breach(morning: Morning, basket: Basket, newcomers: list[int]) -> str | None:
+def _breach(morning: Morning, basket: Basket, newcomers: list[int]) -> Text | None:
     """How a newcomer breaks a limit as stated, with no margin; None if none does."""
     if not newcomers:
         return None
@@ -177,11 +182,16 @@ def _breach(morning: Morning, basket: Basket, newcomers: list[int]) -> str | Non
         for line in newcomers:
             weight = totals[groups[line]]
             if weight > (limit.max or 1) + 1e-12 or (weight > above and is_crowded):
-                return f"{morning.ids[line]} would bring its {limit.per} to {weight:.2%}"
+                return Text(
+                    "{line} would bring its {group} to {weight:.2%}",
+                    line=morning.ids[line],
+                    group=limit.group,
+                    weight=weight,
+                )
     return None
 
 
-def _cap_again(morning: Morning, book: Book, why: str) -> None:
+def _cap_again(morning: Morning, book: Book, why: Text) -> None:
     basket, prices = book.basket, morning.in_index_currency()
     caps = np.where(basket.held, known(prices * basket.shares * basket.float_factor), 0)
     if phase_out := morning.rules.selection.phase_out:
@@ -193,12 +203,12 @@ def _cap_again(morning: Morning, book: Book, why: str) -> None:
         _weighed=caps > 0,
         uncapped_weight=caps / total(caps),
     )
-    sheet, notes = cap(sheet, snapshot.terms)
+    sheet, findings = cap(sheet, snapshot.terms)
     sheet = set_index_shares(sheet, snapshot.terms).sheet
     # A line spun off this morning may have no value yet.
     basket.capping_factor = np.where(caps > 0, sheet["_factor"], basket.capping_factor)
     basket.entry_factor = sheet["_unbound"][0]
     basket.limited = sheet["limited_by"].is_not_null().to_numpy(writable=True)
     basket.unexplained[:] = np.nan
-    book.notes += [f"{morning.day}: {note}" for note in notes]
-    book.record(morning, -1, "recap", f"capped again, as {why}")
+    book.findings += [replace(finding, between_reviews=morning.day) for finding in findings]
+    book.record(morning, -1, "recap", Text("capped again, as {why}", why=why))

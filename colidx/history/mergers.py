@@ -11,14 +11,16 @@ import numpy as np
 from colidx.history.book import Book, Morning
 from colidx.history.companies import following_company
 from colidx.history.membership import delete
-from colidx.market.actions import Action, Step
+from colidx.market.actions import Action, Batch
+from colidx.plurals import all_of
 from colidx.review.basket import Basket
+from colidx.text import Text
 
 
-def merge(morning: Morning, book: Book, step: Step) -> None:
+def merge(morning: Morning, book: Book, batch: Batch) -> None:
     """Of one target, whose holders may be paid in the shares of several lines."""
-    basket, target, treatment = book.basket, step[0].line, morning.rules.maintenance.treatment
-    was_carried, paid = basket.carried[target], [action for action in step if action.other >= 0]
+    basket, target, treatment = book.basket, batch[0].line, morning.rules.maintenance.treatment
+    was_carried, paid = basket.carried[target], [action for action in batch if action.other >= 0]
     conversions = [action for action in paid if morning.market.is_conversion(action)]
     reorganisations = [action for action in paid if action.effect == "reorganisation"]
     passing = [*conversions, *reorganisations] if basket.followed[target] else []
@@ -36,16 +38,22 @@ def merge(morning: Morning, book: Book, step: Step) -> None:
         if action.ratio > 0 and (not is_received or target in book.issuers):
             book.issuers.add(action.other)
 
-    names = " and ".join(morning.ids[action.other] for action in paid)
-    detail = f"taken over by {names}" if names else "taken over"
+    names = all_of(morning.ids[action.other] for action in paid)
+    detail = Text("taken over by {names}", names=names) if names else Text("taken over")
     if passing:
         basket.carried[target] = False
-        detail = f"converted into {names}" if conversions else f"reorganised as {names}"
+        detail = (
+            Text("converted into {names}", names=names)
+            if conversions
+            else Text("reorganised as {names}", names=names)
+        )
     if passing and was_carried and treatment == "market_cap":
-        book.record(morning, target, "merger", f"{detail}, which carried its float cap")
+        book.record(
+            morning, target, "merger", Text("{detail}, which carried its float cap", detail=detail)
+        )
     is_exchanged = reorganisations and treatment != "price_weighted"
-    price = _worth(morning, step) if is_exchanged else math.nan
-    largest = max(paid, key=lambda a: a.ratio * morning.prices[a.other], default=step[0])
+    price = _worth(morning, batch) if is_exchanged else math.nan
+    largest = max(paid, key=lambda a: a.ratio * morning.prices[a.other], default=batch[0])
     delete(morning, book, target, "merger", detail, largest.other, price)
 
 
@@ -59,15 +67,17 @@ def _pass_on(morning: Morning, book: Book, action: Action) -> None:
         return
     if not basket.carried[other]:
         _start_following(morning, basket, action)
-    parcel = basket.entitlement(target, action.ratio)
-    basket.receive(other, parcel, action.stated_day)
+    entitlement = basket.entitlement(target, action.ratio)
+    basket.receive(other, entitlement, action.stated_day)
     if not basket.held[target]:
         basket.carried[other] = True
         return
     company = morning.market.lines.on(morning.day).company
     if not basket.held[company == company[other]].any():
         book.successors.add(int(company[other]))
-    index_shares = basket.index_shares_of(target) if keeps_index_shares else parcel.index_shares
+    index_shares = (
+        basket.index_shares_of(target) if keeps_index_shares else entitlement.index_shares
+    )
     basket.take_place(other, target, index_shares)
     morning.market.require_rates(basket.held, morning.eve, morning.rules.currency)
 
@@ -107,8 +117,8 @@ def _with_mean_factor(
     return float(mean * (in_parent[0] + in_parent[1] * ratio))
 
 
-def _worth(morning: Morning, step: Step) -> float:
+def _worth(morning: Morning, batch: Batch) -> float:
     """What one share of the target is exchanged for, in its own currency."""
-    values, target = morning.in_index_currency(), step[0].line
-    in_shares = np.nansum([a.ratio * values[a.other] for a in step if a.other >= 0])
-    return float(in_shares / morning.rates[target] + np.nansum([a.price for a in step]))
+    values, target = morning.in_index_currency(), batch[0].line
+    in_shares = np.nansum([a.ratio * values[a.other] for a in batch if a.other >= 0])
+    return float(in_shares / morning.rates[target] + np.nansum([a.price for a in batch]))

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from colidx.definition.measure_names import example_names
+from colidx.definition.measures import example_names
 from colidx.definition.rules import Definition
 from colidx.definition.values import column_of
 from colidx.errors import Problem, did_you_mean, suggest
+from colidx.findings.catalogue.results import COMPANY_FIGURE_OVER_LINE
+from colidx.findings.finding import Finding
 from colidx.market.lines import ATTRIBUTES
 from colidx.market.market import Market
-from colidx.plurals import some
+from colidx.text import Text
 
 
 def unknown_names(definition: Definition, market: Market) -> Iterator[Problem]:
@@ -23,30 +25,30 @@ def unknown_names(definition: Definition, market: Market) -> Iterator[Problem]:
                 yield from market.tables.disputed[column_of(name)]
             elif column_of(name) not in columns:
                 mend = suggest(name, ["line", "company", *columns])
-                yield Problem(place, f"'{name}' is not a column of securities", mend)
+                yield Problem(
+                    place, Text("'{name}' is not a column of securities", name=name), mend
+                )
         for name, place in rules.figures().items():
             if name in market.tables.figures.text_columns:
-                message = f"'{name}' is a column of figures that holds text"
-                yield Problem(place, message, "Leave only numbers in it, with no units.")
+                message = Text("'{name}' is a column of figures that holds text", name=name)
+                yield Problem(place, message, Text("Leave only numbers in it, with no units."))
             elif name not in market.figures.names:
                 known = [*market.figures.names, *rules.formulas, *example_names()]
-                mend = did_you_mean(name, known) or "Add it to figures, or define it in measures."
-                yield Problem(place, f"'{name}' is neither a measure nor a column of figures", mend)
+                mend = did_you_mean(name, known) or Text(
+                    "Add it to figures, or define it in measures."
+                )
+                yield Problem(
+                    place,
+                    Text("'{name}' is neither a measure nor a column of figures", name=name),
+                    mend,
+                )
         for name in rules.formulas if rules.figures() else ():
             if name in market.figures.names:
-                message = f"'{name}' is also a column of figures"
-                yield Problem(rules.formulas[name].place, message, "Rename one of the two.")
+                message = Text("'{name}' is also a column of figures", name=name)
+                yield Problem(rules.formulas[name].place, message, Text("Rename one of the two."))
 
 
-def unlisted_figures(definition: Definition, market: Market) -> Iterator[str]:
-    """A misspelt id would leave its line with no figure, and so out of the index."""
-    if any(edition.rules.figures() for edition in definition.editions):
-        ids = market.tables.figures()["security_id"].unique()
-        if unlisted := sorted(ids.filter(market.lines.locate(ids) < 0)):
-            yield f"Left out of figures: {some(unlisted, 'id')}, which securities does not list."
-
-
-def accounts_over_one_line(definition: Definition, market: Market) -> Iterator[str]:
+def accounts_over_one_line(definition: Definition, market: Market) -> Iterator[Finding]:
     """A figure that a company's lines all state alike is the company's, and so is its divisor."""
     rules, listing = definition.latest, market.lines.on(market.last_day)
     for name, formula in rules.formulas.items():
@@ -58,10 +60,8 @@ def accounts_over_one_line(definition: Definition, market: Market) -> Iterator[s
             stated = Counter(zip(listing.company.tolist(), values.tolist(), strict=True))
             lines = [n for n, v in enumerate(values) if v and stated[listing.company[n], v] > 1]
             if lines:
-                yield (
-                    f"The formula {name} divides {figures[0]} by one line's {bottom.text}, but "
-                    f"{some(listing.ids[lines], 'line')} state it for their whole company. "
-                    f"Divide by company_{bottom.text}."
+                yield COMPANY_FIGURE_OVER_LINE(
+                    lines=listing.ids[lines], formula=name, figure=figures[0], cap=bottom.text
                 )
 
 

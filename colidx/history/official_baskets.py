@@ -7,8 +7,10 @@ from datetime import date
 import numpy as np
 
 from colidx.arrays import Floats, Mask, divide, positions
+from colidx.findings.catalogue.history import EARLY_HOLDINGS
+from colidx.findings.finding import Finding
 from colidx.history.book import Book, Morning
-from colidx.history.holdings import OFFICIAL, Given, read_given
+from colidx.history.holdings import OFFICIAL, GivenBasket, read_given
 from colidx.history.outcome import Outcome, Waiting
 from colidx.history.start import Start
 from colidx.market.calendar import Calendar
@@ -16,6 +18,7 @@ from colidx.market.holdings import OfficialBasket, common_ratio
 from colidx.market.market import Market
 from colidx.review.basket import Basket
 from colidx.review.schedule import Schedule
+from colidx.text import Text
 
 
 def by_session(market: Market, index: str, calendar: Calendar) -> dict[date, OfficialBasket]:
@@ -30,7 +33,7 @@ class OfficialBaskets:
         self._all = by_session(market, schedule.definition.id, schedule.calendar)
         self.followed: dict[date, OfficialBasket] = {}
         self.waiting: dict[date, Waiting] = {}  # those announced ahead, until they take effect
-        self.notes: list[str] = []
+        self.findings: list[Finding] = []
 
     def follow_all(self, start: Start, until: date) -> None:
         """An official basket from before the first review counts if no review lies between."""
@@ -40,7 +43,7 @@ class OfficialBaskets:
                 day < first
                 and schedule.next_from(schedule.calendar.shift(day, 1)).dates.effective < first
             ):
-                self.notes.append(f"The holdings of {day} are too early for this data to use.")
+                self.findings.append(EARLY_HOLDINGS(days=[day]))
             elif day <= until:
                 self.follow(day)
 
@@ -62,13 +65,13 @@ class OfficialBaskets:
                 days[priced] += [day] if basket.is_by_weight or leaves else []
         return days
 
-    def read(self, day: date, on: date) -> Given:
+    def read(self, day: date, on: date) -> GivenBasket:
         """The basket that takes effect on `day`, at the close of that session or an earlier one."""
         market, basket = self._market, self.followed[day]
         if waiting := self.waiting.get(day):
-            held, notes = waiting.book.basket, waiting.book.notes
+            held, findings = waiting.book.basket, waiting.book.findings
             weights = held.weights_on(market, on, self._currency)
-            return Given(held.held, weights, held.index_shares, notes)
+            return GivenBasket(held.held, weights, held.index_shares, findings)
         rows = basket.rows
         if on < day and not basket.is_by_weight:  # they are in shares of the day they take effect
             lines = market.lines.locate(rows["security_id"], basket.dated)
@@ -94,7 +97,7 @@ class OfficialBaskets:
         before, rounding_before = market.official_index_shares(self._all[last], day, self._currency)
         return _are_alike(index_shares, before, rounding + rounding_before)
 
-    def in_place_of(self, estimate: Outcome, basket: Basket, notes: list[str]) -> Outcome:
+    def in_place_of(self, estimate: Outcome, basket: Basket, findings: list[Finding]) -> Outcome:
         """A review's outcome with the provider's basket, priced on the day that it became known."""
         market, effective, day = self._market, estimate.effective, estimate.day
         official, priced_on = self.followed[effective], self._priced_on(effective)
@@ -111,7 +114,7 @@ class OfficialBaskets:
             weights_after=basket.weights_on(market, day, self._currency),
             prices=np.where(np.isnan(prices), market.price(day), prices),
             changes=changes,
-            notes=[*notes, *estimate.notes],
+            findings=[*findings, *estimate.findings],
             priced_on=priced_on,
             estimate=estimate,
             announced_on=official.announced_on,
@@ -133,7 +136,7 @@ def pass_on_news(morning: Morning, book: Book, old: Basket, new: Basket, members
 
     They are those of the counts and floats that it implies and, with `members`, of who is in.
     """
-    basket, detail = book.basket, f"as in the official basket of {morning.eve}"
+    basket, day = book.basket, morning.eve
     joining: Mask = new.held & ~old.held & ~basket.held & members
     restated = joining.copy()
     if official := morning.floats.as_held(morning.eve):
@@ -141,7 +144,9 @@ def pass_on_news(morning: Morning, book: Book, old: Basket, new: Basket, members
         restated |= official.lines & is_read & basket.held & new.held
     for line in positions(old.held & ~new.held & basket.held & members):
         basket.remove(line)
-        book.record(morning, line, "deletion", f"leaves, {detail}")
+        book.record(
+            morning, line, "deletion", Text("leaves, as in the official basket of {day}", day=day)
+        )
     for line in positions(restated):
         shares, band, factor = new.shares[line], new.band[line], new.float_factor[line]
         basket.start_following(line, shares, band, factor, morning.eve.toordinal())
@@ -149,5 +154,7 @@ def pass_on_news(morning: Morning, book: Book, old: Basket, new: Basket, members
             basket.held[line], basket.carried[line] = True, False
             relative = new.capping_factor[line] / new.entry_factor
             basket.capping_factor[line] = relative * basket.entry_factor
-        kind, what = ("addition", "joins") if joining[line] else ("share_change", "its shares are")
-        book.record(morning, line, kind, f"{what} {detail}")
+            detail = Text("joins as in the official basket of {day}", day=day)
+        else:
+            detail = Text("its shares are as in the official basket of {day}", day=day)
+        book.record(morning, line, "addition" if joining[line] else "share_change", detail)

@@ -4,10 +4,12 @@ from datetime import date
 
 from colidx.arrays import Floats, total
 from colidx.definition.rules import Rules
+from colidx.findings.catalogue.history import OFFICIAL_LEVEL_TAKEN
 from colidx.history.book import Change, LiveBook
 from colidx.market.holdings import last_digit
 from colidx.market.market import Market
 from colidx.tables.columns import floats
+from colidx.text import Text
 
 FAR_BP = 10  # a level further than this from the official one is worth a warning
 
@@ -47,12 +49,15 @@ class OfficialLevel:
         if abs(ours / proved - 1) < 1e-12:
             return False
         before, live.divisor = live.divisor, live.divisor * ours / proved
-        detail = f"the official basket of {day} gives {proved:,.4f}, for our {ours:,.4f}"
+        detail = Text(
+            "the official basket of {day} gives {proved:,.4f}, for our {ours:,.4f}",
+            day=day,
+            proved=proved,
+            ours=ours,
+        )
         live.changes.append(Change(since, -1, "official_level", detail, before, live.divisor))
         if abs(gap := (ours / proved - 1) * 1e4) > FAR_BP:
-            live.notes.append(
-                f"The level of {day} is the official basket's, {proved:,.2f}. The basket held "
-                f"until then gave {ours:,.2f}, a gap of {gap:+,.0f} bp: an action or a change of "
-                "basket may be missing."
+            live.findings.append(
+                OFFICIAL_LEVEL_TAKEN(days=[day], official=proved, level=ours, gap=gap)
             )
         return True

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from colidx.arrays import Floats, Mask, divide, total
+from colidx.findings.finding import Finding
 from colidx.history.book import Book, Change, Morning
-from colidx.market.actions import IN_SHARES, Step
+from colidx.market.actions import Batch
 from colidx.market.lines import Listing
 from colidx.review.basket import Basket
 from colidx.review.result import Review
+from colidx.text import Text, joined
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Outcome(Rebalancing):
     prices: Floats  # the pricing date's, adjusted for those events
     changes: list[Change]  # those events
     day: date  # the effective date, or the latest close known
-    notes: list[str]
+    findings: list[Finding]
     priced_on: date
     before: Basket | None  # None if it was given, so that its counts and floats are not known
     estimate: "Outcome | None" = None  # what the rules gave, if the basket is the provider's
@@ -57,6 +59,19 @@ class Outcome(Rebalancing):
     @property
     def by_rules(self) -> "Outcome":
         return self.estimate or self
+
+    def in_words(self) -> Text:
+        """'review of 2022-06-17: 23 lines; added A; deleted B'."""
+        held, before, ids = self.basket.held, self.held_before, self.listing.ids
+        size = {"day": self.effective, "count": held.sum()}
+        parts = [Text("review of {day}: {count} lines", **size)]
+        if self.estimate:
+            parts = [Text("review of {day}, with the official basket: {count} lines", **size)]
+        if before.any() and (added := held & ~before).any():
+            parts.append(Text("added {ids}", ids=", ".join(ids[added])))
+        if (deleted := before & ~held).any():
+            parts.append(Text("deleted {ids}", ids=", ".join(ids[deleted])))
+        return joined(parts, "; ")
 
     def priced_weights(self) -> Floats:
         """At the pricing date, for an index built on this one, which meets later events itself."""
@@ -88,9 +103,9 @@ class Waiting:
     def __init__(self, basket: Basket, prices: Floats) -> None:
         self.book, self.prices = Book(basket), prices
 
-    def adjust_prices(self, morning: Morning, step: Step, before: Floats) -> None:
-        """Keep the pricing date's prices in step with the shares. Cash changes no shares."""
-        moved = [action for action in step if action.effect in ("split", "rights", *IN_SHARES)]
+    def adjust_prices(self, morning: Morning, batch: Batch, before: Floats) -> None:
+        """Keep the pricing date's prices in batch with the shares. Cash changes no shares."""
+        moved = [action for action in batch if action.changes_shares]
         drifts = {action.line: self.prices[action.line] / before[action.line] for action in moved}
         for line, drift in drifts.items():
             self.prices[line] = morning.prices[line] * drift
@@ -107,14 +122,18 @@ class Pending(Waiting):
         self.review = review
 
     def conclude(
-        self, held_before: Mask, weights_before: Floats, notes: list[str], before: Basket | None
+        self,
+        held_before: Mask,
+        weights_before: Floats,
+        findings: list[Finding],
+        before: Basket | None,
     ) -> Outcome:
         review, basket = self.review, self.book.basket
         day = review.on.effective
         prices = np.where(np.isnan(self.prices), review.market.price(day), self.prices)
         after = basket.weights_on(review.market, day, review.rules.currency)
-        notes = [*review.notes, *notes, *self.book.notes]
+        findings = [*review.findings, *findings, *self.book.findings]
         held = (review.market.lines.on(day), basket, held_before, weights_before, after)
         effective = review.terms.dates.effective
         changes, priced_on = self.book.changes, review.on.pricing
-        return Outcome(effective, *held, review, prices, changes, day, notes, priced_on, before)
+        return Outcome(effective, *held, review, prices, changes, day, findings, priced_on, before)

@@ -13,7 +13,7 @@ levels of the sessions in between are then filled in, a stretch at a time.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import date
 from functools import partial
 from typing import NamedTuple
@@ -23,12 +23,14 @@ import numpy as np
 from colidx.arrays import Floats, Ints, Mask, total
 from colidx.definition.rules import Rules
 from colidx.errors import ColidxError, Problem, raise_any
+from colidx.findings.catalogue.history import BASKET_REPEATS
+from colidx.findings.finding import Finding
 from colidx.history.agenda import Actions, ParentDeletion, draw_agenda
 from colidx.history.before_review import BeforeReview, waiting_to_return
 from colidx.history.book import Book, Change, LiveBook, Morning
 from colidx.history.coming_exits import apply_coming_exits
-from colidx.history.corporate_actions import apply_step
-from colidx.history.holdings import SAME_BASKET, Given, as_basket
+from colidx.history.corporate_actions import apply_batch
+from colidx.history.holdings import SAME_BASKET, GivenBasket, as_basket
 from colidx.history.maintenance import follow_issuers, maintain
 from colidx.history.membership import settle_membership
 from colidx.history.official_baskets import OfficialBaskets, pass_on_news
@@ -37,7 +39,7 @@ from colidx.history.outcome import Official, Outcome, Pending, Rebalancing, Wait
 from colidx.history.series import Series
 from colidx.history.settled import SettledReviews
 from colidx.history.start import Start
-from colidx.market.actions import Fault
+from colidx.market.actions import ImpossibleEvent
 from colidx.market.adjusting import adjust
 from colidx.market.calendar import DAY
 from colidx.measures.source import Source
@@ -45,7 +47,7 @@ from colidx.measures.store import Measures
 from colidx.review.basket import Basket
 from colidx.review.pipeline import run_review
 from colidx.review.schedule import Schedule, Scheduled
-from colidx.review.sheet import Fallback
+from colidx.text import Text
 
 
 class Position(NamedTuple):
@@ -98,10 +100,10 @@ class Replay:
         self.closing: Position | None = None
         self.opening: Position | None = None
         self._pending: list[Pending] = []
-        self._current: Given | None = None
+        self._current: GivenBasket | None = None
 
     def run(
-        self, current: Given | None = None, progress: Callable[[float], None] | None = None
+        self, current: GivenBasket | None = None, progress: Callable[[float], None] | None = None
     ) -> None:
         """With `current`, that is the basket before the only review, in place of a history."""
         self._current, official = current, self._choose_official_baskets()
@@ -136,7 +138,7 @@ class Replay:
             official.follow_all(self.start, self.until)
         elif self.start.is_official and not self._current:
             official.follow(self.start.day)
-        self.live.notes += official.notes
+        self.live.findings += official.findings
         return official
 
     def _first_published(self, sessions: Ints) -> set[date]:
@@ -195,11 +197,11 @@ class Replay:
             return self.outcomes[latest].basket.held
         return self.series.held_on(day)
 
-    def fallbacks_by(self, day: date) -> list[str]:
-        """Those that the members rest on: every one since the last reconstitution."""
-        found: list[str] = []
+    def inherited_by(self, day: date) -> list[Finding]:
+        """The findings that its members rest on, which hold for an index built on it too."""
+        found: list[Finding] = []
         for outcome in (o for effective, o in reversed(self.outcomes.items()) if effective <= day):
-            found += [note for note in outcome.review.notes if isinstance(note, Fallback)]
+            found += [finding for finding in outcome.review.findings if finding.kind.is_inherited]
             if not outcome.review.reweighting:
                 break
         return found
@@ -219,44 +221,44 @@ class Replay:
         books: list[Book] = [waiting.book for waiting in pending]
         books += [live] if live.basket.held.any() else []
         morning, count = morning or self.morning(day), len(live.changes)
-        self._refuse_faults(day, books)
+        self._refuse_impossible(day, books)
         live.open(morning)
         for event in self.agenda[day]:
             if isinstance(event, Actions):
                 before = morning.prices.copy()
-                adjust(morning.prices, event.step)
+                adjust(morning.prices, event.batch)
                 for book in books:
-                    apply_step(morning, book, event.step, before)
+                    apply_batch(morning, book, event.batch, before)
                 for waiting in pending:
-                    waiting.adjust_prices(morning, event.step, before)
-            elif not isinstance(event, Fault):
+                    waiting.adjust_prices(morning, event.batch, before)
+            elif not isinstance(event, ImpossibleEvent):
                 for book in books:
                     follow_issuers(morning, book)
                     maintain(morning, book, event)
         for book in books:
             follow_issuers(morning, book)
             settle_membership(morning, book)
-        self._refuse_faults(day, books)
+        self._refuse_impossible(day, books)
         return len(live.changes) > count
 
-    def _refuse_faults(self, day: date, books: list[Book]) -> None:
+    def _refuse_impossible(self, day: date, books: list[Book]) -> None:
         """Tomorrow's regular dividend does not stop tonight's opening, which it leaves alone."""
         raise_any(
-            fault.problem
-            for fault in self.agenda[day]
-            if isinstance(fault, Fault)
-            and any(book.basket.held[list(fault.lines)].any() for book in books)
-            and (day <= self.end or fault.moves_basket)
+            event.problem
+            for event in self.agenda[day]
+            if isinstance(event, ImpossibleEvent)
+            and any(book.basket.held[list(event.lines)].any() for book in books)
+            and (day <= self.end or event.moves_basket)
         )
 
     def _review(self, scheduled: Scheduled, before: Basket) -> Pending:
         effective, weights = scheduled.dates.effective, self._parent_weights(scheduled)
-        fallbacks = tuple(note for p in self.parents.values() for note in p.fallbacks_by(effective))
+        inherited = tuple(f for p in self.parents.values() for f in p.inherited_by(effective))
         basket = self._current or before
         source = self._source(scheduled.rules, min(scheduled.dates.reference, effective - DAY))
         terms = self.start.terms(scheduled, source)
         barred = waiting_to_return(self.market, scheduled, self.outcomes.values(), basket.held)
-        snapshot = self._before_review.snapshot(terms, source, basket, weights, fallbacks, barred)
+        snapshot = self._before_review.snapshot(terms, source, basket, weights, inherited, barred)
         return Pending(self._run_review(snapshot, scheduled))
 
     def _parent_weights(self, scheduled: Scheduled) -> Floats | None:
@@ -268,8 +270,12 @@ class Replay:
         if universe.as_ == "constituents":
             return parent.held_on(dates.reference).astype(float)
         if dates.effective not in parent.outcomes:
-            message = f"{parent.definition.id} has no review effective on {dates.effective}"
-            mend = "Give both the same dates, or use as: constituents."
+            message = Text(
+                "{index} has no review effective on {day}",
+                index=parent.definition.id,
+                day=dates.effective,
+            )
+            mend = Text("Give both the same dates, or use as: constituents.")
             raise ColidxError(Problem(universe.place, message, mend))
         return parent.outcomes[dates.effective].priced_weights()
 
@@ -281,17 +287,18 @@ class Replay:
                     self.morning(self.calendar.shift(self.end, 1)), waiting.book, exits
                 )
         if given := self._current:
-            outcome = pending.conclude(given.held, given.weights, given.notes, None)
+            outcome = pending.conclude(given.held, given.weights, given.findings, None)
         else:
             weights = before.weights_on(self.market, day, self.currency)
             outcome = pending.conclude(before.held.copy(), weights, [], before)
         official = self._official
         if effective in official.followed and official.repeats(effective, outcome.before):
-            outcome.notes.extend(_repeat_notes(outcome))
+            if not outcome.one_way_turnover < SAME_BASKET:
+                outcome.findings.append(BASKET_REPEATS(days=[effective]))
         elif effective in official.followed:
             given = official.read(effective, on=day)
             basket = self._as_basket(given, day, outcome.basket, effective)
-            outcome = official.in_place_of(outcome, basket, given.notes)
+            outcome = official.in_place_of(outcome, basket, given.findings)
         self.outcomes[effective] = outcome
         self.removed += pending.book.removed
         return outcome
@@ -302,7 +309,7 @@ class Replay:
         if estimate := outcome.estimate:
             weights = outcome.weights_after, estimate.weights_after
             self.officials.append(Official(day, basket.index_shares, *weights, outcome.review))
-        self._switch(day, basket.copy(), "review", _summed_up(outcome))
+        self._switch(day, basket.copy(), "review", outcome.in_words())
 
     def _look_ahead(self, unpriced: list[Scheduled]) -> None:
         """Reviews that the data has not reached, each on top of the one before."""
@@ -312,7 +319,7 @@ class Replay:
         for scheduled in unpriced:
             basket = self._conclude(self._review(scheduled, basket), basket).basket
 
-    def _switch(self, day: date, basket: Basket, kind: str, detail: str) -> None:
+    def _switch(self, day: date, basket: Basket, kind: str, detail: Text) -> None:
         """Put another basket in force after a day's close."""
         live, is_first = self.live, not self.live.basket.held.any()
         morning = self.morning(self.calendar.shift(day, 1))
@@ -338,7 +345,7 @@ class Replay:
         """Set an announced basket at the closes of the day on which it became known."""
         given = self._official.read(effective, on=day)
         waiting = Waiting(self._as_basket(given, day, self.live.basket), self.market.price(day))
-        waiting.book.notes += given.notes
+        waiting.book.findings += given.findings
         self._official.waiting[effective] = waiting
 
     def _take_over(self, day: date) -> None:
@@ -350,7 +357,7 @@ class Replay:
         last_seen = self.officials[-1].day if self.officials else date.min
         by_rules = expected if old.held.any() else None
         self.officials.append(Official(day, basket.index_shares, weights, by_rules, None))
-        self.live.notes += given.notes
+        self.live.findings += given.findings
         if np.allclose(weights, expected, rtol=SAME_BASKET, atol=0):
             return
         held = (basket.copy(), old.held.copy(), expected, weights)
@@ -360,9 +367,13 @@ class Replay:
         for pending in self._pending if old.held.any() else ():
             morning = self.morning(self.calendar.shift(day, 1))
             pass_on_news(morning, pending.book, old, basket, is_news or pending.review.reweighting)
-        self._switch(day, basket, "holdings", f"the official basket of {day} takes over")
+        self._switch(
+            day, basket, "holdings", Text("the official basket of {day} takes over", day=day)
+        )
 
-    def _as_basket(self, given: Given, day: date, old: Basket, until: date = date.min) -> Basket:
+    def _as_basket(
+        self, given: GivenBasket, day: date, old: Basket, until: date = date.min
+    ) -> Basket:
         rules = self.definition.on(max(day, until))
         floats = self._source(rules, until).floats
         return as_basket(self.market, rules, floats, given, day, self._prices(day), old)
@@ -384,22 +395,3 @@ class Replay:
     def _meet_official_level(self, day: date, proved: float, since: date) -> None:
         if self.official_level.meet(self.live, day, self._level(day), proved, since):
             self.series.hold(since, self.live.basket, self.live.divisor)
-
-
-def _repeat_notes(outcome: Outcome) -> Iterator[str]:
-    if not outcome.one_way_turnover < SAME_BASKET:
-        yield (
-            f"The official basket of {outcome.effective} repeats the one held all day, so the "
-            "review is our own. If it is the review's basket, import it with --announced."
-        )
-
-
-def _summed_up(outcome: Outcome) -> str:
-    held, before = outcome.basket.held, outcome.held_before
-    ids = outcome.listing.ids
-    whose = ", with the official basket" if outcome.estimate else ""
-    parts = [f"review of {outcome.effective}{whose}: {held.sum()} lines"]
-    if before.any():
-        moves = (("added", held & ~before), ("deleted", before & ~held))
-        parts += [f"{word} {', '.join(ids[lines])}" for word, lines in moves if lines.any()]
-    return "; ".join(parts)

@@ -55,6 +55,6 @@ def _given(snapshot: Snapshot) -> Key:
     ]
     return (
         *(terms.on, terms.lacking, before, parent is not None and parent.tobytes()),
-        *(snapshot.barred, snapshot.children, snapshot.fallbacks),
+        *(snapshot.barred, snapshot.children, snapshot.inherited),
         snapshot.source.floats.first_day.tobytes(),  # a first float stands for the days before it
     )

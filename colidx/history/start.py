@@ -1,7 +1,7 @@
 """Where a history starts, and whether the data is enough to hold a review."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +10,18 @@ from msgspec.structs import replace
 from colidx.arrays import NEVER
 from colidx.definition.rules import Rules
 from colidx.definition.selection import Reserve, Selection
-from colidx.errors import Problem
-from colidx.market.calendar import DAY, Calendar
+from colidx.errors import Problem, in_column
+from colidx.market.calendar import Calendar
 from colidx.market.market import Market
-from colidx.measures.risk import last_friday
 from colidx.measures.source import Source
-from colidx.measures.windows import whole_months, window_start
+from colidx.measures.windows import first_session, window_start
 from colidx.review.schedule import Scheduled
 from colidx.review.selection import needs_floats
 from colidx.review.sheet import Terms, built_once
+from colidx.text import Text
+from colidx.vocabulary.measures.family import Input
 
 MOST_MISSING = 1 / 3  # of the longest window
-_BY_WHOLE_MONTHS = ("turnover_#_of_#m", "atvr_#m", "atv_#m")
 
 
 class Start(NamedTuple):
@@ -58,9 +58,14 @@ def lacks_floats(source: Source, scheduled: Scheduled, day: date) -> Iterator[Pr
     day, review = min(day, source.market.last_day), _named(scheduled)
     has_figures = source.has_float if needs_floats(scheduled.rules) else source.has_shares
     if not has_figures(day).any():
-        what = "free_float" if source.has_shares(day).any() else "count"
-        message = f"shares has no {what} by {day}, which {review} needs"
-        place, mend = source.market.tables.sources["shares"], "Add it for the lines that may be in."
+        what = "free_float" if source.has_shares(day).any() else Text("count")
+        message = Text(
+            "shares has no {what} by {day}, which {review} needs", what=what, day=day, review=review
+        )
+        place, mend = (
+            source.market.tables.sources["shares"],
+            Text("Add it for the lines that may be in."),
+        )
         yield source.floats.problem(day) or Problem(place, message, mend)
 
 
@@ -73,66 +78,98 @@ def _keeping_members(rules: Rules) -> Rules:
     return replace(rules, eligibility=(), selection=selection, reviews=cycles)
 
 
-def _named(scheduled: Scheduled) -> str:
-    return f"the {scheduled.rules.id} review of {scheduled.dates.effective}"
+def _named(scheduled: Scheduled) -> Text:
+    return Text(
+        "the {index} review of {day}", index=scheduled.rules.id, day=scheduled.dates.effective
+    )
 
 
-def first_day_needed(calendar: Calendar, scheduled: Scheduled, reference: date) -> date:
-    """The first session of the review's longest liquidity window."""
-    starts = [
-        whole_months(calendar, reference, measure.months)[0][0]
-        if measure.family in _BY_WHOLE_MONTHS
-        else window_start(calendar, reference, measure.months)
-        for measure in scheduled.rules.measures()
-        if measure.needs == "volumes"
-    ]
-    return calendar.on_or_after(min(starts, default=reference))
-
-
-def _first_closes(calendar: Calendar, rules: Rules, day: date) -> Iterator[date]:
-    """The close that each measure of returns starts from."""
-    for measure in rules.measures():
-        if measure.family == "return_#m":
-            yield calendar.on_or_before(window_start(calendar, day, measure.months) - DAY)
-        elif measure.family.endswith("#w"):
-            yield calendar.on_or_before(last_friday(day) - timedelta(weeks=measure.numbers[0]))
+def first_session_read(
+    calendar: Calendar, rules: Rules, reference: date, only: Input | None = None
+) -> date:
+    """The start of the longest window among the measures, or among those that read an input."""
+    measures = (m for m in rules.measures() if only is None or m.reads(only))
+    return min((first_session(calendar, m, reference) for m in measures), default=reference)
 
 
 def _lacks(market: Market, calendar: Calendar, scheduled: Scheduled) -> Iterator[Problem]:
     rules, sources = scheduled.rules, market.tables.sources
-    reference = min(scheduled.dates.reference, market.last_day)
-    review = _named(scheduled)
-    needed = first_day_needed(calendar, scheduled, reference)
+    reference, review = min(scheduled.dates.reference, market.last_day), _named(scheduled)
+    earlier_rows = Text("Add earlier rows.")
     for name in rules.figures():
         if np.isnan(market.figures.on(name, reference)).all():
-            message = f"figures has no {name} by {reference}, which {review} needs"
-            yield Problem(sources["figures"], message, "Add earlier rows.")
-    if (since := min([needed, *_first_closes(calendar, rules, reference)])) < market.first_day:
-        message = f"prices start on {market.first_day}, but {review} needs them from {since}"
-        yield Problem(sources["prices"], message, "Add earlier prices.")
-    elif needed < reference:
-        missing = market.grid.missing_at_home[market.row(needed) : market.row(reference) + 1]
-        if missing.mean() > MOST_MISSING:
-            message = f"prices lacks {missing.sum()} sessions from {needed} to {reference}"
-            yield Problem(sources["prices"], f"{message}, which {review} needs", "Import them.")
+            message = Text(
+                "figures has no {name} by {day}, which {review} needs",
+                name=name,
+                day=reference,
+                review=review,
+            )
+            yield Problem(sources["figures"], message, earlier_rows)
+    yield from _lacks_sessions(market, calendar, rules, reference, review)
     if (first := int(market.counts.first_day.min())) > reference.toordinal():
-        starts = (
-            "has no listed security" if first == NEVER else f"starts on {date.fromordinal(first)}"
+        needs = Text("{review} needs a row by {day}", review=review, day=reference)
+        message = Text("shares has no listed security, but {needs}", needs=needs)
+        if first != NEVER:
+            message = Text(
+                "shares starts on {day}, but {needs}", day=date.fromordinal(first), needs=needs
+            )
+        yield Problem(sources["shares"], message, earlier_rows)
+    yield from _lacks_trades(market, rules)
+    yield from _lacks_dividends(market, calendar, rules, reference, review)
+
+
+def _lacks_sessions(
+    market: Market, calendar: Calendar, rules: Rules, reference: date, review: Text
+) -> Iterator[Problem]:
+    source = market.tables.sources["prices"]
+    if (since := first_session_read(calendar, rules, reference)) < market.first_day:
+        message = Text(
+            "prices start on {first}, but {review} needs them from {since}",
+            first=market.first_day,
+            review=review,
+            since=since,
         )
-        message = f"shares {starts}, but {review} needs a row by {reference}"
-        yield Problem(sources["shares"], message, "Add earlier rows.")
+        yield Problem(source, message, Text("Add earlier prices."))
+    elif (since := first_session_read(calendar, rules, reference, "trades")) < reference:
+        missing = market.grid.missing_at_home[market.row(since) : market.row(reference) + 1]
+        if missing.mean() > MOST_MISSING:
+            message = Text(
+                "prices lacks {count} sessions from {since} to {day}, which {review} needs",
+                count=missing.sum(),
+                since=since,
+                day=reference,
+                review=review,
+            )
+            yield Problem(source, message, Text("Import them."))
+
+
+def _lacks_trades(market: Market, rules: Rules) -> Iterator[Problem]:
     measures = rules.measures()
     column = "traded_value" if rules.value_traded == "traded_value" else "volume"
-    if any(measure.family == "turnover_#_of_#m" for measure in measures):
-        column = column if market.grid.has("volume") else "volume"
-    if any(measure.needs == "volumes" for measure in measures) and not market.grid.has(column):
-        message = f"prices has no {column}, which {rules.id} needs to measure liquidity"
-        yield Problem(f"{sources['prices']}, column {column}", message, "Add the column.")
-    if spans := [1 if m.months else m.numbers[0] for m in measures if m.needs == "dividends"]:
-        # The history must reach into the oldest of the 12-month spans.
-        before = window_start(calendar, reference, 12 * (max(spans) - 1))
+    if any(measure.reads("volumes") for measure in measures) and not market.grid.has("volume"):
+        column = "volume"
+    if any(measure.reads("trades") for measure in measures) and not market.grid.has(column):
+        message = Text(
+            "prices has no {column}, which {index} needs to measure liquidity",
+            column=column,
+            index=rules.id,
+        )
+        place = in_column(market.tables.sources["prices"], column)
+        yield Problem(place, message, Text("Add the column."))
+
+
+def _lacks_dividends(
+    market: Market, calendar: Calendar, rules: Rules, reference: date, review: Text
+) -> Iterator[Problem]:
+    """The history must reach into the oldest year of a window in years, and else to its end."""
+    measures = [m for m in rules.measures() if m.reads("dividends") and m.window]
+    if years := [m.numbers[-1] if m.window == "years" else 1 for m in measures]:
+        before = window_start(calendar, reference, 12 * (max(years) - 1))
         if market.dividends.day.min(initial=NEVER) >= before.toordinal():
-            message = (
-                f"the dividend history is missing: {review} needs dividends from before {before}"
+            message = Text(
+                "the dividend history is missing: {review} needs dividends from before {day}",
+                review=review,
+                day=before,
             )
-            yield Problem(sources["dividends"], message, "Add them to the dividends table.")
+            mend = Text("Add them to the dividends table.")
+            yield Problem(market.tables.sources["dividends"], message, mend)

@@ -1,1 +1,1 @@
-"""A package for each command: its calculation, its terminal view and its page."""
+"""A package for each command: its calculation, and its report."""

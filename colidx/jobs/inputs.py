@@ -10,7 +10,10 @@ import polars as pl
 from colidx.definition.load import load_definition
 from colidx.definition.lookup import known
 from colidx.definition.rules import Definition
-from colidx.errors import Problem, collecting, raise_any
+from colidx.errors import ColidxError, Problem, collecting, raise_any
+from colidx.findings.catalogue.results import SKIPPED
+from colidx.findings.catalogue.reviews import NEXT_REVIEW
+from colidx.findings.finding import Finding
 from colidx.history.engine import Engine
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
@@ -23,6 +26,7 @@ from colidx.tables.reading import Conventions, conform
 from colidx.tables.reading.own_tables import UNSTATED
 from colidx.tables.schemas import BASKET
 from colidx.tables.validation import row_problems
+from colidx.text import Text, sentences
 
 
 class Inputs:
@@ -34,7 +38,7 @@ class Inputs:
         self.definitions: list[Definition] = []
         self.tables: Tables
         self.current: tuple[pl.DataFrame, str] | None = None
-        self.current_notes: list[str] = []
+        self.current_findings: list[Finding] = []
 
     def __enter__(self) -> Self:
         return self
@@ -55,7 +59,11 @@ class Inputs:
         """Two definitions with one id would write over each other."""
         first = {definition.id: definition for definition in reversed(self.definitions)}
         raise_any(
-            Problem(str(d.path), f"its id {d.id} is also that of {first[d.id].path}", "Change one.")
+            Problem(
+                str(d.path),
+                Text("its id {id} is also that of {path}", id=d.id, path=first[d.id].path),
+                Text("Change one."),
+            )
             for d in self.definitions
             if d.digest != first[d.id].digest
         )
@@ -73,9 +81,9 @@ class Inputs:
     def load_current(self, basket: Location | pl.DataFrame | None) -> None:
         if basket is not None:
             with collecting(self.problems):
-                rows, name, notes = _basket(basket, self.conventions)
+                rows, name, findings = _basket(basket, self.conventions)
                 self.current = rows, name
-                self.current_notes = [f"{name}: {note}." for note in notes]
+                self.current_findings = [finding.in_file(name) for finding in findings]
 
 
 def load(request: Request, index: Location) -> Inputs:
@@ -99,21 +107,28 @@ def replay_review(
     if when is None:
         last = engine.of(definition).market.last_day
         when = engine.schedule(definition).next_from(last + DAY).dates.effective
-        said = [f"No date was given: {when} is the next review after the data's last day, {last}."]
+        said = [NEXT_REVIEW(days=[when], last=last)]
     outcome, replay = engine.review(definition, when, inputs.current)
-    outcome.notes[:0] = said
-    outcome.notes.extend(inputs.current_notes)
+    outcome.findings[:0] = said
+    outcome.findings.extend(inputs.current_findings)
     return outcome, replay, inputs.current and inputs.current[0]
+
+
+def skipping(index: str, error: ColidxError) -> Finding:
+    """That an index which nobody named is passed over, as the data cannot start it."""
+    return SKIPPED(
+        index=index, reasons=sentences(*(problem.as_text() for problem in error.problems))
+    )
 
 
 def _basket(
     basket: Location | pl.DataFrame, conventions: Conventions
-) -> tuple[pl.DataFrame, str, list[str]]:
+) -> tuple[pl.DataFrame, str, list[Finding]]:
     if not isinstance(basket, pl.DataFrame):
         from colidx.vendors.basket import current_basket
 
-        rows, notes = current_basket(Path(basket), conventions)
-        return rows, Path(basket).name, notes
+        rows, findings = current_basket(Path(basket), conventions)
+        return rows, Path(basket).name, findings
     rows = pl.concat(
         [pl.DataFrame(schema=BASKET.schema), conform(basket, BASKET, "current")], how="diagonal"
     )

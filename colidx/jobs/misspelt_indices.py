@@ -9,6 +9,9 @@ import polars as pl
 
 from colidx.definition.lookup import EXAMPLES, known
 from colidx.errors import ColidxError
+from colidx.findings.catalogue.folder import MISSPELT_INDEX
+from colidx.findings.finding import Finding
+from colidx.plurals import all_of
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import HOLDINGS, OFFICIAL_LEVELS
 
@@ -16,8 +19,10 @@ INDEX_TABLES = (HOLDINGS, OFFICIAL_LEVELS)
 _NEAR = 0.8  # as near as "smlal" is to "small"
 
 
-def misspelt_indices(tables: Mapping[str, pl.DataFrame], defined: Iterable[str] = ()) -> list[str]:
-    """A note for each index that has no definition, and nearly the id of another.
+def misspelt_indices(
+    tables: Mapping[str, pl.DataFrame], defined: Iterable[str] = ()
+) -> list[Finding]:
+    """A finding for each index that has no definition, and nearly the id of another.
 
     Benchmarks need no definition and often have like names, so among themselves only
     punctuation counts as a slip.
@@ -28,22 +33,18 @@ def misspelt_indices(tables: Mapping[str, pl.DataFrame], defined: Iterable[str] 
     ids = _folded(defined)
     with suppress(ColidxError, OSError):  # the commands that need a definition report this
         ids |= _folded(known(Path(), EXAMPLES))
-    notes = []
+    findings = []
     for index in sorted(stored - ids):
-        twins = sorted(
+        namesakes = sorted(
             (other for other in ids | stored if word(other) == word(index)),
             key=lambda other: (other not in ids, len(other), other),
         )
         nearest = [*get_close_matches(index[:100], sorted(ids), 1, _NEAR), index]
-        meant = twins[0] if twins[0] != index else nearest[0]
+        meant = namesakes[0] if namesakes[0] != index else nearest[0]
         if meant != index:
-            where = " and ".join(table for table, names in held.items() if index in names)
-            notes.append(
-                f"The index '{index}' in {where} has no definition, and '{meant}' does not use "
-                "its rows. If that is a slip, import their file with --remove, then again with "
-                "the right id."
-            )
-    return notes
+            where = all_of(table for table, names in held.items() if index in names)
+            findings.append(MISSPELT_INDEX(index=index, tables=where, meant=meant))
+    return findings
 
 
 def _folded(names: Iterable[str]) -> set[str]:

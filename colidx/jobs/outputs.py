@@ -1,43 +1,81 @@
-"""How a job ends: its files, and then one JSON summary, or tables and notes, or nothing."""
+"""How a job ends: its files, and then one JSON summary, or its report, or nothing."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from colidx.analysis.provenance import SAMPLE_WARNING, Summary
-from colidx.display.console import print_json, print_notes, say
+from colidx.analysis.provenance import Summary
+from colidx.display.console import print_json
+from colidx.display.page import page_of
+from colidx.display.report import Paragraph, Report, Section
+from colidx.display.screen import show, show_screen
 from colidx.jobs.request import Request
 from colidx.storage.formats import write_result
+from colidx.text import Text
 
 
 def deliver(
     request: Request,
     result: Any,
-    show: Callable[[Any], None],
     folder: Path,
-    page: str | None,
-    headline: str | None = None,
+    build_report: Callable[[], Report],
+    in_one_screen: bool = False,
 ) -> None:
-    """Write a result's tables, summary and page in a folder under --out, and report it."""
-    files = write_result(request.out / folder, result, request.file_format, page)
+    """Write a result's tables, summary and page in a folder under --out, and present it."""
+    build_report = cache(build_report)
+    files = write(request, result, request.out / folder, build_report)
 
-    def show_with_files(_: Summary) -> None:
-        show(result)
-        say_written(request.out / folder, files)
+    def with_files() -> Report:
+        return saying_written(build_report(), request.out / folder, files)
 
-    report(request, result.summary, show_with_files, headline)
-
-
-def say_written(folder: Path, files: Iterable[str]) -> None:
-    print()
-    say(f"Wrote {folder}: {', '.join(files)}", rest="  ")
+    present(request, result.summary, with_files, in_one_screen)
 
 
-def report(
-    request: Request, summary: Summary, show: Callable[[Summary], None], headline: str | None = None
+def write(
+    request: Request, result: Any, folder: Path, build_report: Callable[[], Report]
+) -> list[str]:
+    """Returns the names of the files. A report with no `kind` has no page."""
+    has_page = not request.no_report and build_report().kind
+    page = page_of(build_report()) if has_page else None
+    return write_result(folder, result, request.file_format, page)
+
+
+def present(
+    request: Request,
+    summary: Summary,
+    build_report: Callable[[], Report],
+    in_one_screen: bool = False,
 ) -> None:
     if request.as_json:
         print_json(summary)
-    elif not request.quiet:
-        show(summary)
-        print_notes(note for note in summary["notes"] if note not in (SAMPLE_WARNING, headline))
+    elif request.quiet:
+        return
+    elif in_one_screen and not request.verbose:
+        show_screen([build_report()])
+    else:
+        show(build_report(), request.verbose)
+
+
+def saying_written(report: Report, folder: Path, files: Iterable[str]) -> Report:
+    wrote = Text("Wrote {folder}: {files}", folder=folder, files=", ".join(files))
+    return replace(report, sections=[*report.sections, Section("", [Paragraph(wrote)])])
+
+
+def report_on_index(summary: Summary, rulebook: str | None, title: Text, **parts: Any) -> Report:
+    """A report with the head and the foot that any page on one index has."""
+    disclaimer = Text("Calculated by colidx from a definition: not a provider’s official index.")
+    if rulebook:
+        disclaimer = Text(
+            "A replica calculated by colidx, not the provider’s official index. Rules: {rulebook}.",
+            rulebook=rulebook,
+        )
+    provenance = Text(
+        "{index} · definition {definition} · inputs {inputs}",
+        index=summary["index"],
+        definition=summary["definition_hash"][:12],
+        inputs=summary["inputs_hash"][:12],
+    )
+    head = {"name": summary["name"] or summary["index"], "disclaimer": disclaimer}
+    return Report(title, is_sample=summary["sample_data"], provenance=provenance, **head | parts)

@@ -1,4 +1,4 @@
-"""Corporate actions, in the steps in which they apply."""
+"""Corporate actions, in the batches in which they apply."""
 
 import math
 from collections.abc import Iterable
@@ -7,30 +7,33 @@ from itertools import groupby
 from typing import NamedTuple
 
 from colidx.errors import Problem
+from colidx.findings.catalogue.data import MERGER_CIRCLE
+from colidx.findings.finding import Finding, Reach
 from colidx.market.dividends import Dividends
 from colidx.market.lines import Lines
 from colidx.tables.currencies import currency_code
 from colidx.tables.folder import Tables
-from colidx.tables.schemas import EXITS
 from colidx.tables.validation import place_of
+from colidx.text import Text, joined
+from colidx.vocabulary.actions import EXITS, KINDS, LAPSED, VOID, ActionKind, Holding
 
-# Within a day: what changes the shares, then what pays out per share, then what ends a line.
-ORDER = (
-    *("rename", "split", "stock_dividend", "rights", "spin_off", "special_dividend"),
-    *("merger", "delisting", "bankruptcy", "resumption", "suspension"),
-)
-IN_SHARES = ("spin_off", "distribution")
+_TURN = {name: turn for turn, name in enumerate(KINDS)}
+# The effects that are not that of an action's own kind.
+_COMES_TO = {
+    **dict.fromkeys(("spin_off", "distribution"), KINDS["spin_off"]),
+    "lapsed": LAPSED,
+    "void": VOID,
+}
 
 
 class Action(NamedTuple):
-    """`kind` is the table's word. `effect` is what it comes to, given the prices of its eve:
+    """`kind` is the table's word. `effect` is the same, unless the prices of its eve make it:
 
-    split          a split, or a stock dividend in the line's own shares
-    rights         an offer below the previous close; one that is not has the effect `lapsed`
+    lapsed         an offer that is not below the previous close
     spin_off       shares of a line that has no price yet
     distribution   shares of a line that has one
     reorganisation a merger into a line that first trades that day
-    void           a payout worth the whole price, which is a `Fault`; or a line's second exit
+    void           a payout worth the whole price, which is impossible; or a line's second exit
     """
 
     day: date  # the first session of the line's exchange under the new state
@@ -47,13 +50,30 @@ class Action(NamedTuple):
     paid_in: str = ""  # the currency of a payout, where it is not the line's
     rate: float = 1.0  # from that currency to the line's, at the previous close
     opening: float = math.nan  # of a reorganisation's new line: what its targets' closes imply
+    old_id: str = ""  # of a rename
+
+    @property
+    def words(self) -> Text:
+        return KINDS[self.kind].words
+
+    @property
+    def does(self) -> ActionKind:
+        """The kind whose effects it has."""
+        return _COMES_TO.get(self.effect) or KINDS[self.kind]
+
+    @property
+    def holding(self) -> Holding:
+        return self.does.holding
 
     @property
     def multiple(self) -> float:
         """The line's shares afterwards, for one before."""
-        if self.effect not in ("split", "rights"):
-            return 1.0
-        return self.ratio if self.kind == "split" else 1 + self.ratio
+        return self.does.count(self)
+
+    @property
+    def changes_shares(self) -> bool:
+        """Whether a holder has other shares afterwards, and the line goes on."""
+        return self.holding in ("rescaled", "subscribed", "paid_shares")
 
     @property
     def issues_other(self) -> bool:
@@ -62,7 +82,7 @@ class Action(NamedTuple):
         return self.ratio > 0 and (self.effect == "merger" or in_kind)
 
 
-Step = tuple[Action, ...]  # actions that happen together
+Batch = tuple[Action, ...]  # actions that happen together
 
 
 class Suspension(NamedTuple):
@@ -73,31 +93,32 @@ class Suspension(NamedTuple):
     price: float
 
 
-class Fault(NamedTuple):
+class ImpossibleEvent(NamedTuple):
     """An event that cannot be right. It stops any index that holds one of its lines that day."""
 
-    kind: str  # payout_above_price or merger_circle
     lines: tuple[int, ...]
     day: date
     problem: Problem
+    finding: Finding
     moves_basket: bool = True  # a regular dividend does not
 
 
 def read_actions(
     tables: Tables, lines: Lines, dividends: Dividends
-) -> tuple[list[Action], list[Fault]]:
+) -> tuple[list[Action], list[ImpossibleEvent]]:
     """The actions and the special dividends, in the order in which they apply."""
     actions = []
     for row in tables["actions"].iter_rows(named=True):
         line, kind = lines.find(row["security_id"]), row["kind"]
         other = lines.find(row["other_id"] or "")
-        in_own_shares = kind == "stock_dividend" and other in (-1, line)
-        effect = "split" if in_own_shares else "spin_off" if kind == "stock_dividend" else kind
+        effect = "spin_off" if kind == "stock_dividend" and other not in (-1, line) else kind
         given = {key: row[key] for key in ("ratio", "price", "reason") if row[key] is not None}
         if effect == "spin_off" and lines.currencies[other] != lines.currencies[line]:
             given["paid_in"] = lines.currencies[other]
         day, place = lines.next_session(line, row["date"]), place_of(row, tables.sources["actions"])
         action = Action(day, line, kind, effect, row["date"], place, other=other, **given)
+        if kind == "rename":
+            action = action._replace(old_id=lines.on(lines.session_before(line, day)).ids[line])
         actions.append(action._replace(announced_on=row["announced_on"]))
     special = dividends.where(dividends.special & dividends.paid)
     for line, day, amount, n in zip(
@@ -117,7 +138,7 @@ def read_actions(
     def turn(action: Action) -> tuple[object, ...]:
         kind = action.effect if action.effect == "spin_off" else action.kind
         depth = depths[action.day, action.line] if kind == "merger" else ()
-        return action.day, ORDER.index(kind), depth, action.line, action.other
+        return action.day, _TURN[kind], depth, action.line, action.other
 
     actions.sort(key=turn)
     first_exit: dict[int, date] = {}
@@ -127,20 +148,20 @@ def read_actions(
     return actions, circles
 
 
-def in_steps(actions: Iterable[Action]) -> list[Step]:
-    """A day's payouts in shares are one step, and so are the mergers of one target."""
+def in_batches(actions: Iterable[Action]) -> list[Batch]:
+    """A day's payouts in shares are one batch, and so are the mergers of one target."""
 
-    def step(action: Action) -> tuple[object, ...]:
-        if action.effect in IN_SHARES:
+    def batch(action: Action) -> tuple[object, ...]:
+        if action.holding == "paid_shares":
             return (action.day,)
         return (action.day, action.line) if action.kind == "merger" else (id(action),)
 
-    return [tuple(together) for _, together in groupby(actions, step)]
+    return [tuple(together) for _, together in groupby(actions, batch)]
 
 
 def _merger_chains(
     mergers: list[Action], lines: Lines
-) -> tuple[dict[tuple[date, int], tuple[float, ...]], list[Fault]]:
+) -> tuple[dict[tuple[date, int], tuple[float, ...]], list[ImpossibleEvent]]:
     """Each target's turn in its day: after all that merge into it, and then by its terms."""
     depths: dict[tuple[date, int], tuple[float, ...]] = {}
     circles = []
@@ -151,13 +172,29 @@ def _merger_chains(
             waiting, depth = [m for m in waiting if m not in first], depth + 1
         depths |= {(day, m.line): (depth, 0) for m in waiting}
         if waiting:
-            ids = lines.on(day).ids
-            rows = ", ".join(f"{ids[m.line]} into {ids[m.other]} ({m.place})" for m in waiting)
-            message = f"the mergers of {day} form a circle: {rows}"
-            mend = "Keep only the rows of the lines that cease to exist."
-            problem = Problem(waiting[0].place, message, mend)
-            circles.append(Fault("merger_circle", tuple(m.line for m in waiting), day, problem))
+            circles.append(_circle(waiting, lines))
     return depths, circles
+
+
+def _circle(mergers: list[Action], lines: Lines) -> ImpossibleEvent:
+    day, targets = mergers[0].day, tuple(merger.line for merger in mergers)
+    ids = lines.on(day).ids
+    each = [Text("{target} into {other}", target=ids[m.line], other=ids[m.other]) for m in mergers]
+    placed = (
+        words + " (" + merger.place + ")" for words, merger in zip(each, mergers, strict=True)
+    )
+    message = Text(
+        "the mergers of {day} form a circle: {mergers}", day=day, mergers=joined(placed, ", ")
+    )
+    mend = Text("Keep only the rows of the lines that cease to exist.")
+    finding = MERGER_CIRCLE(
+        lines=ids[list(targets)],
+        days=[day],
+        mergers=joined(each, ", "),
+        places=(merger.place for merger in mergers),
+        reach=Reach(day, day, targets),
+    )
+    return ImpossibleEvent(targets, day, Problem(mergers[0].place, message, mend), finding)
 
 
 def suspensions_in(actions: list[Action]) -> list[Suspension]:

@@ -6,35 +6,29 @@ from datetime import date
 import numpy as np
 
 from colidx.arrays import Floats, known
-from colidx.market.actions import IN_SHARES, Action, Step
+from colidx.market.actions import Action, Batch
 from colidx.market.fx import ExchangeRates
 from colidx.market.lines import Lines
+from colidx.text import Text
 
 
-def adjust(prices: Floats, step: Step) -> None:
-    """Move the prices, in place, to where a step leaves them."""
-    if payouts := [action for action in step if action.effect in IN_SHARES]:
+def adjust(prices: Floats, batch: Batch) -> None:
+    """Move the prices, in place, to where a batch leaves them."""
+    if payouts := [action for action in batch if action.holding == "paid_shares"]:
         _pay_in_shares(prices, payouts)
-    for action in step:
-        line = action.line
-        match action.effect:
-            case "split":
-                prices[line] /= action.multiple
-            case "rights":
-                prices[line] = (prices[line] + action.ratio * action.price) / action.multiple
-            case "special_dividend":
-                prices[line] -= action.price
-            case "reorganisation":
-                prices[action.other] = action.opening
+    for action in batch:
+        prices[action.line] = action.does.price(action, prices[action.line])
+        if action.effect == "reorganisation":
+            prices[action.other] = action.opening
 
 
 def at_rate_of(day: date, action: Action, lines: Lines, fx: ExchangeRates) -> Action:
     """With a payout in another currency converted on a day."""
     if not action.paid_in:
         return action
-    what = f"the {action.kind} at {action.place}"
+    what = Text("the {action} at {place}", action=action.words, place=action.place)
     rate = fx.rate(action.paid_in, lines.currencies[action.line], day, what)
-    if action.kind == "special_dividend":
+    if action.holding == "paid_cash":
         action = action._replace(price=action.price * (rate / action.rate))
     return action._replace(rate=rate)
 

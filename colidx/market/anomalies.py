@@ -20,7 +20,7 @@ class Jump(NamedTuple):
     has_action: bool
 
 
-class Silence(NamedTuple):
+class RunWithNoClose(NamedTuple):
     line: int
     since: date  # the last close, or the end of a suspension
     until: date  # the last session without a close
@@ -52,7 +52,7 @@ def jumps(market: Market) -> list[Jump]:
 
 
 @lru_cache(1)
-def silences(market: Market) -> list[Silence]:
+def silences(market: Market) -> list[RunWithNoClose]:
     """Long runs with no close, after a line's first, that no suspension or exit accounts for."""
     end = market.row(market.last_day) + 1
     heard = market.has_close[:end]
@@ -71,5 +71,7 @@ def silences(market: Market) -> list[Silence]:
         for n in positions(np.diff(marks) > SILENCE + 1):
             since, until = (date.fromordinal(days[k]) for k in (marks[n], marks[n + 1] - 1))
             ongoing = n + 2 == len(marks) and market.gone_on[line] > market.last_day.toordinal()
-            found.append(Silence(line, since, until, int(marks[n + 1] - marks[n] - 1), ongoing))
+            found.append(
+                RunWithNoClose(line, since, until, int(marks[n + 1] - marks[n] - 1), ongoing)
+            )
     return found

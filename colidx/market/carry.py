@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from colidx.arrays import Floats, Mask
-from colidx.errors import Problem, raise_any
-from colidx.market.actions import IN_SHARES, Action, Fault, Step, Suspension, in_steps
+from colidx.errors import Problem, in_column, raise_any
+from colidx.findings.catalogue.data import PAYOUT_ABOVE_PRICE
+from colidx.findings.finding import Reach
+from colidx.market.actions import Action, Batch, ImpossibleEvent, Suspension, in_batches
 from colidx.market.adjusting import adjust, at_rate_of
 from colidx.market.dividends import Dividends
 from colidx.market.fx import ExchangeRates
@@ -19,6 +21,7 @@ from colidx.market.prices import PriceGrid
 from colidx.market.steps import Steps
 from colidx.tables.folder import Tables
 from colidx.tables.validation import place_of
+from colidx.text import Text, verbatim
 
 _WHOLE = 1 - 1e-12  # of a price: a converted payout may miss it by a rounding error
 
@@ -29,7 +32,7 @@ class Carried(NamedTuple):
     actions: list[Action]  # with their effects settled
     price_factor: Steps  # the running product of adjusted price / previous close
     set_aside: list[tuple[int, int]]  # the line and row of each close inside a suspension
-    faults: list[Fault]
+    faults: list[ImpossibleEvent]
 
 
 def carry(
@@ -51,8 +54,8 @@ def carry(
         set_aside += [(line, row) for row in range(first, last) if not lacks_close[row, line]]
         lacks_close[first:last, line] = True
     by_row = defaultdict(list)
-    for step in in_steps(actions):
-        by_row[int(grid.days.searchsorted(step[0].day.toordinal()))].append(step)
+    for batch in in_batches(actions):
+        by_row[int(grid.days.searchsorted(batch[0].day.toordinal()))].append(batch)
     settled: list[Action] = []
     factors, faults = [], []
     unknown = np.full(lines.size, np.nan)
@@ -61,19 +64,19 @@ def carry(
         today = close[row] if row < len(close) else unknown
         prices = eve.copy() if row in by_row else eve
         openings = None
-        for step in by_row.get(row, ()):
-            step = _settle(step, prices, today, lines, fx)
-            if step[0].effect == "merger":
+        for batch in by_row.get(row, ()):
+            batch = _settle(batch, prices, today, lines, fx)
+            if batch[0].effect == "merger":
                 if openings is None:
                     mergers = [a for each in by_row[row] for a in each if a.effect == "merger"]
                     into_new = [a for a in mergers if _is_into_new_line(a, prices, today, expected)]
                     openings = _openings(into_new, prices, lines, fx)
-                step = tuple(_reorganised(action, openings) for action in step)
-            before = {action.line: prices[action.line] for action in step}
-            step, found = _adjust_if_possible(prices, step, lines)
-            day = step[0].day
+                batch = tuple(_reorganised(action, openings) for action in batch)
+            before = {action.line: prices[action.line] for action in batch}
+            batch, found = _adjust_if_possible(prices, batch, lines)
+            day = batch[0].day
             factors += [(n, day, prices[n] / old) for n, old in before.items() if old > 0]
-            settled += step
+            settled += batch
             faults += found
         if row < len(close):
             np.copyto(today, prices, where=lacks_close[row])
@@ -88,7 +91,7 @@ def carry(
 
 def excessive_dividends(
     carried: Carried, grid: PriceGrid, dividends: Dividends, tables: Tables, lines: Lines
-) -> list[Fault]:
+) -> list[ImpossibleEvent]:
     """A line's regular dividends of one day, against its price after that morning's actions."""
     paid = dividends.where(dividends.paid & ~dividends.special & (dividends.day > grid.days[0]))
     rows, factor = grid.days.searchsorted(paid.day) - 1, carried.price_factor
@@ -102,22 +105,22 @@ def excessive_dividends(
             tables["dividends"].row(paid.row[n], named=True), tables.sources["dividends"]
         )
         line, day = int(paid.line[n]), date.fromordinal(paid.day[n])
-        fault = _too_large("dividend", place, line, day, totals[n], prices[n], lines)
+        fault = _too_large(Text("dividend"), place, line, day, totals[n], prices[n], lines)
         faults[line, day] = fault._replace(moves_basket=False)
     return list(faults.values())
 
 
-def _settle(step: Step, prices: Floats, today: Floats, lines: Lines, fx: ExchangeRates) -> Step:
+def _settle(batch: Batch, prices: Floats, today: Floats, lines: Lines, fx: ExchangeRates) -> Batch:
     """What the actions come to, given the prices."""
-    first = step[0]
-    if first.effect == "rights" and first.price >= prices[first.line]:
+    first = batch[0]
+    if first.holding == "subscribed" and first.price >= prices[first.line]:
         return (first._replace(effect="lapsed"),)
     if first.effect != "spin_off":
-        return step
+        return batch
     settled = []
-    for action in step:
+    for action in batch:
         if math.isnan(prices[action.other]):
-            stated = [a.price for a in step if a.other == action.other and a.price >= 0]
+            stated = [a.price for a in batch if a.other == action.other and a.price >= 0]
             action = action._replace(price=max(stated, default=float(today[action.other])))
         else:
             action = action._replace(effect="distribution")
@@ -142,7 +145,7 @@ def _openings(
     for merger in mergers:
         eve = lines.session_before(merger.line, merger.day)
         old, new = lines.currencies[[merger.line, merger.other]]
-        rate = fx.rate(old, new, eve, f"the merger at {merger.place}")
+        rate = fx.rate(old, new, eve, Text("the merger at {place}", place=merger.place))
         in_shares = prices[merger.line] - np.nan_to_num(merger.price)
         if in_shares > 0:
             implied[merger.other].append(float(in_shares * rate / merger.ratio))
@@ -155,36 +158,53 @@ def _reorganised(merger: Action, openings: dict[int, float]) -> Action:
     return merger._replace(effect="reorganisation", opening=openings[merger.other])
 
 
-def _adjust_if_possible(prices: Floats, step: Step, lines: Lines) -> tuple[Step, list[Fault]]:
+def _adjust_if_possible(
+    prices: Floats, batch: Batch, lines: Lines
+) -> tuple[Batch, list[ImpossibleEvent]]:
     """A payout that would leave a line no price is void."""
-    if step[0].effect not in (*IN_SHARES, "special_dividend"):
-        adjust(prices, step)
-        return step, []
-    faults: list[Fault] = []
+    if batch[0].holding not in ("paid_shares", "paid_cash"):
+        adjust(prices, batch)
+        return batch, []
+    faults: list[ImpossibleEvent] = []
     while True:
         trial = prices.copy()
-        adjust(trial, tuple(action for action in step if action.effect != "void"))
-        ruinous = [a for a in step if trial[a.line] <= prices[a.line] * (1 - _WHOLE)]
+        adjust(trial, tuple(action for action in batch if action.effect != "void"))
+        ruinous = [a for a in batch if trial[a.line] <= prices[a.line] * (1 - _WHOLE)]
         if not (ruinous := [a for a in ruinous if a.effect != "void" and prices[a.line] > 0]):
             prices[:] = trial
-            return step, faults
+            return batch, faults
         for a in ruinous:
-            what, close = a.kind.replace("_", " "), prices[a.line]
+            close = prices[a.line]
             worth = close - trial[a.line]
-            faults.append(_too_large(what, a.place, a.line, a.day, worth, close, lines))
-        step = tuple(a._replace(effect="void") if a in ruinous else a for a in step)
+            faults.append(_too_large(a.words, a.place, a.line, a.day, worth, close, lines))
+        batch = tuple(a._replace(effect="void") if a in ruinous else a for a in batch)
 
 
 def _too_large(
-    what: str, place: str, line: int, day: date, worth: float, close: float, lines: Lines
-) -> Fault:
-    message = f"the {what} is worth {worth:g} a share of {lines.on(day).ids[line]}"
-    message += f", whose previous close is only {close:g}"
-    problem = Problem(place, message, "Check its figures and its currency.")
-    return Fault("payout_above_price", (line,), day, problem)
+    what: Text, place: str, line: int, day: date, worth: float, close: float, lines: Lines
+) -> ImpossibleEvent:
+    finding = PAYOUT_ABOVE_PRICE(
+        lines=[lines.on(day).ids[line]],
+        days=[day],
+        what=what,
+        worth=worth,
+        close=close,
+        places=[place],
+        reach=Reach(day, day, (line,)),
+    )
+    problem = Problem(place, verbatim(finding.detail), Text("Check its figures and its currency."))
+    return ImpossibleEvent((line,), day, problem, finding)
 
 
 def _unpriced(spin_off: Action, lines: Lines) -> Problem:
     child = lines.on(spin_off.day).ids[spin_off.other]
-    message = f"{child} has no close on {spin_off.day}, and the spin-off gives no price"
-    return Problem(f"{spin_off.place}, column price", message, "Give its value for that day.")
+    message = Text(
+        "{child} has no close on {day}, and the spin-off gives no price",
+        child=child,
+        day=spin_off.day,
+    )
+    return Problem(
+        in_column(spin_off.place, "price"),
+        message,
+        Text("Give its value for that day."),
+    )

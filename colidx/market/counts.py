@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from colidx.arrays import Floats, Ints
-from colidx.market.actions import Action, in_steps
+from colidx.market.actions import Action, in_batches
 from colidx.market.calendar import DAY
 from colidx.market.lines import Lines
 from colidx.market.steps import Steps
@@ -35,7 +35,7 @@ class Counts:
 
         issues = [action for action in actions if action.multiple != 1]
         self.issued = Steps.product(size, [(a.line, a.day, a.multiple) for a in issues])
-        splits = [(a.line, a.day, a.multiple) for a in issues if a.effect == "split"]
+        splits = [(a.line, a.day, a.multiple) for a in issues if a.holding == "rescaled"]
         self.split = Steps.product(size, splits)
         # A row states the count after the actions dated up to its own day, open or closed.
         as_dated = Steps.product(size, [(a.line, a.stated_day, a.multiple) for a in issues])
@@ -59,7 +59,7 @@ class Counts:
         line, day, eve = action.line, action.day, action.stated_day - DAY
         if action.kind == "merger":
             shares = self.shares_of(line, day, eve)
-        else:  # not those that it issues in the same step
+        else:  # not those that it issues in the same batch
             shares = self.shares_of(line, eve) * self.issued.since(eve, day)[line]
         return self.shares_of(line, day) if math.isnan(shares) else shares
 
@@ -104,10 +104,10 @@ class Counts:
         issues: list[tuple[int, date, float]] = []
         self._merged = self._running_total(issues)
         behind: set[int] = set()  # issuers that the total does not show yet
-        for step in in_steps(actions):
-            if any(action.line in behind for action in step):
+        for batch in in_batches(actions):
+            if any(action.line in behind for action in batch):
                 self._merged, behind = self._running_total(issues), set()
-            for action in step:
+            for action in batch:
                 if (new := self.entitled(action) * action.ratio) > 0:
                     new /= self.issued.of_line(action.other, action.day)
                     issues.append((action.other, action.stated_day, new))

@@ -12,6 +12,7 @@ from colidx.market.lines import Lines
 from colidx.tables.columns import floats, ordinals
 from colidx.tables.currencies import currency_codes
 from colidx.tables.folder import Tables
+from colidx.text import Text
 
 
 class Dividends(NamedTuple):
@@ -46,7 +47,10 @@ def read_dividends(tables: Tables, lines: Lines, fx: ExchangeRates) -> Dividends
     special = (frame["kind"] == "special").fill_null(False).to_numpy()
     paid_in = frame.select(currency_codes(col("currency")).fill_null("")).to_series().to_numpy()
     for n in (listed & paid & (paid_in != "") & (paid_in != lines.currencies[line])).nonzero()[0]:
-        what, on = f"the dividend of {frame['security_id'][int(n)]}", date.fromordinal(day[n])
+        what, on = (
+            Text("the dividend of {line}", line=frame["security_id"][int(n)]),
+            date.fromordinal(day[n]),
+        )
         # A special one moves the divisor, which is set the night before.
         on = lines.session_before(line[n], on) if special[n] else on
         amount[n] *= fx.rate(paid_in[n], lines.currencies[line[n]], on, what)

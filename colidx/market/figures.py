@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 from colidx.arrays import Floats, Ints
-from colidx.errors import Problem, raise_any
+from colidx.errors import Problem, in_column, raise_any
 from colidx.market.lines import Lines
 from colidx.market.steps import Steps
 from colidx.tables.columns import floats, ordinals
 from colidx.tables.folder import Tables
+from colidx.text import Text
 
 
 class Figures:
@@ -52,9 +53,17 @@ class Figures:
         (lines, days), values = steps.rows(), steps.values
         for at in np.flatnonzero((np.diff(steps.keys) == 0) & (np.diff(values) != 0))[:5]:
             line, day = self._lines.keys[lines[at]], date.fromordinal(days[at])
-            message = f"{line} has {values[at]:.15g} and {values[at + 1]:.15g} on {day}"
-            mend = "The rows are under two ids or spellings of that line: delete the wrong one."
-            yield Problem(f"{self._source}, column {name}", message, mend)
+            message = Text(
+                "{line} has {one:.15g} and {other:.15g} on {day}",
+                line=line,
+                one=values[at],
+                other=values[at + 1],
+                day=day,
+            )
+            mend = Text(
+                "The rows are under two ids or spellings of that line: delete the wrong one."
+            )
+            yield Problem(in_column(self._source, name), message, mend)
 
     @cached_property
     def _keys(self) -> tuple[Ints, Ints]:

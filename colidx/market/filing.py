@@ -9,8 +9,9 @@ from colidx.errors import raise_any
 from colidx.market.identities import Identities
 from colidx.market.lines import Lines
 from colidx.tables.folder import Tables
-from colidx.tables.schemas import ACTIONS, DIVIDENDS, EXITS, HOLDERS, SHARES, TABLES, Table
+from colidx.tables.schemas import ACTIONS, DIVIDENDS, HOLDERS, SHARES, TABLES, Table
 from colidx.tables.validation import conflicts, numbered
+from colidx.vocabulary.actions import EXITS
 
 _DATED_BY = {
     **dict.fromkeys(("prices", "shares", "actions", "holders"), "date"),

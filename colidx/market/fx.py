@@ -5,10 +5,11 @@ from datetime import date
 import numpy as np
 
 from colidx.arrays import Floats, Ints
-from colidx.errors import ColidxError, Problem
+from colidx.errors import ColidxError, Problem, in_column
 from colidx.tables.columns import floats, ordinals
 from colidx.tables.currencies import MINOR_UNITS, major, units_in_major
 from colidx.tables.folder import Tables
+from colidx.text import Text
 
 STALE_DAYS = 10
 
@@ -45,27 +46,22 @@ class ExchangeRates:
     def missing(self, currencies: tuple[str, ...], day: date, needed_for: str) -> list[Problem]:
         return [
             Problem(
-                f"{self.source}, column per_usd",
-                f"there is no {currency} rate on or before {day}, which {needed_for} needs",
-                f"Add a row to fx with the date, {currency} and the {currency} for one US dollar.",
+                in_column(self.source, "per_usd"),
+                Text(
+                    "there is no {currency} rate on or before {day}, which {needed_for} needs",
+                    currency=currency,
+                    day=day,
+                    needed_for=needed_for,
+                ),
+                Text(
+                    "Add a row to fx with the date, {currency} and the {currency} for one US "
+                    "dollar.",
+                    currency=currency,
+                ),
             )
             for currency in map(major, currencies)
             if np.isnan(self._per_usd(currency, np.array([day.toordinal()]))[0])
         ]
-
-    def stale(self, currencies: set[str], days: Ints) -> list[str]:
-        """Notes on rates that were carried for a long time onto any of these days."""
-        notes = []
-        for currency in sorted(set(map(major, currencies)) & set(self._rates) - {"USD"}):
-            dated = self._rates[currency][0]
-            ages = days - dated[np.maximum(dated.searchsorted(days, "right") - 1, 0)]
-            if ages.max(initial=0) > STALE_DAYS:
-                day = int(days[ages.argmax()])
-                notes.append(
-                    f"The {currency} rate used on {date.fromordinal(day)} is {ages.max()} days "
-                    "old: fx has a gap."
-                )
-        return notes
 
     def _per_usd(self, currency: str, days: Ints) -> Floats:
         if currency == "USD" or currency not in self._rates:

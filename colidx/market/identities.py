@@ -17,8 +17,9 @@ from polars import col
 from colidx.errors import Problem, raise_any
 from colidx.market.calendar import DAY
 from colidx.tables.folder import Tables
-from colidx.tables.schemas import EXITS
 from colidx.tables.validation import place_of
+from colidx.text import Text
+from colidx.vocabulary.actions import EXITS
 
 SAME_PRICE = 0.1  # another company would hardly start so near the last one's close
 Row = dict[str, Any]
@@ -98,7 +99,9 @@ class Identities:
             for row, key in zip(ready, keys, strict=True):
                 self._rename(row, key)
         for row in renames:
-            self._refuse(row, f"no line is called {row['security_id']} by {day}")
+            self._refuse(
+                row, Text("no line is called {line} by {day}", line=row["security_id"], day=day)
+            )
         for row in exits:
             if row["security_id"] in self.tenures:
                 self._exit(row)
@@ -135,7 +138,7 @@ class Identities:
         elif holder is None or (holder == new and not self._is_another_line(row)):
             self.tenures[new] = [Tenure(date.min, key)]  # history may be filed under a later id
         elif holder != key:
-            self._refuse(row, f"another line is called {new} on {day}")
+            self._refuse(row, Text("another line is called {new} on {day}", new=new, day=day))
         self.renames.append(Rename(day, key, new))
 
     def _is_another_line(self, rename: Row) -> bool:
@@ -162,8 +165,13 @@ class Identities:
         del self._freed[name]
 
     def _refuse(self, row: Row, why: str) -> None:
-        message = f"{row['security_id']} cannot be renamed to {row['other_id']}: {why}"
-        mend = "Check the ids and the date, or add the exit or rename that freed the id."
+        message = Text(
+            "{line} cannot be renamed to {other_id}: {why}",
+            line=row["security_id"],
+            other_id=row["other_id"],
+            why=why,
+        )
+        mend = Text("Check the ids and the date, or add the exit or rename that freed the id.")
         self._problems.append(
             Problem(place_of(row, self._tables.sources["actions"]), message, mend)
         )

@@ -11,7 +11,7 @@ import polars as pl
 
 from colidx.arrays import Ints, Labels, Mask
 from colidx.definition.rules import is_market
-from colidx.errors import Problem, raise_any
+from colidx.errors import Problem, in_column, raise_any
 from colidx.market.calendar import Calendar
 from colidx.market.identities import Identities
 from colidx.tables.columns import as_codes, names_of
@@ -19,6 +19,7 @@ from colidx.tables.currencies import MINOR_UNITS, currency_code
 from colidx.tables.folder import Tables
 from colidx.tables.schemas import SECURITIES
 from colidx.tables.validation import place_of
+from colidx.text import Text
 
 CODES = ("exchange", "currency", "country", "headquarters", "operations")
 ATTRIBUTES = ("security_id", "company_id", "name", "sector", "type", *CODES)
@@ -114,9 +115,14 @@ class Lines:
         self.home = Counter(sorted(self.exchanges)).most_common(1)[0][0]
         raise_any(
             Problem(
-                f"{place_of(row, tables.sources['securities'])}, column currency",
-                f"{row['security_id']} changes from {self.currencies[line]} to {row['currency']}",
-                "A line keeps its currency: list the new one as a line of its own.",
+                in_column(place_of(row, tables.sources["securities"]), "currency"),
+                Text(
+                    "{line} changes from {currencies} to {currency}",
+                    line=row["security_id"],
+                    currencies=self.currencies[line],
+                    currency=row["currency"],
+                ),
+                Text("A line keeps its currency: list the new one as a line of its own."),
             )
             for _, line, row in versions
             if row["currency"] != self.currencies[line]

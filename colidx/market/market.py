@@ -23,7 +23,6 @@ from colidx.market.filing import file_by_line
 from colidx.market.fx import ExchangeRates
 from colidx.market.holdings import OfficialBasket, official_baskets, rounding_of
 from colidx.market.lines import Lines
-from colidx.market.notes import data_notes
 from colidx.market.prices import PriceGrid
 from colidx.market.succession import (
     Succession,
@@ -36,7 +35,9 @@ from colidx.market.succession import (
 )
 from colidx.tables.columns import ordinals
 from colidx.tables.folder import Tables
-from colidx.tables.schemas import EXITS, HOLDINGS, TABLES
+from colidx.tables.schemas import HOLDINGS, TABLES
+from colidx.text import Text
+from colidx.vocabulary.actions import EXITS
 
 
 class Market:
@@ -58,8 +59,10 @@ class Market:
         carried = carry(self.grid, stated, self.suspensions, self.lines, self.fx, expected)
         self.close, self.has_close, self.actions, self.price_factor = carried[:4]
         self.closes_set_aside = carried.set_aside
-        self.faults = [*circles, *carried.faults]
-        self.faults += excessive_dividends(carried, self.grid, self.dividends, tables, self.lines)
+        self.impossible_events = [*circles, *carried.faults]
+        self.impossible_events += excessive_dividends(
+            carried, self.grid, self.dividends, tables, self.lines
+        )
         self.counts = Counts(tables["shares"], self.lines, self.actions)
         self.successions = self._hand_down_the_past()
         self.exits = {a.line: a for a in reversed(self.actions) if a.kind in EXITS}
@@ -128,7 +131,11 @@ class Market:
             return
         for code, quoted in self.in_currency.items():
             if code != currency and (wanted := positions(lines & quoted)):
-                what = f"valuing {self.lines.on(day).ids[wanted[0]]} in {currency}"
+                what = Text(
+                    "valuing {line} in {currency}",
+                    line=self.lines.on(day).ids[wanted[0]],
+                    currency=currency,
+                )
                 raise_any(self.fx.missing((code, currency), day, what))
 
     @cached_property
@@ -273,10 +280,6 @@ class Market:
         for name, day, value in frame.select("name", "date", "value").iter_rows():
             found.setdefault(name, []).append((day, value))
         return found
-
-    @cached_property
-    def notes(self) -> list[str]:
-        return data_notes(self.tables, self.lines, self.grid, self.freed_rows)
 
     @cached_property
     def digest(self) -> str:

@@ -17,6 +17,7 @@ from colidx.tables.folder import Tables
 from colidx.tables.price_file import NotPlainError, PriceFile
 from colidx.tables.schemas import PRICE_FIGURES, PRICES
 from colidx.tables.validation import conflicts, numbered
+from colidx.text import Text
 
 DAYS_AHEAD = 14  # past the last price, so that the next open has a row
 MAX_CELLS = 500_000_000
@@ -59,12 +60,14 @@ class PriceGrid:
         listed = self._lines_in(left_out) >= 0
         left_out = left_out.cast({"security_id": pl.String})
         self.on_closed_days = left_out.filter(listed)
-        self.unlisted: list[str] = left_out["security_id"].filter(~listed).unique().to_list()
+        self.unlisted = left_out["security_id"].filter(~listed)  # an id for each such row
         self._unlisted_rows = self._rows_in(left_out)[~listed]
         rows = np.flatnonzero(self.has_row.any(axis=1))
         if not len(rows):
-            mend = "Check the dates, and each line's exchange in securities."
-            raise CannotStartError(Problem(self.source, "every price is on a closed day", mend))
+            mend = Text("Check the dates, and each line's exchange in securities.")
+            raise CannotStartError(
+                Problem(self.source, Text("every price is on a closed day"), mend)
+            )
         self.first_day = date.fromordinal(self.days[rows[0]])
         self.last_day = date.fromordinal(self.days[rows[-1]])
 
@@ -133,8 +136,10 @@ class PriceGrid:
             dates = dates.filter(self._lines_in(frame) >= 0)
         first, last = dates.min(), dates.max()
         if not (isinstance(first, date) and isinstance(last, date)):
-            mend = "Check the dates, and that prices and securities use the same ids."
-            raise CannotStartError(Problem(self.source, "no listed security has a price", mend))
+            mend = Text("Check the dates, and that prices and securities use the same ids.")
+            raise CannotStartError(
+                Problem(self.source, Text("no listed security has a price"), mend)
+            )
         self._lay_out_days(first, last)
         if self._has_repeats(left_out := self._lay_out_closes()):
             self._table = _PriceFrame(self._without_repeats(frame))
@@ -153,9 +158,15 @@ class PriceGrid:
             is_open[calendar.sessions(first, last) - self._eve, column] = True
         sessions = np.flatnonzero(is_open.any(axis=1))
         if len(sessions) * lines.size > MAX_CELLS:
-            message = f"{lines.size:,} lines from {first} to {last} pass the limit of {MAX_CELLS:,}"
-            mend = "Check the first and last dates, or list fewer securities."
-            raise ColidxError(Problem(self.source, f"{message} line-days", mend))
+            message = Text(
+                "{size:,} lines from {first} to {last} pass the limit of {max_cells:,} line-days",
+                size=lines.size,
+                first=first,
+                last=last,
+                max_cells=MAX_CELLS,
+            )
+            mend = Text("Check the first and last dates, or list fewer securities.")
+            raise ColidxError(Problem(self.source, message, mend))
         self.days = sessions + self._eve
         self._row_of = np.full(len(is_open), -1)
         self._row_of[sessions] = np.arange(len(sessions))

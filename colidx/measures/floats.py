@@ -8,13 +8,14 @@ import numpy as np
 
 from colidx.arrays import Floats, Ints, Mask, known, positions
 from colidx.definition.weights import FloatRules, Holders
-from colidx.errors import Problem, raise_any, suggest
+from colidx.errors import Problem, in_column, raise_any, suggest
 from colidx.market.actions import Action
 from colidx.market.calendar import DAY
 from colidx.market.market import Market
 from colidx.market.steps import Steps
 from colidx.measures.implied_floats import Implied
 from colidx.tables.validation import place_of
+from colidx.text import Text
 
 DIGITS = 10  # so that 1 - 0.7 is 30%, and not a hair above it
 SAME_FLOAT = 1e-6  # an implied float that is written out and imported again is no news
@@ -245,8 +246,11 @@ def _register(market: Market, rules: Holders | None) -> Steps | None:
     for row in frame.sort("date", "security_id", "holder").iter_rows(named=True):
         line, kind, stake = market.lines.find(row["security_id"]), row["kind"], row["stake"]
         if kind not in kinds:
-            place, message = place_of(row, source), f"'{kind}' is not a kind of holder"
-            problems.append(Problem(f"{place}, column kind", message, suggest(kind, kinds)))
+            place, message = (
+                place_of(row, source),
+                Text("'{kind}' is not a kind of holder", kind=kind),
+            )
+            problems.append(Problem(in_column(place, "kind"), message, suggest(kind, kinds)))
         elif line >= 0:
             stakes, holder = restricted.setdefault(line, {}), row["holder"].casefold()
             large = rules.large_until_below if stakes.get(holder) else rules.large_from
@@ -256,9 +260,9 @@ def _register(market: Market, rules: Holders | None) -> Steps | None:
             places[line, row["date"]] = place_of(row, source)
     problems += [
         Problem(
-            f"{places[key]}, column stake",
-            f"the restricted stakes add up to {1 - value:.2%} on {key[1]}",
-            "Give a holder who has sold a row with a stake of 0.",
+            in_column(places[key], "stake"),
+            Text("the restricted stakes add up to {sum:.2%} on {day}", sum=1 - value, day=key[1]),
+            Text("Give a holder who has sold a row with a stake of 0."),
         )
         for key, value in floats.items()
         if value < 0

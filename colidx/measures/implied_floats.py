@@ -30,6 +30,7 @@ from colidx.measures.float_scale import (
     scale_to,
     snapped,
 )
+from colidx.text import Text
 
 ON_GRID = 2e-4  # the provider's own count puts a float this near a point of its grid
 
@@ -190,9 +191,11 @@ def _was_held_already(before: float, after: float, earlier: float, grid: Floats)
 
 
 def _no_scale(market: Market, index: str, day: date) -> Problem:
-    message = (
-        f"the {index} basket of {day} does not single out a scale for its floats, and shares "
-        "gives none of them"
+    message = Text(
+        "the {index} basket of {day} does not single out a scale for its floats, and shares gives "
+        "none of them",
+        index=index,
+        day=day,
     )
-    mend = "Give the free_float of one of its lines or more, in shares."
+    mend = Text("Give the free_float of one of its lines or more, in shares.")
     return Problem(market.tables.sources["holdings"], message, mend)

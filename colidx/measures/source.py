@@ -6,7 +6,7 @@ from colidx.arrays import Floats, Mask
 from colidx.market.calendar import Calendar
 from colidx.measures.floats import FloatFactors
 from colidx.measures.trading import Trading
-from colidx.measures.windows import window_start
+from colidx.measures.windows import first_friday, whole_months, window_start
 
 
 class Source:
@@ -27,6 +27,15 @@ class Source:
 
     def window(self, day: date, months: int) -> slice:
         return self.trading.rows(window_start(self.calendar, day, months), day)
+
+    def window_start(self, day: date, months: int) -> date:
+        return window_start(self.calendar, day, months)
+
+    def whole_months(self, day: date, months: int) -> list[tuple[date, date]]:
+        return whole_months(self.calendar, day, months)
+
+    def first_friday(self, day: date, weeks: int) -> date:
+        return first_friday(day, weeks)
 
     def has_shares(self, day: date) -> Mask:
         return self.market.counts.first_day <= day.toordinal()

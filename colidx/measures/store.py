@@ -1,46 +1,18 @@
 """Measures by name. Each is computed when first asked for, for all lines at once, and kept."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from datetime import date
 
 from colidx.arrays import Floats
 from colidx.definition.lookup import SUFFIXES
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.definition.rules import Definition, Rules
 from colidx.market.calendar import Calendar
 from colidx.market.market import Market
-from colidx.measures import income, liquidity, risk, size
 from colidx.measures.floats import FloatFactors, Provider
 from colidx.measures.implied_floats import Implied, implied_floats
 from colidx.measures.source import Source
 from colidx.measures.trading import Trading
-
-# Each takes a source, a day, a currency, and then the numbers in its name.
-FUNCTIONS: dict[str, Callable[..., Floats]] = {
-    "price": size.price,
-    "full_cap": size.full_cap,
-    "float_cap": size.float_cap,
-    "free_float": size.free_float,
-    "float_factor": size.float_factor,
-    "fif": size.float_factor,
-    "share_of_main_line": size.full_cap,  # the sheet divides it by the largest
-    "months_listed": size.months_listed,
-    "spun_off": size.spun_off,
-    "advt_#m": liquidity.advt,
-    "mdvt_#m": liquidity.mdvt,
-    "atv_#m": liquidity.atv,
-    "atvr_#m": liquidity.atvr,
-    "frequency_#m": liquidity.frequency,
-    "idle_sessions_#m": liquidity.idle_sessions,
-    "unexcused_idle_sessions_#m": liquidity.unexcused_idle_sessions,
-    "turnover_#_of_#m": liquidity.turnover,
-    "dividend_yield_#m": income.dividend_yield,
-    "dividend_years_of_#": income.dividend_years,
-    "dividend_cancelled": income.dividend_cancelled,
-    "return_#m": risk.price_return,
-    "variance_#w": risk.variance,
-    "volatility_#w": risk.volatility,
-}
 
 
 class Measures:
@@ -89,10 +61,10 @@ class Measures:
 
 def of_lines(source: Source, measure: Measure, day: date, currency: str) -> Floats:
     """Each line's own figure, even for a measure that goes on to look across its company."""
-    if measure.is_own:
+    if measure.function is None:
         return source.market.figures.on(measure.text, day)
     if (key := (measure.of_line, day, currency)) not in source.measured:
-        values = FUNCTIONS[measure.family](source, day, currency, *measure.numbers)
+        values = measure.function(source, day, currency, *measure.numbers)
         values.flags.writeable = False
         source.measured[key] = values
     return source.measured[key]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from colidx.arrays import Floats, Mask, known
+from colidx.arrays import Floats, Mask, known, median
 from colidx.market.calendar import DAY
 from colidx.market.market import Market
 
@@ -94,13 +94,3 @@ class Trading:
             value = known(median(self.value[rows], traded)) * traded.sum(axis=0)
             self._traded_values[key] = np.where(self.counted[rows].any(axis=0), value, np.nan)
         return self._traded_values[key]
-
-
-def median(values: Floats, where: Mask) -> Floats:
-    """Of each column. A sort is many times quicker than numpy's nanmedian."""
-    if not len(values):
-        return np.full(values.shape[1], np.nan)
-    ordered = np.sort(np.where(where, values, np.nan), axis=0)
-    count, columns = where.sum(axis=0), np.arange(values.shape[1])
-    middle: Floats = (ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
-    return middle

@@ -11,7 +11,7 @@ from colidx.arrays import NEVER, Floats, Ints, Mask, total
 from colidx.market.market import Market
 
 
-class Parcel(NamedTuple):
+class Entitlement(NamedTuple):
     """Shares of one line that go to the holders of another."""
 
     shares: float
@@ -19,7 +19,7 @@ class Parcel(NamedTuple):
     index_shares: float
 
 
-class Receipt(NamedTuple):
+class SharesReceived(NamedTuple):
     """Shares received on a day, which turned a float factor f into f × dilution + added."""
 
     day: date
@@ -48,7 +48,7 @@ class Basket:
     limited: Mask  # a limit set its weight
     # How far official baskets have moved its index shares, on any scale, with no row to say why.
     unexplained: Floats
-    receipts: list[Receipt] = field(default_factory=list)
+    shares_received: list[SharesReceived] = field(default_factory=list)
     newest_row: dict[int, date] = field(default_factory=dict)  # of `shares`, behind each count
     stands_for: dict[int, int] = field(default_factory=dict)  # a parent's line, and its local one
     entry_factor: float = 1.0  # the capping factor of a line that no limit binds
@@ -130,43 +130,45 @@ class Basket:
         self.set_index_shares(line, self.index_shares_of(line) / part)
         return True
 
-    def entitlement(self, payer: int, ratio: float) -> Parcel:
+    def entitlement(self, payer: int, ratio: float) -> Entitlement:
         """What `ratio` shares of another line for each of a payer's come to."""
         shares = float(self.shares[payer] * ratio)
         index_shares = self.index_shares_of(payer) * ratio if self.held[payer] else 0.0
-        return Parcel(shares, shares * self.float_factor[payer], index_shares)
+        return Entitlement(shares, shares * self.float_factor[payer], index_shares)
 
-    def receive(self, line: int, parcel: Parcel, day: date, is_new: bool = True) -> None:
+    def receive(self, line: int, entitlement: Entitlement, day: date, is_new: bool = True) -> None:
         """As count, if the shares are new, and as float. The capping factor takes what is left."""
-        index_shares, old = self.index_shares_of(line) + parcel.index_shares, self.shares[line]
-        self.shares[line] += parcel.shares if is_new else 0
-        receipt = Receipt(day, line, old / self.shares[line], parcel.floating / self.shares[line])
-        self.receipts.append(receipt)
-        self.float_factor[line] = _diluted(self.float_factor[line], receipt)
+        index_shares, old = self.index_shares_of(line) + entitlement.index_shares, self.shares[line]
+        self.shares[line] += entitlement.shares if is_new else 0
+        received = SharesReceived(
+            day, line, old / self.shares[line], entitlement.floating / self.shares[line]
+        )
+        self.shares_received.append(received)
+        self.float_factor[line] = _diluted(self.float_factor[line], received)
         if self.held[line]:
             self.set_index_shares(line, index_shares)
 
-    def spin_off(self, child: int, parent: int, parcel: Parcel, day: date) -> None:
+    def spin_off(self, child: int, parent: int, entitlement: Entitlement, day: date) -> None:
         """A new line joins with its parent's factors. Several parents may share one child."""
         if self.held[child]:
-            self.receive(child, parcel, day)
+            self.receive(child, entitlement, day)
             return
         self.band[child] = self.band[parent]
         self.constraint_factor[child] = self.constraint_factor[parent]
-        self.shares[child] = parcel.shares
-        self.float_factor[child] = parcel.floating / parcel.shares
-        self.set_index_shares(child, parcel.index_shares)
+        self.shares[child] = entitlement.shares
+        self.float_factor[child] = entitlement.floating / entitlement.shares
+        self.set_index_shares(child, entitlement.index_shares)
         self.held[child] = self.spun_off[child] = True
         self.counted_on[child] = NEVER  # its own rows wait for a review
 
-    def with_receipts(self, line: int, float_factor: float, known_on: date) -> float:
+    def with_shares_received(self, line: int, float_factor: float, known_on: date) -> float:
         """A float factor that was known before some shares were received, with them."""
-        for receipt in self.receipts:
-            if receipt.line == line and receipt.day > known_on:
-                float_factor = _diluted(float_factor, receipt)
+        for received in self.shares_received:
+            if received.line == line and received.day > known_on:
+                float_factor = _diluted(float_factor, received)
         return float_factor
 
 
-def _diluted(float_factor: float, receipt: Receipt) -> float:
-    after = min(float_factor * receipt.dilution + receipt.added, 1.0)
+def _diluted(float_factor: float, received: SharesReceived) -> float:
+    after = min(float_factor * received.dilution + received.added, 1.0)
     return float_factor if abs(after - float_factor) < 1e-14 else after

@@ -6,13 +6,17 @@ import numpy as np
 import polars as pl
 
 from colidx.arrays import Floats, Labels
-from colidx.definition.weights import Limit
-from colidx.errors import ColidxError, Problem
+from colidx.definition.limits import CONCENTRATION, Limit
+from colidx.errors import OUR_FAULT, ColidxError, Problem
+from colidx.findings.catalogue.reviews import NO_ROOM
+from colidx.findings.finding import Finding
+from colidx.plurals import counted
 from colidx.review.largest import Solve, as_applied, in_order, nearest_choice
 from colidx.review.limits import Limiter, Rule, Solution
 from colidx.review.relaxation import relax
 from colidx.review.sheet import Sheet, Staged, Terms, company_count, ids, put
 from colidx.review.solver import TOLERANCE, Bound, nearest_weights
+from colidx.text import Text, joined
 
 BINDS = 1e-9
 
@@ -21,28 +25,27 @@ def cap(sheet: Sheet, terms: Terms) -> Staged:
     """Adds weight, and limited_by where a limit binds."""
     if not terms.rules.capping and sheet["_fixed"].null_count() == sheet.height:
         return Staged(put(sheet, weight=sheet["uncapped_weight"], limited_by=sheet["_fixed_by"]))
-    (solution, labels, notes), lines = solve(sheet, terms), sheet["_weighed"].to_numpy()
+    (solution, labels, findings), lines = solve(sheet, terms), sheet["_weighed"].to_numpy()
     weights, limited_by = np.zeros(sheet.height), np.full(sheet.height, None, object)
     weights[lines], limited_by[lines] = solution.weights, labels
     by_limit, fixed_by = pl.Series(limited_by.tolist(), dtype=pl.String), sheet["_fixed_by"]
     if fixed_by.null_count() < sheet.height:
         by_limit = by_limit.zip_with(fixed_by.is_null(), fixed_by)
     if (squeezed := lines & (weights <= 0)).any():
-        notes.append(f"{ids(sheet, pl.Series(squeezed))}: left out, as the limits allow no weight.")
-    return Staged(put(sheet, weight=weights, limited_by=by_limit), notes)
+        findings.append(NO_ROOM(lines=ids(sheet, pl.Series(squeezed))))
+    return Staged(put(sheet, weight=weights, limited_by=by_limit), findings)
 
 
-def solve(sheet: Sheet, terms: Terms) -> tuple[Solution, Labels, list[str]]:
-    """For the lines that are weighed: the solution, what binds each, and notes on what gave way."""
-    problem, notes = _Problem(Limiter(sheet, terms)), list[str]()
+def solve(sheet: Sheet, terms: Terms) -> tuple[Solution, Labels, list[Finding]]:
+    """For the lines that are weighed: the solution, what binds each, and what gave way."""
+    problem, findings = _Problem(Limiter(sheet, terms)), list[Finding]()
     solution = problem.solve(terms.rules.capping)
     if solution is None:
         count = company_count(sheet, sheet["_weighed"])
-        size = f"{count} compan{'y' if count == 1 else 'ies'}"
-        limits, notes = relax(terms, problem.can_meet, size)
+        limits, findings = relax(terms, problem.can_meet, counted(count, "company", "companies"))
         solution = problem.solve(limits)
     assert solution is not None
-    return solution, problem.check(solution), notes
+    return solution, problem.check(solution), findings
 
 
 class _Problem:
@@ -53,9 +56,9 @@ class _Problem:
         self.fixed = np.where(self.free, 0, fixed)
         self.room = 1 - self.fixed.sum()
         if self.room < TOLERANCE if self.free.any() else abs(self.room) > BINDS:
-            message = f"the fixed weights add up to {1 - self.room:.2%}"
-            mend = "They must leave room for the other lines, or make 100% if there are none."
-            place = f"the review of {limiter.terms.dates.effective}"
+            message = Text("the fixed weights add up to {value:.2%}", value=1 - self.room)
+            mend = Text("They must leave room for the other lines, or make 100% if there are none.")
+            place = Text("the review of {day}", day=limiter.terms.dates.effective)
             raise ColidxError(Problem(place, message, mend))
 
     def can_meet(self, limits: tuple[Limit, ...]) -> bool:
@@ -94,10 +97,10 @@ class _Problem:
                 is_order_upset=is_upset,
                 any_will_do=any_will_do,
             )
-        rules = [rule for limit in limits for rule in limiter.rules(limit)]
+        rules = [rule for limit in limits for rule in limit.kind.rules(limit, limiter)]
         solution = solve(rules)
         for limit in limits:
-            if solution and limit.kind == "concentration":
+            if solution and limit.kind is CONCENTRATION:
                 solution = self._unconcentrated(limit, solution._replace(rules=rules), solve)
         for limit in limits:
             if solution and limit.largest and not limit.keeps_nearest:
@@ -112,7 +115,7 @@ class _Problem:
         """Whether other groups than the largest uncapped, which gave `start`, might do better."""
         if not self.free.all():
             return True
-        crossing = [other for other in limits if other.per != limit.per or other.liquidity]
+        crossing = [other for other in limits if other.per != limit.per or other.measures()]
         if start is None:
             others = int(self.limiter.groups(limit).max()) + 1 - (limit.largest or 0)
             room = (limit.together or 0) + others * (limit.others_max or 0)
@@ -124,7 +127,9 @@ class _Problem:
         """Test every limit again on the final weights, and name the narrowest that binds."""
         labels = np.full(len(self.free), None, object)
         narrowest = np.full(len(self.free), np.inf)
-        broken = ["the total of 100%"] if abs(solution.weights.sum() - 1) > BINDS else []
+        broken: list[str] = (
+            [Text("the total of 100%")] if abs(solution.weights.sum() - 1) > BINDS else []
+        )
         for rule in solution.rules:
             slack, group = self._slack(rule, solution.weights), rule.bound.group
             if slack.min() < -BINDS:
@@ -133,9 +138,9 @@ class _Problem:
             binds = (group >= 0) & (slack[group] <= BINDS) & (width < narrowest)
             labels[binds], narrowest[binds] = rule.label, width[binds]
         if broken:
-            place = f"the review of {self.limiter.terms.dates.effective}"
-            mend = "This is a fault in colidx: please report it."
-            raise ColidxError(Problem(place, f"the weights break {', '.join(broken)}", mend))
+            place = Text("the review of {day}", day=self.limiter.terms.dates.effective)
+            message = Text("the weights break {limits}", limits=joined(broken, ", "))
+            raise ColidxError(Problem(place, message, OUR_FAULT))
         return labels
 
     def _unconcentrated(self, limit: Limit, start: Solution, solve: Solve) -> Solution | None:

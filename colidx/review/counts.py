@@ -102,10 +102,10 @@ def _with_shares_received(snapshot: Snapshot, band: Floats) -> Floats:
     is_followed = bool(rules.shares or rules.floats)
     # A conversion keeps its float up to the pricing date, whichever day the rows are read on.
     factor = floats.factor(day, band, converted_by=snapshot.on.pricing.toordinal()).copy()
-    for line in {r.line for r in before.receipts if r.day > reference and is_followed}:
+    for line in {r.line for r in before.shares_received if r.day > reference and is_followed}:
         known_on = max(int(floats.stated_on(day)[line]), reference.toordinal())
         unconverted = floats.factor(day, band, converted_by=known_on)[line]
-        factor[line] = before.with_receipts(line, unconverted, date.fromordinal(known_on))
+        factor[line] = before.with_shares_received(line, unconverted, date.fromordinal(known_on))
     return factor
 
 

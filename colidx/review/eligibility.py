@@ -13,7 +13,9 @@ from polars import col
 from colidx.definition.rules import Rules
 from colidx.definition.screens import Screen
 from colidx.definition.values import in_words, percent
-from colidx.review.sheet import Figure, Sheet, Staged, Terms, built_once, company_count, note
+from colidx.findings.catalogue.reviews import SCREEN_LOWERED
+from colidx.review.sheet import Figure, Sheet, Staged, Terms, built_once, company_count
+from colidx.text import Quantity
 
 TOLERANCE = 1e-12  # relative: a figure that is on the threshold but for rounding is on it
 _SIDES = (("min", "above"), ("max", "below"))
@@ -48,8 +50,9 @@ def screen(sheet: Sheet, terms: Terms) -> Staged:
             break
     if lower is sheet:
         return Staged(sheet)
-    text = f"Only {count} companies were eligible, so {describe_lowering(lower, rules)}."
-    return Staged(lower, [note(text, relax)])
+    return Staged(
+        lower, [SCREEN_LOWERED(companies=count, rule=relax.rule, **lowering(lower, rules))]
+    )
 
 
 def lowered(sheet: Sheet, rules: Rules) -> Iterator[Sheet]:
@@ -63,12 +66,16 @@ def screens_in_force(sheet: Sheet, rules: Rules) -> list[Screen]:
     return [_lowerings(rules)[steps] if entry.relax else entry for entry in rules.eligibility]
 
 
-def describe_lowering(sheet: Sheet, rules: Rules) -> str:
+def lowering(sheet: Sheet, rules: Rules) -> dict[str, Any]:
+    """For a finding: the `screen` that was lowered, and the threshold `used`."""
     entry = _lowerings(rules)[sheet["_lowered"][0]]
     assert entry.measure and entry.min
     is_share = entry.measure.unit in ("fraction", "ratio")
     threshold = (percent if is_share else in_words)(entry.min.value)
-    return f"the {entry.name or entry.measure} threshold was lowered to {threshold}"
+    return {
+        "screen": entry.name or str(entry.measure),
+        "used": Quantity(entry.min.value, threshold),
+    }
 
 
 @built_once

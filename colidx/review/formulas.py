@@ -7,7 +7,7 @@ import polars as pl
 from polars import col
 
 from colidx.definition.formula import Formula, Node
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.review.sheet import Figure, Sheet, built_once
 
 _FLAT = 1e-12  # relative: equal figures leave a deviation of mere rounding

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from colidx.arrays import Floats, Mask
-from colidx.definition.weights import Limit
+from colidx.definition.limits import Limit
 from colidx.review.limits import Limiter, Rule, Solution
 from colidx.review.solver import TOLERANCE
 

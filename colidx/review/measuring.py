@@ -10,18 +10,19 @@ from polars import col
 from colidx.definition.rules import Rules
 from colidx.definition.screens import Screen
 from colidx.definition.selection import Step
-from colidx.definition.values import in_words
+from colidx.definition.values import money
 from colidx.errors import ColidxError, Problem
+from colidx.findings.catalogue.reviews import NO_LIST, NO_PARAMETER
+from colidx.findings.finding import Finding
 from colidx.measures.store import of_lines
 from colidx.measures.windows import whole_months
 from colidx.review.counts import counts
 from colidx.review.eligibility import tests_of
 from colidx.review.formulas import calculate
-from colidx.review.limits import liquidity_figure
+from colidx.review.limits import limit_figure
 from colidx.review.selection import needs_ranks
 from colidx.review.sheet import (
     FLOAT_CAP,
-    Fallback,
     Figure,
     Sheet,
     Staged,
@@ -31,11 +32,12 @@ from colidx.review.sheet import (
 )
 from colidx.review.snapshot import Snapshot
 from colidx.review.weighting import basis_figure, follows_adjusted_prices
+from colidx.text import Text
 
 
 def measure(sheet: Sheet, snapshot: Snapshot, screens: list[Screen] | None = None) -> Staged:
     """With `screens`, those stand for all the review's own."""
-    rules, market, notes = snapshot.rules, snapshot.market, []
+    rules, market, findings = snapshot.rules, snapshot.market, []
     figures, parameters, lists = asked_for(rules, snapshot.terms.additions, screens)
     sheet = add_figures(sheet, snapshot, figures)
     columns = counts(snapshot, sheet["_in_scope"].to_numpy())
@@ -44,15 +46,15 @@ def measure(sheet: Sheet, snapshot: Snapshot, screens: list[Screen] | None = Non
             snapshot.on.reference, snapshot.on.pricing
         )
     for name, place in parameters.items():
-        value, fallback = _parameter(snapshot, name, place)
+        value, assumed = _parameter(snapshot, name, place)
         columns[f"_parameter:{name}"] = np.full(market.size, value)
-        notes += fallback
+        findings += assumed
     for name in lists:
         members = market.members(name, snapshot.on.effective)
         columns[f"_list:{name}"] = np.zeros(market.size, bool) if members is None else members
         if members is None:
-            notes.append(Fallback(f"The data has no list {name}: it is taken as empty."))
-    return Staged(put(sheet, **columns), notes)
+            findings.append(NO_LIST(list=name))
+    return Staged(put(sheet, **columns), findings)
 
 
 def add_figures(sheet: Sheet, snapshot: Snapshot, figures: Iterable[Figure]) -> Sheet:
@@ -96,7 +98,8 @@ def asked_for(
         *(test.figure for leaf in leaves for test in tests_of(leaf, rules)),
         *(ranking_figures(rules) if needs_ranks(rules) else ()),
         basis_figure(rules.weighting),
-        *(FLOAT_CAP if each.together else liquidity_figure(each, rules) for each in rules.capping),
+        *(limit_figure(each, m, rules) for each in rules.capping for m in each.measures()),
+        *(FLOAT_CAP for each in rules.capping if each.together),
     ]
     amounts = ((amount, leaf.place) for leaf in leaves for amount in leaf.thresholds().values())
     return (
@@ -113,7 +116,7 @@ def _of_lines(sheet: Sheet, snapshot: Snapshot, figure: Figure) -> np.ndarray:
         day = snapshot.terms.dates.effective
     if measure.unit == "money" or measure.looks_across_company:
         first, calendar = day, snapshot.source.calendar
-        if measure.family == "atv_#m":
+        if measure.window == "whole_months":
             first = calendar.on_or_before(whole_months(calendar, day, measure.months)[0][1])
         if np.isnan(snapshot.market.rates(first, currency)).any():
             valued = sheet["_in_scope"].to_numpy()
@@ -134,12 +137,14 @@ def _across_company(figure: Figure) -> pl.Expr:
     return own / pl.when("_in_totals", own > 0).then(own).max().over("_company")
 
 
-def _parameter(snapshot: Snapshot, name: str, place: str) -> tuple[float, list[str]]:
+def _parameter(snapshot: Snapshot, name: str, place: str) -> tuple[float, list[Finding]]:
     day, declared = snapshot.on.reference, snapshot.rules.parameters[name]
     if (value := snapshot.market.parameter(name, day)) is not None:
         return value, []
     if declared.default is None:
-        mend = "Add a row to parameters, or give the parameter a default."
-        raise ColidxError(Problem(place, f"{name} has no value on or before {day}", mend))
-    amount = f"{declared.currency or ''} {in_words(declared.default)}".strip()
-    return declared.default, [Fallback(f"The data has no parameter {name}: {amount} is assumed.")]
+        mend = Text("Add a row to parameters, or give the parameter a default.")
+        raise ColidxError(
+            Problem(place, Text("{name} has no value on or before {day}", name=name, day=day), mend)
+        )
+    amount = money(declared.default, declared.currency)
+    return declared.default, [NO_PARAMETER(name=name, amount=amount)]

@@ -1,5 +1,7 @@
 """One review, from the market to a basket. Each stage adds its columns to the sheet."""
 
+from colidx.findings.catalogue.reviews import SELECTION_UNTESTED, UNTESTED
+from colidx.findings.finding import Finding
 from colidx.plurals import listed
 from colidx.review.capping import cap
 from colidx.review.eligibility import screen
@@ -12,13 +14,14 @@ from colidx.review.sheet import Sheet, Staged, Terms
 from colidx.review.snapshot import Snapshot
 from colidx.review.universe import universe
 from colidx.review.weighting import weigh
+from colidx.text import joined
 
 
 def run_review(snapshot: Snapshot, scheduled: Scheduled) -> Review:
-    terms, notes = snapshot.terms, [*untested_notes(scheduled, snapshot.terms), *snapshot.fallbacks]
+    terms, findings = snapshot.terms, [*_untested(scheduled, snapshot.terms), *snapshot.inherited]
 
     def noting(staged: Staged) -> Sheet:
-        notes.extend(staged.notes)
+        findings.extend(staged.findings)
         return staged.sheet
 
     sheet = noting(measure(noting(universe(snapshot)), snapshot))
@@ -27,16 +30,13 @@ def run_review(snapshot: Snapshot, scheduled: Scheduled) -> Review:
     sheet = noting(weigh(sheet, terms))
     sheet = noting(cap(sheet, terms))
     sheet = noting(set_index_shares(sheet, terms))
-    return Review(scheduled, snapshot, sheet, list(dict.fromkeys(notes)))
+    return Review(scheduled, snapshot, sheet, list(dict.fromkeys(findings)))
 
 
-def untested_notes(scheduled: Scheduled, terms: Terms) -> list[str]:
+def _untested(scheduled: Scheduled, terms: Terms) -> list[Finding]:
     if not terms.lacking:
         return []
     screens = scheduled.rules.eligibility
     names = listed([screen.name or str(screen.measure or screen.rule) for screen in screens], 12)
-    untested = f"The screens ({names}) are" if screens else "The selection is"
-    return [
-        f"Entries and exits were not assessed. {untested} not tested yet, so the members are "
-        f"kept: {'; '.join(terms.lacking)}."
-    ]
+    kind = UNTESTED if screens else SELECTION_UNTESTED
+    return [kind(screens=names, lacking=joined(terms.lacking, "; "))]

@@ -5,7 +5,7 @@ import math
 import polars as pl
 from polars import col
 
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.definition.rules import Rules
 from colidx.review.sheet import (
     FLOAT_CAP,
@@ -55,7 +55,7 @@ def _figure(rules: Rules) -> pl.Expr:
         ]
         return pl.when(is_known).then(_mean(parts))
     total = company_total(mean, _AMONG)
-    return pl.when(is_known).then(total) if selection.skips_unknown else total
+    return total if selection.has_floor else pl.when(is_known).then(total)
 
 
 def _mean(figures: list[pl.Expr]) -> pl.Expr:

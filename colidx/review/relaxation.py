@@ -1,22 +1,36 @@
 """When limits cannot be met: what the definition lets give way, or else what would have worked."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from msgspec.structs import replace
+from msgspec.structs import fields, replace
 
-from colidx.definition.values import Amount, in_words, percent
-from colidx.definition.weights import Limit, Relaxation
+from colidx.definition.limits import Limit, Relaxation
+from colidx.definition.values import Amount, Share, money, percent
 from colidx.errors import ColidxError, Problem
-from colidx.review.sheet import Terms, note
+from colidx.findings.catalogue.reviews import (
+    LIMIT_DROPPED,
+    LIMIT_EASED,
+    LIMIT_EASED_DOWN,
+    LIMIT_RAISED,
+)
+from colidx.findings.finding import Finding
+from colidx.plurals import any_of
+from colidx.review.sheet import Terms
+from colidx.text import (
+    Quantity,
+    Text,
+    joined,
+    number,
+)
 
 Limits = tuple[Limit, ...]
 CanMeet = Callable[[Limits], bool]
 MOST_STEPS = 2**30
-_FIGURES = ("basket", "multiple", "margin", "max", "min", "others_max", "above", "together")
+_SHARES = {field.name for field in fields(Limit) if field.type == Share | None}
 
 
-def relax(terms: Terms, can_meet: CanMeet, lines: str) -> tuple[Limits, list[str]]:
+def relax(terms: Terms, can_meet: CanMeet, companies: Text) -> tuple[Limits, list[Finding]]:
     """Steps first; then the limits that may be dropped; then a max that may rise."""
     limits = terms.rules.capping
     if stepped := _after_fewest_steps(limits, can_meet):
@@ -26,20 +40,23 @@ def relax(terms: Terms, can_meet: CanMeet, lines: str) -> tuple[Limits, list[str
         for limit in limits
         if limit.relax.otherwise != "drop" or limit.relax.keep_zero
     )
-    notes = [
-        note(f"The {_title(limit)} cannot be met by {lines}, and is dropped.", limit.relax)
+    findings = [
+        LIMIT_DROPPED(limit=_title(limit), companies=companies, rule=limit.relax.rule)
         for limit in limits
         if limit.relax.otherwise == "drop"
     ]
-    if notes and can_meet(kept):
-        return kept, notes
-    if notes and (stepped := _after_fewest_steps(kept, can_meet)):
-        return stepped[0], notes + stepped[1]
+    if findings and can_meet(kept):
+        return kept, findings
+    if findings and (stepped := _after_fewest_steps(kept, can_meet)):
+        return stepped[0], findings + stepped[1]
     for n, limit in enumerate(kept):
         if limit.relax.otherwise == "raise" and (raised := _just_enough(kept, n, "max", can_meet)):
-            text = f"To be met by {lines}, the {_title(limit)} rises to {percent(raised)}."
-            return _changed(kept, n, "max", raised), [*notes, note(text, limit.relax)]
-    raise ColidxError(*_what_would_work(terms, kept, can_meet, lines))
+            used, rule = Quantity(raised, percent(raised)), limit.relax.rule
+            findings.append(
+                LIMIT_RAISED(limit=_title(limit), companies=companies, used=used, rule=rule)
+            )
+            return _changed(kept, n, "max", raised), findings
+    raise ColidxError(*_what_would_work(terms, kept, can_meet, companies))
 
 
 def _only_zeros(limit: Limit) -> Limit:
@@ -47,7 +64,7 @@ def _only_zeros(limit: Limit) -> Limit:
     return replace(limit, multiple=math.inf, relax=Relaxation())
 
 
-def _after_fewest_steps(limits: Limits, can_meet: CanMeet) -> tuple[Limits, list[str]] | None:
+def _after_fewest_steps(limits: Limits, can_meet: CanMeet) -> tuple[Limits, list[Finding]] | None:
     def after(steps: int) -> Limits:
         return tuple(_stepped(limit, steps) for limit in limits)
 
@@ -63,22 +80,29 @@ def _after_fewest_steps(limits: Limits, can_meet: CanMeet) -> tuple[Limits, list
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
         too_few, enough = (too_few, middle) if can_meet(after(middle)) else (middle, enough)
-    eased, notes = after(enough), []
+    eased, findings = after(enough), []
     for n, old in enumerate(limits):
         for key in (keys := _eased_figures(old)):
             restored = _changed(eased, n, key, _value(old, key))
             if len(keys) > 1 and can_meet(restored):
                 eased = restored
                 continue
-            moved = f"limit's {key} goes from {_shown(old, key)} to {_shown(eased[n], key)}"
-            text = f"The limits cannot be met as they stand, so the {old.name or old.kind} {moved}."
-            notes.append(note(text, old.relax))
-    return eased, notes
+            kind = LIMIT_EASED if old.kind.loosens[key] == "up" else LIMIT_EASED_DOWN
+            findings.append(
+                kind(
+                    limit=old.name or old.kind.name,
+                    key=key,
+                    stated=_shown(old, key),
+                    used=_shown(eased[n], key),
+                    rule=old.relax.rule,
+                )
+            )
+    return eased, findings
 
 
 def _eased_figures(limit: Limit) -> list[str]:
     """Its main figure, and a floor beside it: whichever of the two is in the way."""
-    keys = [limit.given(*_FIGURES)[0], *limit.given("min")]
+    keys = [limit.given(*limit.kind.loosens)[0], *limit.given("min")]
     return list(dict.fromkeys(keys)) if limit.relax.step else []
 
 
@@ -86,9 +110,9 @@ def _stepped(limit: Limit, steps: int) -> Limit:
     for key in _eased_figures(limit):
         assert limit.relax.step
         value, step = _value(limit, key), limit.relax.step.value
-        if key == "basket":  # its last step is the last above zero
+        if isinstance(getattr(limit, key), Amount):  # its last step is the last above zero
             return _with(limit, key, value - min(steps, math.ceil(value / step - 1e-9) - 1) * step)
-        change = -steps * step if key in ("margin", "min") else steps * step
+        change = steps * step if limit.kind.loosens[key] == "up" else -steps * step
         limit = _with(limit, key, max(round(value + change, 12), 0))
     return limit
 
@@ -98,7 +122,8 @@ def _just_enough(
 ) -> float | None:
     """The value of one figure, nearest its own, at which the limits can be met."""
     tight = _value(limits[n], key)
-    loose = {"basket": tight / 1e9, "multiple": tight * 1e9, "margin": 0, "min": 0}.get(key, 1.0)
+    rises = limits[n].kind.loosens[key] == "up"
+    loose = float(rises) if key in _SHARES else tight * 1e9 if rises else tight / 1e9
     if not can_meet(_changed(limits, n, key, loose)):
         return None
     for _ in range(70):
@@ -112,29 +137,41 @@ def _just_enough(
 
 
 def _what_would_work(
-    terms: Terms, limits: Limits, can_meet: CanMeet, lines: str
+    terms: Terms, limits: Limits, can_meet: CanMeet, companies: Text
 ) -> Iterator[Problem]:
     limits = tuple(_stepped(limit, MOST_STEPS) for limit in limits)
-    at, found = f"cannot be met by {lines} at the review of {terms.dates.effective}", False
+    at, found = {"companies": companies, "day": terms.dates.effective}, False
     clashing = limits
     for limit in limits:  # leave out each that the others fail without
         if not can_meet(rest := tuple(other for other in clashing if other is not limit)):
             clashing = rest
     for n, limit in enumerate(limits):
         ways = []
-        for key in (key for key in limit.given(*_FIGURES) if math.isfinite(_value(limit, key))):
+        for key in (
+            key for key in limit.given(*limit.kind.loosens) if math.isfinite(_value(limit, key))
+        ):
             if (value := _just_enough(limits, n, key, can_meet, is_rounded=True)) is not None:
                 ways.append(f"{key}: {_shown(_with(limit, key, value), key)}")
         if ways:
             found = True
-            mend = f"The nearest that works is {' or '.join(ways)}; or select more lines."
-            others = " and the ".join(_title(other) for other in clashing if other is not limit)
-            beside = f", together with the {others}" if others else ""
-            yield Problem(limit.place, f"the {_title(limit)} {at}{beside}", mend)
+            mend = Text(
+                "The nearest that works is {ways}; or select more lines.", ways=any_of(ways)
+            )
+            message = _cannot_be_met([limit], **at)
+            if others := [other for other in clashing if other is not limit]:
+                message += Text(", together with the {limits}", limits=_titles(others))
+            yield Problem(limit.place, message, mend)
     if not found:
-        titles = " and the ".join(map(_title, clashing))
-        mend = "No one figure is enough: loosen several, or select more lines."
-        yield Problem(clashing[0].place, f"the {titles} {at}", mend)
+        mend = Text("No one figure is enough: loosen several, or select more lines.")
+        yield Problem(clashing[0].place, _cannot_be_met(clashing, **at), mend)
+
+
+def _cannot_be_met(limits: Iterable[Limit], **at: object) -> Text:
+    return Text(
+        "the {limits} cannot be met by {companies} at the review of {day}",
+        limits=_titles(limits),
+        **at,
+    )
 
 
 def _round_safely(value: float, down: bool) -> float:
@@ -149,25 +186,26 @@ def _value(limit: Limit, key: str) -> float:
 
 
 def _with(limit: Limit, key: str, value: float) -> Limit:
-    return replace(limit, **{key: limit.basket.with_value(value) if limit.basket else value})
+    stated = getattr(limit, key)
+    return replace(
+        limit, **{key: stated.with_value(value) if isinstance(stated, Amount) else value}
+    )
 
 
 def _changed(limits: Limits, n: int, key: str, value: float) -> Limits:
     return (*limits[:n], _with(limits[n], key, value), *limits[n + 1 :])
 
 
-def _shown(limit: Limit, key: str) -> str:
+def _shown(limit: Limit, key: str) -> Quantity:
     value = _value(limit, key)
-    if limit.basket:
-        return f"{limit.basket.currency or ''} {in_words(value)}".strip()
-    return f"{value:g}" if key == "multiple" else percent(value)
+    if isinstance(stated := getattr(limit, key), Amount):
+        return Quantity(value, money(value, stated.currency))
+    return Quantity(value, percent(value) if key in _SHARES else number(value, "g"))
 
 
-def _title(limit: Limit) -> str:
-    if limit.kind == "plain":
-        named = (("min", "floor"), ("max", "limit"))
-        parts = [f"{word} of {_shown(limit, key)}" for key, word in named if limit.given(key)]
-        return f"{limit.per} {' and '.join(parts)}"
-    if limit.kind == "largest":
-        return f"limit on the {limit.largest} largest"
-    return f"{limit.kind} limit"
+def _title(limit: Limit) -> Text:
+    return limit.kind.title(limit)
+
+
+def _titles(limits: Iterable[Limit]) -> Text:
+    return joined(map(_title, limits), Text(" and the "))

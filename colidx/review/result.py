@@ -7,6 +7,8 @@ import polars as pl
 
 from colidx.arrays import Floats, Mask, divide
 from colidx.definition.selection import Step
+from colidx.findings.finding import Finding
+from colidx.review.bars import bars
 from colidx.review.basket import Basket
 from colidx.review.capping import solve
 from colidx.review.counts import child_shares, counted_on
@@ -18,14 +20,17 @@ from colidx.review.schedule import Scheduled
 from colidx.review.selection import list_reserve, rank, steps_of
 from colidx.review.sheet import Figure, Sheet, company_count, evaluate
 from colidx.review.snapshot import Snapshot
-from colidx.review.verdicts import Verdict, judge
+from colidx.review.verdicts import Verdicts
+from colidx.text import Text
+
+_FIXED_BY = (Text("override"), Text("frozen"), Text("spin-off"))
 
 
 class Review:
     def __init__(
-        self, scheduled: Scheduled, snapshot: Snapshot, sheet: Sheet, notes: list[str]
+        self, scheduled: Scheduled, snapshot: Snapshot, sheet: Sheet, findings: list[Finding]
     ) -> None:
-        self.scheduled, self.snapshot, self.notes = scheduled, snapshot, notes
+        self.scheduled, self.snapshot, self.findings = scheduled, snapshot, findings
         self.terms, self.rules, self.on = snapshot.terms, snapshot.rules, snapshot.on
         self.market, self.listing = snapshot.market, snapshot.listing
         self.reweighting = self.terms.additions is not None
@@ -64,9 +69,20 @@ class Review:
         return ranking_figure(self.sheet, pl.Series(lines), self.rules).to_numpy()
 
     @cached_property
-    def verdicts(self) -> list[Verdict]:
-        screens = screens_in_force(self._staged, self.rules)
-        return [judge(self._staged, entry, self.rules) for entry in screens]
+    def verdicts(self) -> Verdicts:
+        return Verdicts(self._staged, screens_in_force(self._staged, self.rules), self.rules)
+
+    @cached_property
+    def barred(self) -> dict[int, Text]:
+        """The lines that it could not take, whatever their figures, and why."""
+        return bars(self.snapshot, self["_in_scope"])[0]
+
+    def limited_by(self, line: int) -> str | None:
+        """The cell of that column, in words that a report can translate."""
+        if (cell := self["limited_by"][line]) is None:
+            return None
+        labels = (*_FIXED_BY, *(rule.label for rule in self.limits))
+        return next((label for label in labels if label == cell), str(cell))
 
     @cached_property
     def decisions(self) -> list[tuple[Step | str, Mask]]:
@@ -101,8 +117,8 @@ class Review:
             basket.carried = siblings & ~basket.held
         if "_parent_weight" in sheet:
             basket.constraint_factor = divide(self["weight"], self["_parent_weight"])
-            heirs = enumerate(sheet["_heir"])
-            basket.stands_for = {line: heir for line, heir in heirs if heir >= 0}
+            stand_ins = enumerate(sheet["_stand_in"])
+            basket.stands_for = {line: stand_in for line, stand_in in stand_ins if stand_in >= 0}
         if "_by:phase_out" in sheet:
             basket.phasing_out = self["_by:phase_out"] & basket.held
         if "_spun_off" in sheet:
@@ -112,6 +128,6 @@ class Review:
         for spin_off in snapshot.children:
             if basket.held[spin_off.line]:
                 ratio = child_shares(snapshot, spin_off, self.on.pricing)
-                parcel = basket.entitlement(spin_off.line, ratio)
-                basket.spin_off(spin_off.other, spin_off.line, parcel, spin_off.day)
+                entitlement = basket.entitlement(spin_off.line, ratio)
+                basket.spin_off(spin_off.other, spin_off.line, entitlement, spin_off.day)
         return basket

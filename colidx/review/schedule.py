@@ -9,6 +9,8 @@ from colidx.definition.selection import Cycle, Override
 from colidx.definition.values import BadValueError, Month, parse_date
 from colidx.errors import ColidxError, Problem, UsageError, raise_any
 from colidx.market.calendar import DAY, Calendar, month_end, month_start
+from colidx.plurals import all_of
+from colidx.text import Text
 
 Status = Literal["indicative", "provisional", "final"]
 
@@ -48,7 +50,11 @@ class Schedule:
                 month = date(override.review.year, override.review.month, 1)
                 self._overrides[month] = (*self._overrides.get(month, ()), override)
         raise_any(
-            Problem(found[0].place, f"there is no review in {month:%Y-%m}", self._nearest(month))
+            Problem(
+                found[0].place,
+                Text("there is no review in {month:%Y-%m}", month=month),
+                self._nearest(month),
+            )
             for month, found in self._overrides.items()
             if not self.in_month(month)
         )
@@ -77,10 +83,16 @@ class Schedule:
                 day = parse_date(text)
                 found = [*self.between(day, day), None]
         except BadValueError:
-            mend = "Give a review's effective date (2022-06-17) or its month (2022-06)."
-            raise UsageError(Problem("--date", f"'{text}' is not a date", mend)) from None
+            mend = Text("Give a review's effective date (2022-06-17) or its month (2022-06).")
+            raise UsageError(
+                Problem("--date", Text("'{text}' is not a date", text=text), mend)
+            ) from None
         if not found[0]:
-            message = f"{self.definition.id} has no review effective on or in {text}"
+            message = Text(
+                "{index} has no review effective on or in {text}",
+                index=self.definition.id,
+                text=text,
+            )
             raise UsageError(Problem("--date", message, self._nearest(day)))
         return found[0]
 
@@ -101,8 +113,10 @@ class Schedule:
             if not dates.reference <= dates.pricing <= dates.effective:
                 shown = ", ".join(f"{name} {day}" for name, day in dates._asdict().items())
                 place = (overrides[-1] if overrides else cycle).place
-                mend = "Reference comes first, then pricing, then effective."
-                raise ColidxError(Problem(place, f"the dates are out of order: {shown}", mend))
+                mend = Text("Reference comes first, then pricing, then effective.")
+                raise ColidxError(
+                    Problem(place, Text("the dates are out of order: {shown}", shown=shown), mend)
+                )
             if dates.effective < (edition.rules.first_review or date.min):
                 return None
             first_session = self.calendar.shift(dates.effective, 1)
@@ -134,10 +148,10 @@ class Schedule:
             return last - timedelta((last.weekday() - weekday) % 7)
         return first + timedelta((weekday - first.weekday()) % 7 + 7 * (rule.nth - 1))
 
-    def _nearest(self, day: date) -> str:
+    def _nearest(self, day: date) -> Text:
         around = [
             s.dates.effective for s in self.between(month_start(day, -13), month_end(day, 13))
         ]
         nearest = [d for d in around if d < day][-1:] + [d for d in around if d >= day][:1]
         nearest = nearest or [self.next_from(day).dates.effective]
-        return f"The nearest are {' and '.join(map(str, nearest))}."
+        return Text("The nearest are {days}.", days=all_of(map(str, nearest)))

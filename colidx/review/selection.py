@@ -14,7 +14,10 @@ from polars import col
 from colidx.definition.rules import Rules
 from colidx.definition.selection import Selection, Step
 from colidx.errors import CannotStartError, ColidxError, Problem
-from colidx.review.eligibility import describe_lowering, lowered, passes, verdict_columns
+from colidx.findings.catalogue.reviews import LOWERED_FOR_RESERVE, MIXED_UNITS, TOO_FEW
+from colidx.findings.finding import Finding
+from colidx.plurals import all_of
+from colidx.review.eligibility import lowered, lowering, passes, verdict_columns
 from colidx.review.ranking import one_line_each, ranking_figure, ranks
 from colidx.review.sheet import (
     Sheet,
@@ -23,11 +26,11 @@ from colidx.review.sheet import (
     built_once,
     company_count,
     evaluate,
-    note,
     put,
     require_groups,
     with_siblings,
 )
+from colidx.text import Text
 
 KEPT = Step(name="kept", take="any", who="constituents")  # all that a reweighting asks
 _ANY_ELIGIBLE = Step(take="eligible")
@@ -54,13 +57,13 @@ def select(sheet: Sheet, terms: Terms) -> Staged:
     if not sheet["selected"].any():
         raise _nobody(sheet, terms)
     target = max((step.until or 0 for step in steps), default=0) if terms.additions is None else 0
-    notes = list(_mixed_units(selection))
+    findings = list(_mixed_units(selection))
     if target and (count := _count(sheet, selection)) < target:
-        notes.append(f"Only {count} could be selected, short of {target}.")
+        findings.append(TOO_FEW(selected=count, target=target))
     if _needs_reserve(rules):
         sheet, more = list_reserve(sheet, rules)
-        notes += more
-    return Staged(sheet, notes)
+        findings += more
+    return Staged(sheet, findings)
 
 
 def steps_of(terms: Terms) -> Sequence[Step]:
@@ -88,7 +91,7 @@ def needs_floats(rules: Rules) -> bool:
     ranked = rules.selection.rank_by if needs_ranks(rules) else ()
     measures = (*(s.measure for s in rules.screens()), *ranked, rules.weighting.by.measure)
     named = rules.with_inputs(dict.fromkeys(filter(None, measures), ""))
-    return any(measure.needs_float for measure in named)
+    return any(measure.reads("floats") for measure in named)
 
 
 def rank(sheet: Sheet, rules: Rules) -> Sheet:
@@ -121,16 +124,15 @@ def list_reserve(sheet: Sheet, rules: Rules) -> Staged:
     listed = put(sheet, _reserve=places, _reserve_figure=figures)
     if trial is sheet:
         return Staged(listed)
-    text = f"For the reserve list alone, {describe_lowering(trial, rules)}."
-    return Staged(listed, [note(text, reserve)])
+    return Staged(listed, [LOWERED_FOR_RESERVE(rule=reserve.rule, **lowering(trial, rules))])
 
 
 def admissible(sheet: Sheet, lines: pl.Series, rules: Rules, is_ranked: bool = True) -> pl.Series:
     """Those of some lines that have a figure to be ranked by, and a place in their group."""
     selection = rules.selection
-    if not (selection.skips_unknown and lines.any()):
+    if not lines.any():
         return lines
-    if is_ranked or selection.at_most:
+    if selection.skips_unknown and (is_ranked or selection.at_most):
         lines &= ranking_figure(sheet, lines, rules).is_not_null()
     if not (quota := selection.at_most):
         return lines
@@ -185,7 +187,7 @@ def _pick(sheet: Sheet, rules: Rules, step: Step, room: int | None) -> pl.Series
     lines = evaluate(sheet, _candidates(rules, step, room is not None))
     if step.larger_than_rank and lines.any():
         bar = sheet["_figure"].filter(sheet["rank"] == step.larger_than_rank).max()
-        if bar is None and selection.skips_unknown:  # nobody is at that rank, so any figure will do
+        if bar is None and not selection.has_floor:  # nobody is at that rank: any figure will do
             bar = -math.inf * selection.sign
         gaps = (ranking_figure(sheet, lines, rules) - (bar or 0)) * selection.sign
         lines &= (gaps > 0).fill_null(False)
@@ -213,14 +215,11 @@ def _covering(sheet: Sheet, lines: pl.Series, rules: Rules, share: float) -> pl.
     return (places <= (needed["_place"].max() or 0)).fill_null(False)
 
 
-def _mixed_units(rules: Selection) -> Iterator[str]:
+def _mixed_units(rules: Selection) -> Iterator[Finding]:
     units = {"ratio" if measure.unit == "fraction" else measure.unit for measure in rules.rank_by}
     if len(units) > 1:
         scores = " + ".join(f"zscore({measure})" for measure in rules.rank_by)
-        yield (
-            f"The units of {' and '.join(map(str, rules.rank_by))} differ, so the largest figure "
-            f"decides their mean. To weigh them alike, rank by a formula: {scores}."
-        )
+        yield MIXED_UNITS(measures=all_of(map(str, rules.rank_by)), formula=scores)
 
 
 @built_once
@@ -272,19 +271,35 @@ def _illiquid(rules: Rules) -> pl.Expr:
 def _nobody(sheet: Sheet, terms: Terms) -> ColidxError:
     """At the first review this only means that the data cannot start the index."""
     rules, error = terms.rules, ColidxError if sheet["_held"].any() else CannotStartError
-    at, among = f"the review of {terms.dates.effective}", sheet.filter("_open", "_expanded")
+    at, among = (
+        Text("the review of {day}", day=terms.dates.effective),
+        sheet.filter("_open", "_expanded"),
+    )
     if among.is_empty():
-        message = f"no line with a price and a share count is in the universe at {at}"
-        mend = "Check the type, country and exchange in securities, and the dates in shares."
+        message = Text("no line with a price and a share count is in the universe at {at}", at=at)
+        mend = Text("Check the type, country and exchange in securities, and the dates in shares.")
         return error(Problem(rules.universe.place or rules.place, message, mend))
     if not rules.eligibility or sheet["eligible"].any():
-        mend = "Check the steps."
-        return error(Problem(rules.selection.place, f"no step takes a line at {at}", mend))
+        mend = Text("Check the steps.")
+        return error(
+            Problem(rules.selection.place, Text("no step takes a line at {at}", at=at), mend)
+        )
     counts = [int(among[name].sum()) for name in verdict_columns(rules)]
     hardest = rules.eligibility[counts.index(min(counts))]
     measures = [leaf.measure for leaf in hardest.leaves() if leaf.measure]
-    passing = f"{min(counts)} of {among.height} pass on {measures[0].words}"
-    mend = "Check the threshold and the data."
-    if any(measure.needs == "dividends" for measure in measures):
-        mend = "The dividend history is missing or incomplete: add it to the dividends table."
-    return error(Problem(hardest.place, f"no line is eligible at {at}: {passing}", mend))
+    passing = Text(
+        "{passing} of {count} pass on {measure}",
+        passing=min(counts),
+        count=among.height,
+        measure=measures[0].words,
+    )
+    mend = Text("Check the threshold and the data.")
+    if any(measure.reads("dividends") and measure.window for measure in measures):
+        mend = Text("The dividend history is missing or incomplete: add it to the dividends table.")
+    return error(
+        Problem(
+            hardest.place,
+            Text("no line is eligible at {at}: {passing}", at=at, passing=passing),
+            mend,
+        )
+    )

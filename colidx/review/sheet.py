@@ -1,6 +1,7 @@
 """The sheet: a frame with a row for each line of the market, to which each stage adds columns.
 
-A column whose name starts with an underscore is for later stages, and is not published.
+A column whose name starts with an underscore is for later stages, and is not published. `columns`
+lists them.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,14 +12,15 @@ import numpy as np
 import polars as pl
 from polars import col
 
-from colidx.definition.entry import Entry, cited
-from colidx.definition.measure_names import Measure
+from colidx.definition.limits import Limit
+from colidx.definition.measures import Measure
 from colidx.definition.rules import Rules
 from colidx.definition.selection import AtMost, Override, Step
 from colidx.definition.values import column_of
-from colidx.definition.weights import Limit
-from colidx.errors import Problem, raise_any
+from colidx.errors import Problem, in_column, raise_any
+from colidx.findings.finding import Finding
 from colidx.review.schedule import Dates
+from colidx.text import Text
 
 Sheet = pl.DataFrame
 P = ParamSpec("P")
@@ -33,16 +35,12 @@ class Terms(NamedTuple):
     on: Dates  # with the data's last day in place of a date that is still to come
     overrides: tuple[Override, ...] = ()
     additions: tuple[Step, ...] | None = None  # a reweighting's steps; None at a reconstitution
-    lacking: tuple[str, ...] = ()  # what the data lacks for the screens, so that the members stay
+    lacking: tuple[Text, ...] = ()  # what the data lacks for the screens, so that the members stay
 
 
 class Staged(NamedTuple):
     sheet: Sheet
-    notes: Sequence[str] = ()
-
-
-class Fallback(str):
-    """A note on an input that the data lacks. It holds for indices built on this one too."""
+    findings: Sequence[Finding] = ()
 
 
 class Figure(NamedTuple):
@@ -103,23 +101,27 @@ def company_count(sheet: Sheet, lines: pl.Series) -> int:
     return sheet["_company"].filter(lines).n_unique()
 
 
-def ids(sheet: Sheet, lines: pl.Series) -> str:
-    return ", ".join(sheet["security_id"].filter(lines))
+def ids(sheet: Sheet, lines: pl.Series) -> list[str]:
+    return sheet["security_id"].filter(lines).to_list()
 
 
 def require_groups(sheet: Sheet, lines: pl.Series, entry: Limit | AtMost) -> None:
     """A line in no group would slip past a limit on groups."""
     if (lacking := lines & (sheet[f"_per:{entry.per}"] < 0)).any():
         column = column_of(entry.per)
-        message = f"has no {column}, which the limit at {entry.place} needs"
         raise_any(
-            Problem(f"{place}, column {column}", f"{name} {message}", "Fill it in.")
+            Problem(
+                in_column(place, column),
+                Text(
+                    "{line} has no {column}, which the limit at {place} needs",
+                    line=name,
+                    column=column,
+                    place=entry.place,
+                ),
+                Text("Fill it in."),
+            )
             for name, place in sheet.filter(lacking).select("security_id", "_row").iter_rows()
         )
-
-
-def note(text: str, entry: Entry) -> str:
-    return f"{text.removesuffix('.')}{cited(entry)}." if entry.rule else text
 
 
 def built_once(build: Callable[P, T]) -> Callable[P, T]:

@@ -11,6 +11,7 @@ from colidx.arrays import Floats, Mask
 from colidx.definition.entry import Entry
 from colidx.definition.rules import Rules
 from colidx.errors import ColidxError, Problem, suggest
+from colidx.findings.finding import Finding
 from colidx.market.actions import Action
 from colidx.market.calendar import DAY
 from colidx.market.lines import Listing
@@ -19,6 +20,7 @@ from colidx.measures.source import Source
 from colidx.review.basket import Basket
 from colidx.review.schedule import Dates
 from colidx.review.sheet import Terms
+from colidx.text import Text
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,10 @@ class Snapshot:
     terms: Terms
     source: Source
     before: Basket  # as it stands on the pricing date
-    barred: Mapping[int, str] = field(default_factory=dict)  # lines that cannot be in, and why
+    barred: Mapping[int, Text] = field(default_factory=dict)  # lines that cannot be in, and why
     parent_weights: Floats | None = None
     children: tuple[Action, ...] = ()  # spin-offs since the reference date that ride with a parent
-    fallbacks: tuple[str, ...] = ()  # of parent indices
+    inherited: tuple[Finding, ...] = ()  # from parent indices
 
     @classmethod
     def of_day(cls, day: date, rules: Rules, source: Source, basket: Basket) -> "Snapshot":
@@ -103,5 +105,7 @@ class Snapshot:
         """The line that an entry of the definition names."""
         if (line := self.market.lines.find(security_id, self.terms.dates.effective)) < 0:
             mend = suggest(security_id, self.market.lines.position)
-            raise ColidxError(Problem(entry.place, f"'{security_id}' is not in securities", mend))
+            raise ColidxError(
+                Problem(entry.place, Text("'{line}' is not in securities", line=security_id), mend)
+            )
         return line

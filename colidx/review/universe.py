@@ -11,64 +11,65 @@ from colidx.definition.screens import Filter, Swap, Universe
 from colidx.definition.selection import Override
 from colidx.definition.values import column_of, percent
 from colidx.errors import CannotStartError, ColidxError, Problem
+from colidx.findings.catalogue.reviews import (
+    NO_UNIVERSE_LIST,
+    OVERRIDE,
+    SWAPPED,
+)
+from colidx.findings.finding import Finding
 from colidx.market.lines import CODES, Listing
-from colidx.plurals import some
-from colidx.review.counts import counted_on
+from colidx.review.bars import bars
 from colidx.review.measuring import add_figures
 from colidx.review.ranking import one_line_each
-from colidx.review.schedule import Dates
-from colidx.review.selection import needs_floats
 from colidx.review.sheet import (
     FLOAT_CAP,
-    Fallback,
     Figure,
     Sheet,
     Staged,
     built_once,
-    note,
     put,
     texts,
 )
 from colidx.review.snapshot import Snapshot
+from colidx.text import Text, joined
 
 
 def universe(snapshot: Snapshot) -> Staged:
-    """Adds _in_scope, the lines looked at; _open, those of them that are not _barred;
-    _universe; _expanded, which holds it; and what overrides and a parent index decide.
-    """
-    rules, notes = snapshot.rules, list[str]()
+    """The lines that are looked at and may be taken, and what overrides and a parent decide."""
+    rules, findings = snapshot.rules, list[Finding]()
     inside = _members(snapshot, rules.universe)
     expanded = _members(snapshot, rules.expanded_universe) if rules.expanded_universe else None
     if inside is None and expanded is not None:
-        text = f"The data has no list {rules.universe.list}: the expanded universe is used."
-        inside, notes = expanded, [Fallback(text)]
+        inside, findings = expanded, [NO_UNIVERSE_LIST(list=rules.universe.list)]
     if inside is None:
-        message = f"the data has no list {rules.universe.list} by {snapshot.on.effective}"
-        raise CannotStartError(Problem(rules.universe.place, message, "Add it to memberships."))
+        message = Text(
+            "the data has no list {list} by {day}",
+            list=rules.universe.list,
+            day=snapshot.on.effective,
+        )
+        raise CannotStartError(
+            Problem(rules.universe.place, message, Text("Add it to memberships."))
+        )
     scope, columns = snapshot.before.held.copy(), {}
     if (weights := snapshot.parent_weights) is not None:
-        heirs = np.full(len(scope), -1)
+        stand_ins = np.full(len(scope), -1)
         if swap := rules.universe.swap:
-            local, weights, heirs, swapped = _swap(snapshot, swap, weights, inside)
-            scope, notes = scope | local, notes + swapped
+            local, weights, stand_ins, swapped = _swap(snapshot, swap, weights, inside)
+            scope, findings = scope | local, findings + swapped
         inside = inside & (weights > 0)
-        columns = {"_parent_weight": weights, "_heir": heirs}
+        columns = {"_parent_weight": weights, "_stand_in": stand_ins}
     expanded = inside if expanded is None else inside | expanded
     scope |= expanded
-    barred = dict(snapshot.barred)
     for override in snapshot.terms.overrides:
         named = [snapshot.line(name, override) for name in (*override.include, *override.weights)]
         scope[named] |= snapshot.listed[named]
-        excluded = (snapshot.line(name, override) for name in override.exclude)
-        barred |= dict.fromkeys(excluded, "excluded by an override")
-        notes.append(note(f"An override applies: {_decided(override)}.", override))
-    unfit, lacking = _unfit(snapshot, scope)
-    barred = unfit | barred
+        findings.append(OVERRIDE(decided=_decided(override), rule=override.rule))
+    barred, lacking = bars(snapshot, scope)
     is_open = scope.copy()
     is_open[list(barred)] = False
-    sheet = put(sheet_of(snapshot, scope), _universe=inside, _expanded=expanded, **columns)
-    sheet = put(sheet, _open=is_open, _barred=texts(len(scope), barred))
-    return Staged(_with_overrides(sheet, snapshot), notes + lacking)
+    sheet = sheet_of(snapshot, scope)
+    sheet = put(sheet, _universe=inside, _expanded=expanded, _open=is_open, **columns)
+    return Staged(_with_overrides(sheet, snapshot, barred), findings + lacking)
 
 
 def sheet_of(snapshot: Snapshot, scope: Mask) -> Sheet:
@@ -134,9 +135,9 @@ def _members(snapshot: Snapshot, universe: Universe) -> Mask | None:
 
 def _swap(
     snapshot: Snapshot, swap: Swap, weights: Floats, allowed: Mask
-) -> tuple[Mask, Floats, np.ndarray, list[str]]:
-    """The local lines looked at, the new weights, the line that stands for each, and notes."""
-    listing, heirs, notes = snapshot.listing, np.full(len(weights), -1), list[str]()
+) -> tuple[Mask, Floats, np.ndarray, list[Finding]]:
+    """The local lines looked at, the new weights, the line that stands for each, and findings."""
+    listing, stand_ins, findings = snapshot.listing, np.full(len(weights), -1), list[Finding]()
     here = listing.matches("exchange", (swap.to,))
     abroad = (weights > 0) & ~here
     has_price = ~np.isnan(snapshot.market.price(snapshot.on.reference))
@@ -144,16 +145,16 @@ def _swap(
     if local.any():
         sheet = add_figures(sheet_of(snapshot, local), snapshot, (Figure(swap.by), FLOAT_CAP))
         weights = weights.copy()
-        for heir in one_line_each(sheet, pl.Series(local), swap.by).arg_true():
-            for line in positions(abroad & (listing.company == listing.company[heir])):
-                heirs[line] = -1 if weights[heir] else heir
-                weights[heir] += weights[line]
-                text = f"{listing.ids[heir]} takes the weight of {listing.ids[line]}."
-                notes.append(note(text, swap))
-    return local, np.where(abroad, 0, weights), heirs, notes
+        for stand_in in one_line_each(sheet, pl.Series(local), swap.by).arg_true():
+            for line in positions(abroad & (listing.company == listing.company[stand_in])):
+                stand_ins[line] = -1 if weights[stand_in] else stand_in
+                weights[stand_in] += weights[line]
+                ours, theirs = listing.ids[[stand_in, line]]
+                findings.append(SWAPPED(lines=[ours], abroad=theirs, rule=swap.rule))
+    return local, np.where(abroad, 0, weights), stand_ins, findings
 
 
-def _with_overrides(sheet: Sheet, snapshot: Snapshot) -> Sheet:
+def _with_overrides(sheet: Sheet, snapshot: Snapshot, barred: dict[int, Text]) -> Sheet:
     for override in snapshot.terms.overrides:
         included, fixed, why = (
             sheet[name].clone() for name in ("_included", "_fixed", "_fixed_by")
@@ -161,10 +162,14 @@ def _with_overrides(sheet: Sheet, snapshot: Snapshot) -> Sheet:
         for security_id in (*override.include, *override.weights):
             line = snapshot.line(security_id, override)
             if not sheet["_open"][line]:
-                barred = sheet["_in_scope"][line] and sheet["_barred"][line]
-                reason = barred or "it is not listed on the reference date"
-                message = f"{security_id} cannot be included: {reason}"
-                raise ColidxError(Problem(override.place, message, "Take it out of the override."))
+                bar = sheet["_in_scope"][line] and barred.get(line)
+                reason = bar or Text("it is not listed on the reference date")
+                message = Text(
+                    "{line} cannot be included: {reason}", line=security_id, reason=reason
+                )
+                raise ColidxError(
+                    Problem(override.place, message, Text("Take it out of the override."))
+                )
             included[line] = True
             if security_id in override.weights:
                 fixed[line], why[line] = float(override.weights[security_id]), "override"
@@ -172,43 +177,15 @@ def _with_overrides(sheet: Sheet, snapshot: Snapshot) -> Sheet:
     return sheet
 
 
-def _decided(override: Override) -> str:
-    parts = [f"{key} date {getattr(override, key)}" for key in override.given(*Dates._fields)]
-    parts += [
-        f"{key} {', '.join(getattr(override, key))}" for key in override.given("include", "exclude")
-    ]
-    parts += [f"{name} at {percent(weight)}" for name, weight in override.weights.items()]
-    return "; ".join(parts) or "nothing is changed"
-
-
-def _unfit(snapshot: Snapshot, scope: Mask) -> tuple[dict[int, str], list[str]]:
-    """The lines that the data keeps out, with the reasons; and a note."""
-    market, on, has_shares = snapshot.market, snapshot.on, snapshot.source.has_shares
-    no_price = scope & np.isnan(market.price(on.reference))
-    no_shares = scope & ~no_price & ~has_shares(on.reference)
-    if snapshot.rules.weighting.as_of == "pricing" and snapshot.rules.maintenance.shares:
-        constituents = snapshot.before.constituents  # need nothing from the reference date
-        no_price &= ~constituents
-        no_shares &= ~(constituents & has_shares(on.pricing))
-    barred = dict.fromkeys(positions(no_price), f"no price by {on.reference}")
-    barred |= dict.fromkeys(positions(no_shares), f"no share count by {on.reference}")
-    for spin_off in market.spin_offs:
-        is_recent = on.reference < spin_off.day <= on.pricing and scope[spin_off.other]
-        if is_recent and not snapshot.stands_alone(spin_off.other):
-            barred[spin_off.other] = "spun off after the reference date"
-    barred |= {line: f"{a.kind} on {a.day}" for line, a in snapshot.exits.items() if scope[line]}
-    lacking = [("a row in shares", no_shares)]
-    if needs_floats(snapshot.rules):
-        day = counted_on(snapshot)
-        no_float = scope & np.isnan(snapshot.source.floats.free_float(day.toordinal()))
-        no_float[list(barred)] = False
-        if no_float.any() and (problem := snapshot.source.floats.problem(day)):
-            raise ColidxError(problem)
-        barred |= dict.fromkeys(positions(no_float), f"no free float by {day}")
-        lacking.append(("a free float", no_float))
-    ids = snapshot.listing.ids
-    return barred, [
-        f"Left out for want of {what} by {on.reference}: {some(ids[lines], 'line')}."
-        for what, lines in lacking
-        if lines.any()
-    ]
+def _decided(override: Override) -> Text:
+    said = {
+        "reference": Text("reference date {day}", day=override.reference),
+        "pricing": Text("pricing date {day}", day=override.pricing),
+        "effective": Text("effective date {day}", day=override.effective),
+        "include": Text("include {ids}", ids=", ".join(override.include)),
+        "exclude": Text("exclude {ids}", ids=", ".join(override.exclude)),
+    }
+    parts = [said[key] for key in override.given(*said)]
+    for name, weight in override.weights.items():
+        parts.append(Text("{line} at {weight}", line=name, weight=percent(weight)))
+    return joined(parts, "; ") or Text("nothing is changed")

@@ -3,11 +3,18 @@
 import polars as pl
 from polars import col
 
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.definition.rules import Rules
 from colidx.definition.values import percent
 from colidx.definition.weights import Weighting
 from colidx.errors import ColidxError, Problem
+from colidx.findings.catalogue.reviews import (
+    FROZEN,
+    MEAN_VOLATILITY,
+    NO_BASIS,
+    NO_VOLATILITY,
+    SPUN_OFF,
+)
 from colidx.review.sheet import (
     Figure,
     Sheet,
@@ -17,11 +24,11 @@ from colidx.review.sheet import (
     company_total,
     evaluate,
     ids,
-    note,
     put,
     share_of_total,
     texts,
 )
+from colidx.text import Text
 
 _USABLE = pl.when(col("_float") > 0, col("_basis") > 0, col("_basis").is_finite()).then("_basis")
 _UNCAPPED = share_of_total(col("_usable")).fill_null(0)
@@ -33,7 +40,9 @@ def weigh(sheet: Sheet, terms: Terms) -> Staged:
     _fixed and _fixed_by, for weights that limits do not move.
     """
     rules, day = terms.rules.weighting, terms.on.reference
-    sheet, notes = _volatility(sheet, rules) if rules.by.text == "inverse_variance" else (sheet, ())
+    sheet, findings = (
+        _volatility(sheet, rules) if rules.by.text == "inverse_variance" else (sheet, ())
+    )
     sheet, kept = _keep_old_weights(sheet, terms)
     sheet = put(sheet, _basis=evaluate(sheet, _basis(terms.rules, "_by:phase_out" in sheet)))
     usable = evaluate(sheet, _USABLE)
@@ -42,15 +51,20 @@ def weigh(sheet: Sheet, terms: Terms) -> Staged:
     )
     weightless = sheet["selected"] & ~sheet["_weighed"]
     if weightless.any() and (unknown := weightless & evaluate(sheet, _IS_UNKNOWN)).any():
-        message = f"{ids(sheet, unknown)}: no {rules.by} is known on {day}"
-        mend = "Add the data, or a screen that keeps such lines out."
+        message = Text(
+            "{ids}: no {basis} is known on {day}",
+            ids=", ".join(ids(sheet, unknown)),
+            basis=rules.by,
+            day=day,
+        )
+        mend = Text("Add the data, or a screen that keeps such lines out.")
         raise ColidxError(Problem(rules.place, message, mend))
     if usable.null_count() == sheet.height:
-        message = f"every selected line has a {rules.by} of zero on {day}"
-        raise ColidxError(Problem(rules.place, message, "Check the data."))
+        message = Text("every selected line has a {by} of zero on {day}", by=rules.by, day=day)
+        raise ColidxError(Problem(rules.place, message, Text("Check the data.")))
     if weightless.any():
-        kept = [*kept, f"{ids(sheet, weightless)}: left out, with no {rules.by} to weigh by."]
-    return Staged(put(sheet, uncapped_weight=evaluate(sheet, _UNCAPPED)), [*notes, *kept])
+        kept = [*kept, NO_BASIS(lines=ids(sheet, weightless), basis=rules.by)]
+    return Staged(put(sheet, uncapped_weight=evaluate(sheet, _UNCAPPED)), [*findings, *kept])
 
 
 def basis_figure(rules: Weighting) -> Figure | None:
@@ -92,16 +106,30 @@ def _volatility(sheet: Sheet, rules: Weighting) -> Staged:
     """Held within its bounds. A short history takes its sector's mean, else everyone's."""
     sheet = sheet.with_columns(_volatilities(rules))
     if sheet["_own"].null_count() == sheet.height:
-        text = f"No line has {rules.weeks} weeks of prices, so all weigh the same."
-        return Staged(sheet.with_columns(_volatility=1.0), [note(text, rules)])
-    notes = []
+        finding = NO_VOLATILITY(weeks=rules.weeks, rule=rules.rule)
+        return Staged(sheet.with_columns(_volatility=1.0), [finding])
+    findings = []
     for line in (sheet["selected"] & sheet["_own"].is_null()).arg_true():
         row = sheet.row(line, named=True)
-        lack = f"under {rules.weeks} weeks of prices" if row["_young"] else "too few weekly moves"
-        whose = "the index's" if row["_of_sector"] is None else "its sector's"
-        mean = f"{whose} mean volatility, {percent(round(row['_volatility'], 3))}"
-        notes.append(note(f"{row['security_id']} has {lack}, and takes {mean}.", rules))
-    return Staged(sheet, notes)
+        lack = (
+            Text("under {weeks} weeks of prices", weeks=rules.weeks)
+            if row["_young"]
+            else Text("too few weekly moves")
+        )
+        mean = Text("its sector's mean volatility")
+        if row["_of_sector"] is None:
+            mean = Text("the index's mean volatility")
+        volatility = percent(round(row["_volatility"], 3))
+        findings.append(
+            MEAN_VOLATILITY(
+                lines=[row["security_id"]],
+                lack=lack,
+                mean=mean,
+                volatility=volatility,
+                rule=rules.rule,
+            )
+        )
+    return Staged(sheet, findings)
 
 
 @built_once
@@ -122,18 +150,23 @@ def _keep_old_weights(sheet: Sheet, terms: Terms) -> Staged:
         why |= dict.fromkeys((sheet["selected"] & sheet["_spun_off"]).arg_true(), "spin-off")
     if not why:
         return Staged(sheet)
-    old, notes = sheet["_old_weight"] * sheet["_with_children"], []
+    old, findings = sheet["_old_weight"] * sheet["_with_children"], []
     for line, reason in why.items():
         name = sheet["security_id"][line]
         if old[line] is None:
-            message = f"{name} keeps its old weight ({reason}), which is not given"
-            raise ColidxError(Problem("--current", message, "Add weight or index_shares."))
-        state = "is suspended" if reason == "frozen" else "was spun off"
-        notes.append(f"{name} {state}, and keeps its old weight, {old[line]:.2%}.")
+            message = Text(
+                "{name} keeps its old weight ({reason}), which is not given",
+                name=name,
+                reason=reason,
+            )
+            raise ColidxError(Problem("--current", message, Text("Add weight or index_shares.")))
+        findings.append(
+            (FROZEN if reason == "frozen" else SPUN_OFF)(lines=[name], weight=old[line])
+        )
     reasons = texts(sheet.height, why)
     kept = reasons.is_not_null() & sheet["_fixed"].is_null()
     fixed, fixed_by = (
         old.zip_with(kept, sheet["_fixed"]),
         reasons.zip_with(kept, sheet["_fixed_by"]),
     )
-    return Staged(put(sheet, _fixed=fixed, _fixed_by=fixed_by), notes)
+    return Staged(put(sheet, _fixed=fixed, _fixed_by=fixed_by), findings)

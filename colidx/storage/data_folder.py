@@ -9,14 +9,16 @@ from colidx.errors import ColidxError, Problem
 from colidx.storage.locks import holding, locked
 from colidx.storage.transaction import Transaction, free_archive, tell, transaction
 from colidx.tables.entries import is_table
-from colidx.tables.folder import files_of
 from colidx.tables.journal import WORK
+from colidx.tables.table_files import files_of
+from colidx.text import Text, sentences
 
 
 @contextmanager
 def changing(folder: Path) -> Iterator[Transaction]:
     """The change is made as the block ends, unless it raises."""
-    busy = Problem(str(folder), "another import is changing it", "Try again when it ends.")
+    message = Text("another import is changing it")
+    busy = Problem(str(folder), message, Text("Try again when it ends."))
     with ExitStack() as locks:
         for workspace in _first_workspaces(folder):
             if (lock := Path(f"{workspace}.lock")).exists():  # 0.1.0 may be at work here too
@@ -43,8 +45,10 @@ def finish_import(folder: Path | None) -> None:
             return
     for workspace in workspaces:
         if _to_put_in(workspace, folder):
-            message = f"an import is half made, and some of its tables are in {workspace}"
-            mend = "Run `colidx check` on it as a user who may write there."
+            message = Text(
+                "an import is half made, and some of its tables are in {folder}", folder=workspace
+            )
+            mend = Text("Run `colidx check` on it as a user who may write there.")
             raise ColidxError(Problem(str(folder), message, mend))
 
 
@@ -70,8 +74,12 @@ def _recover(workspace: Path, change: Transaction) -> None:
         if source not in wanted.values():
             change.write(archive / "before" / name, source.read_bytes())
     change.commit()
-    kept = f" Earlier tables are in {folder / archive}." if (folder / archive).exists() else ""
-    tell(f"{folder}: the tables of an import that was interrupted are recovered.{kept}")
+    note = Text(
+        "{folder}: the tables of an import that was interrupted are recovered.", folder=folder
+    )
+    if (folder / archive).exists():
+        note = sentences(note, Text("Earlier tables are in {folder}.", folder=folder / archive))
+    tell(note)
 
 
 def _to_put_in(workspace: Path, folder: Path) -> dict[Path, Path]:

@@ -7,6 +7,7 @@ from colidx.errors import ColidxError, Problem
 from colidx.storage.results import holds
 from colidx.storage.transaction import transaction
 from colidx.tables.journal import WORK, is_there
+from colidx.text import Text
 
 LINK, TEXT = "latest", "latest.txt"
 
@@ -41,8 +42,8 @@ def _relink(link: Path, newest: str) -> None:
             link.unlink()
         return
     if link.is_dir() and not link.is_symlink():
-        message = "this is a folder, where a link to the latest night belongs"
-        raise ColidxError(Problem(str(link), message, "Move it away."))
+        message = Text("this is a folder, where a link to the latest night belongs")
+        raise ColidxError(Problem(str(link), message, Text("Move it away.")))
     try:
         new.replace(link)
     except OSError:  # Windows renames nothing over a link to a folder

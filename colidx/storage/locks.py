@@ -3,12 +3,14 @@
 import errno
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from colidx.errors import LockedError, Problem
+from colidx.text import Text
 
 LOCK = ".colidx.lock"
+_WAIT = 30  # seconds: another run needs a folder of results only for a moment
 
 
 @contextmanager
@@ -48,3 +50,9 @@ def locked(folder: Path, busy: Problem, wait: float = 0) -> Iterator[None]:
         if is_new:
             with suppress(OSError):  # only if it is empty
                 folder.rmdir()
+
+
+def locked_for_results(folder: Path) -> AbstractContextManager[None]:
+    """The lock of a folder that runs take turns to write in."""
+    busy = Problem(str(folder), Text("another run is writing here"), Text("Let it finish."))
+    return locked(folder, busy, _WAIT)

@@ -4,18 +4,14 @@ from collections.abc import Callable
 from hashlib import sha256
 from pathlib import Path
 
-from colidx.errors import Problem
-from colidx.storage.locks import locked
+from colidx.storage.locks import locked_for_results
 from colidx.storage.transaction import transaction
 from colidx.tables.journal import is_there
-
-_WAIT = 30  # seconds: another run needs the folder only for a moment
 
 
 def revise(path: Path, revision: Callable[[str], str]) -> None:
     """Write the page from the one there, which is empty if there is none."""
-    busy = Problem(str(path.parent), "another run is writing here", "Let it finish.")
-    with locked(path.parent, busy, _WAIT), transaction(path.parent) as change:
+    with locked_for_results(path.parent), transaction(path.parent) as change:
         old = path.read_bytes() if path.is_file() else b""
         new = _sealed(revision(old.decode(errors="replace")).encode(errors="replace"))
         is_own = not path.is_symlink() and old == _sealed(old[: -len(_sealed(b""))])

@@ -3,19 +3,15 @@
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from colidx.errors import Problem
-from colidx.storage.locks import locked
+from colidx.storage.locks import locked_for_results
 from colidx.storage.ownership import WRITTEN, listing, own_files
 from colidx.storage.transaction import Transaction, transaction
 from colidx.tables.journal import is_there
 
-_WAIT = 30  # seconds: another run needs the folder only for a moment
-
 
 def publish(folder: Path, files: Mapping[str, bytes], tables: Collection[str] = ()) -> None:
     """A table from an earlier run does not linger in another format."""
-    busy = Problem(str(folder), "another run is writing here", "Let it finish.")
-    with locked(folder, busy, _WAIT), transaction(folder) as change:
+    with locked_for_results(folder), transaction(folder) as change:
         earlier = own_files(folder, tables)
         for name in earlier:
             change.delete(name)

@@ -20,7 +20,9 @@ from pathlib import Path
 import msgspec
 
 from colidx.errors import ColidxError, Problem
+from colidx.language import worded
 from colidx.tables.journal import JOURNAL, STAGED, WORK, Journal, is_there, read_journal, stamp
+from colidx.text import Text, sentences, verbatim
 
 _PAUSES = (0.05, 0.1, 0.25, 0.6)  # seconds; a virus scanner lets go of a file by itself
 
@@ -77,16 +79,21 @@ class Transaction:
         names = [*journal.moves, *journal.moves.values(), *journal.deletes, *journal.writes]
         for parent in {(folder / _first_missing(folder, name)).parent for name in names}:
             if not parent.is_dir():
-                raise ColidxError(Problem(str(parent), "is not a folder", "Move it away."))
+                message = Text("is not a folder")
+                raise ColidxError(Problem(str(parent), message, Text("Move it away.")))
             if not os.access(parent, os.W_OK):
                 raise OSError(errno.EACCES, os.strerror(errno.EACCES), str(parent))
             if parent.stat().st_dev != folder.stat().st_dev:
-                message = f"is on another disk than {folder}, so the two cannot change as one"
-                raise ColidxError(Problem(str(parent), message, "Link the whole folder instead."))
+                message = Text(
+                    "is on another disk than {folder}, so the two cannot change as one",
+                    folder=folder,
+                )
+                mend = Text("Link the whole folder instead.")
+                raise ColidxError(Problem(str(parent), message, mend))
         for name in filter(lambda name: is_there(folder / name), dict.fromkeys(names)):
             path = folder / name
             if name in journal.moves.values() or (path.is_dir() and name not in journal.moves):
-                raise ColidxError(Problem(str(path), "is in the way", "Move it away."))
+                raise ColidxError(Problem(str(path), Text("is in the way"), Text("Move it away.")))
             _require_closed(path)
             if name not in journal.moves:
                 journal.seen[name] = stamp(path)
@@ -108,9 +115,9 @@ def transaction(folder: Path) -> Iterator[Transaction]:
             shutil.rmtree(folder / WORK, ignore_errors=True)
 
 
-def tell(note: str) -> None:
+def tell(note: Text) -> None:
     """What became of someone's file is said even under --quiet."""
-    print(f"note: {note}", file=sys.stderr)
+    print(worded(Text("note") + ": " + note), file=sys.stderr)
 
 
 def free_archive(folder: Path) -> Path:
@@ -136,10 +143,14 @@ def _carry_out(folder: Path, journal: Journal) -> None:
                 top = _first_missing(folder, name)  # a new folder appears with all its files
                 _patiently(partial((folder / STAGED / top).replace, folder / top))
     except OSError as error:
-        mend = "Close it if it is open, check the permissions and the disk, and run again."
+        mend = Text("Close it if it is open, check the permissions and the disk, and run again.")
         if (folder / JOURNAL).exists():
-            mend += f" Nothing is lost: the next command finishes the change from {folder / WORK}."
-        message = f"cannot be changed ({error.strerror or error})"
+            outlook = Text(
+                "Nothing is lost: the next command finishes the change from {folder}.",
+                folder=folder / WORK,
+            )
+            mend = sentences(mend, outlook)
+        message = Text("cannot be changed ({reason})", reason=verbatim(error.strerror or error))
         raise ColidxError(Problem(str(folder / name), message, mend)) from None
     _patiently(partial((folder / JOURNAL).unlink, missing_ok=True))
 
@@ -162,7 +173,8 @@ def _spare_name(folder: Path, name: str, taken: Container[str]) -> str:
 
 
 def _say_kept(folder: Path, old: str, new: str) -> None:
-    tell(f"{folder / old} is not as colidx wrote it, so it is kept as {Path(new).name}.")
+    path, name = folder / old, Path(new).name
+    tell(Text("{path} is not as colidx wrote it, so it is kept as {name}.", path=path, name=name))
 
 
 def _first_missing(folder: Path, name: str) -> Path:
@@ -181,8 +193,8 @@ def _require_closed(path: Path) -> None:
     except OSError as error:
         if error.errno not in (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY):
             return  # this disk does not know the trial
-        message = "is open in another program, such as Excel, or is read-only"
-        mend = "Close it or allow writing, and run again. Nothing in its folder was changed."
+        message = Text("is open in another program, such as Excel, or is read-only")
+        mend = Text("Close it or allow writing, and run again. Nothing in its folder was changed.")
         raise ColidxError(Problem(str(path), message, mend)) from None
 
 

@@ -10,6 +10,7 @@ import xlsxwriter
 
 from colidx.analysis.provenance import Summary
 from colidx.errors import ColidxError, Problem
+from colidx.text import Text
 
 MAX_ROWS = 1_048_575
 HEADER = {"bold": True, "font_color": "white", "bg_color": "#1f3a5f"}
@@ -35,7 +36,8 @@ def new_workbook(buffer: io.BytesIO, title: str) -> Any:
 def new_sheet(book: Any, name: str) -> Any:
     sheet = book.add_worksheet(name)
     # Whatever the options, `write` takes text like {=A1} for an array formula.
-    sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+    for kind in (str, Text):  # a handler does not serve a subclass
+        sheet.add_write_handler(kind, lambda sheet, *cell: sheet.write_string(*cell))
     return sheet
 
 
@@ -60,8 +62,13 @@ def _flattened(value: Any, path: str) -> Iterator[tuple[str, Any]]:
 
 def _table_sheet(book: Any, name: str, frame: pl.DataFrame) -> None:
     if frame.height > MAX_ROWS:
-        message = f"{name} has {frame.height:,} rows, and a sheet holds {MAX_ROWS:,}"
-        raise ColidxError(Problem("--format xlsx", message, "Use csv or parquet."))
+        message = Text(
+            "{table} has {count:,} rows, and a sheet holds {limit:,}",
+            table=name,
+            count=frame.height,
+            limit=MAX_ROWS,
+        )
+        raise ColidxError(Problem("--format xlsx", message, Text("Use csv or parquet.")))
     sheet = new_sheet(book, name)
     sheet.write_row(0, 0, frame.columns, book.add_format(HEADER))
     for position, column in enumerate(frame.iter_columns()):

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import polars as pl
 
-from colidx.definition.measure_names import reserved
-from colidx.errors import Problem, raise_any
+from colidx.definition.measures import reserved
+from colidx.errors import Problem, in_column, raise_any
 from colidx.tables.own_columns import disputes, has_repeats, pooled
 from colidx.tables.schemas import FIGURES
 from colidx.tables.validation import numbered, row_problems
+from colidx.text import Text
 
 
 class FigureTable:
@@ -49,19 +50,15 @@ def text_columns(rows: pl.DataFrame) -> list[str]:
     return [name for name in FIGURES.own_columns(rows) if rows[name].dtype == pl.String]
 
 
-def period_end_note(rows: pl.DataFrame) -> str | None:
+def is_dated_at_period_end(rows: pl.DataFrame) -> bool:
     """Accounts dated on the day that they close would be used weeks before they were published."""
     day = pl.col("date")
     is_end = (day == day.dt.month_end()) & (day.dt.month() % 3 == 0)
-    if rows.is_empty() or not rows.select(is_end.all()).item():
-        return None
-    return (
-        "every date is a quarter's last day. A figure counts from its date, so that must be the "
-        "day it became known, not the end of the period that it covers"
-    )
+    return bool(rows.height and rows.select(is_end.all()).item())
 
 
 def taken_names(rows: pl.DataFrame, source: str) -> Iterator[Problem]:
     for name in FIGURES.own_columns(rows):
         if reason := reserved(name):
-            yield Problem(f"{source}, column {name}", reason, f"Rename it, as in own_{name}.")
+            mend = Text("Rename it, as in own_{name}.", name=name)
+            yield Problem(in_column(source, name), reason, mend)

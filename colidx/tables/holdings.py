@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 from polars import col
 
-from colidx.errors import Problem
-from colidx.plurals import listed
+from colidx.errors import Problem, in_column
+from colidx.findings.catalogue.folder import LEFTOVERS
+from colidx.findings.finding import Finding
 from colidx.tables.validation import folded, place_of
+from colidx.text import Text
 
 BASKET_KEY = ("index", "date")
 MOST_LEFTOVERS = 0.01  # of a basket's weight
@@ -19,24 +21,34 @@ def announcement_problems(holdings: pl.DataFrame, source: str) -> Iterator[Probl
     announced = holdings.filter(col("announced_on").is_not_null().any().over(BASKET_KEY))
     for (index, day), rows in announced.group_by(BASKET_KEY, maintain_order=True):
         first, *_, last = (place_of(row, source) for row in rows[[0, -1]].to_dicts())
-        basket = f"the {index} basket of {day}"
         odd = rows.filter(col("announced_on").ne_missing(col("announced_on").drop_nulls().first()))
         for row in odd.head(1).to_dicts():
-            message = f"{row['security_id']} is not announced with the rest of {basket}"
-            mend = "Give every row the same day, or import the whole basket with --replace."
-            yield Problem(f"{place_of(row, source)}, column announced_on", message, mend)
+            message = Text(
+                "{security} is not announced with the rest of the {index} basket of {day}",
+                security=row["security_id"],
+                index=index,
+                day=day,
+            )
+            mend = Text("Give every row the same day, or import the whole basket with --replace.")
+            yield Problem(in_column(place_of(row, source), "announced_on"), message, mend)
         total = float(rows["weight"].sum())
         if rows["weight"].count() and abs(total - 1) > ANNOUNCED_TOTAL + 1e-12:
-            message = f"the {rows.height} weights of {basket} add up to {total:.2%}"
-            place = f"{first} to {last}" if first != last else first
-            mend = "Give every line of the basket, as fractions of 1 or with a % sign."
-            yield Problem(f"{place}, column weight", message, mend)
+            message = Text(
+                "the {count} weights of the {index} basket of {day} add up to {total:.2%}",
+                count=rows.height,
+                index=index,
+                day=day,
+                total=total,
+            )
+            place = Text("{first} to {last}", first=first, last=last) if first != last else first
+            mend = Text("Give every line of the basket, as fractions of 1 or with a % sign.")
+            yield Problem(in_column(place, "weight"), message, mend)
 
 
 def without_leftovers(
     holdings: pl.DataFrame, known: list[str], prices: pl.DataFrame
-) -> tuple[pl.DataFrame, list[str]]:
-    """The rows less the unknown lines of a past basket, if they weigh under 1%; and a note."""
+) -> tuple[pl.DataFrame, list[Finding]]:
+    """The rows less the unknown lines of a past basket, if they weigh under 1%; and a finding."""
     is_unknown = ~folded("security_id").is_in([name.lower() for name in known])
     last_day = prices["date"].max()
     if last_day is None or not holdings.select(is_unknown.any()).item():
@@ -46,12 +58,11 @@ def without_leftovers(
     is_small = is_unknown & is_past & (unknown_weight < MOST_LEFTOVERS)
     weighed = holdings.with_columns(_weight=_weights(holdings, prices))
     is_leftover = weighed.select(is_small.fill_null(False)).to_series()
-    notes = [
-        f"Left out of the {index} baskets in holdings: {listed(sorted(set(rows['security_id'])))}, "
-        "which securities does not list. They weigh under 1%, like a fund's leftovers."
+    findings = [
+        LEFTOVERS(index=index, lines=sorted(set(rows["security_id"])))
         for (index,), rows in holdings.filter(is_leftover).group_by("index", maintain_order=True)
     ]
-    return holdings.filter(~is_leftover), notes
+    return holdings.filter(~is_leftover), findings
 
 
 def _weights(holdings: pl.DataFrame, prices: pl.DataFrame) -> pl.Series:

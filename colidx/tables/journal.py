@@ -12,6 +12,7 @@ from typing import TypeVar
 import msgspec
 
 from colidx.errors import ColidxError, Problem
+from colidx.text import Text, verbatim
 
 T = TypeVar("T")
 WORK = Path(".colidx.work")
@@ -27,10 +28,12 @@ class Journal(msgspec.Struct, forbid_unknown_fields=True):
     seen: dict[str, tuple[int, int]] = {}  # the size and time of each file to replace or delete
     format_version: int = 1
 
-    def __post_init__(self) -> None:
+    @property
+    def is_safe(self) -> bool:
+        """Whether it is of a known format, and names no path outside the folder."""
         paths = map(Path, [*self.moves, *self.moves.values(), *self.deletes, *self.writes])
-        if self.format_version != 1 or any(path.anchor or ".." in path.parts for path in paths):
-            raise ValueError("a later format, or a path outside the folder")
+        leads_out = any(path.anchor or ".." in path.parts for path in paths)
+        return self.format_version == 1 and not leads_out
 
     def moves_left(self, folder: Path) -> dict[str, str]:
         """A move's new name was free, so whatever is there shows that it was made."""
@@ -47,13 +50,25 @@ def is_there(path: Path) -> bool:
 
 def read_journal(folder: Path) -> Journal | None:
     try:
-        return msgspec.json.decode((folder / JOURNAL).read_bytes(), type=Journal)
+        journal = msgspec.json.decode((folder / JOURNAL).read_bytes(), type=Journal)
     except (FileNotFoundError, NotADirectoryError):
         return None
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        message = f"a change was interrupted, and this record of it cannot be read ({error})"
-        mend = f"Upgrade colidx, or move the files in {folder / STAGED} into place and delete it."
-        raise ColidxError(Problem(str(folder / JOURNAL), message, mend)) from None
+        raise _unreadable(folder, verbatim(str(error))) from None
+    if not journal.is_safe:
+        raise _unreadable(folder, Text("a later format, or a path outside the folder"))
+    return journal
+
+
+def _unreadable(folder: Path, reason: Text) -> ColidxError:
+    message = Text(
+        "a change was interrupted, and this record of it cannot be read ({reason})", reason=reason
+    )
+    mend = Text(
+        "Upgrade colidx, or move the files in {staged} into place and delete it.",
+        staged=folder / STAGED,
+    )
+    return ColidxError(Problem(str(folder / JOURNAL), message, mend))
 
 
 def as_changed(folder: Path, listed: Iterable[Path]) -> dict[Path, Path]:

@@ -20,6 +20,7 @@ from colidx.tables.reading import MAX_ROWS
 from colidx.tables.reading.files import check_version
 from colidx.tables.schemas import PRICE_FIGURES, PRICES
 from colidx.tables.validation import row_problems
+from colidx.text import Text
 
 LEAST_BYTES = 16 * 2**20  # a smaller file is sooner read whole
 _TYPES = {
@@ -118,8 +119,8 @@ class PriceFile:
             yield
         finally:
             if _stamp(self._path) != self._stamp:
-                message = "the file changed while it was being read"
-                raise ColidxError(Problem(str(self._path), message, "Run the command again."))
+                message = Text("the file changed while it was being read")
+                raise ColidxError(Problem(str(self._path), message, Text("Run the command again.")))
 
     def _statistics(self, name: str) -> list[Any]:
         groups, at = map(self._metadata.row_group, range(self.groups)), self.columns.index(name)

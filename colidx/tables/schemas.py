@@ -17,19 +17,6 @@ DTYPES: dict[Kind, type[pl.DataType]] = {
     "figure": pl.Float64,  # of any sign, and perhaps a percentage
 }
 
-ACTION_KINDS = (
-    "split",
-    "stock_dividend",
-    "rights",
-    "spin_off",
-    "merger",
-    "delisting",
-    "bankruptcy",
-    "suspension",
-    "resumption",
-    "rename",
-)
-EXITS = ("merger", "delisting", "bankruptcy")
 DIVIDEND_KINDS = ("regular", "special")
 RETURN_KINDS = ("price", "total", "net")
 SUSPENSION_REASONS = ("corporate_action", "other")

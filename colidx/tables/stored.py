@@ -7,7 +7,6 @@ import polars as pl
 
 from colidx.errors import ColidxError, Problem
 from colidx.tables.entries import tables_in
-from colidx.tables.folder import files_of, join_snapshots
 from colidx.tables.reading import Conventions
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import EXACT, LINE
@@ -16,6 +15,8 @@ from colidx.tables.reading.own_tables import grid_of, read_rows
 from colidx.tables.reading.partitions import Folders, filled, left_to_file, values_of
 from colidx.tables.reading.sheet import sheet_under
 from colidx.tables.schemas import Table
+from colidx.tables.table_files import files_of, join_snapshots
+from colidx.text import Text
 
 
 class Stored(NamedTuple):
@@ -29,8 +30,13 @@ def read_stored(folder: Path, table: Table, conventions: Conventions) -> Stored:
     entries = tables_in(folder)
     forms = [entry for entry in entries if entry.stem.lower() == table.name]
     if len(forms) > 1:
-        message = f"holds {table.name} twice, as {forms[0].name} and {forms[1].name}"
-        raise ColidxError(Problem(str(folder), message, "Move one out, and import it."))
+        message = Text(
+            "holds {table} twice, as {first} and {second}",
+            table=table.name,
+            first=forms[0].name,
+            second=forms[1].name,
+        )
+        raise ColidxError(Problem(str(folder), message, Text("Move one out, and import it.")))
     files: dict[Path, Folders] = dict.fromkeys(forms, ())
     target = Path(f"{table.name}.parquet")
     if forms and forms[0].is_dir():  # it stays a folder, since something may go on filling it

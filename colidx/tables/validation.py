@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 import polars as pl
 from polars import col
 
-from colidx.errors import Problem, did_you_mean, suggest
+from colidx.errors import Problem, did_you_mean, in_column, suggest
 from colidx.tables.schemas import (
-    ACTION_KINDS,
     DIVIDEND_KINDS,
     RETURN_KINDS,
     SUSPENSION_REASONS,
     Table,
 )
+from colidx.text import Text, sentences
+from colidx.vocabulary.actions import KINDS, TABLE_KINDS
 
 MOST_OF_A_KIND = 10
 YEARS = (1900, 2200)
@@ -24,8 +25,8 @@ class Fault(NamedTuple):
 
     column: str
     is_wrong: pl.Expr
-    message: str
-    mend: str | tuple[str, ...]  # a tuple holds the values allowed
+    message: Text
+    mend: Text | tuple[str, ...]  # a tuple holds the values allowed
 
 
 def place_of(row: dict[str, Any], source: str) -> str:
@@ -33,7 +34,8 @@ def place_of(row: dict[str, Any], source: str) -> str:
     file = row.get("_file") or source
     if row.get("_line") is not None:
         return f"{file}:{row['_line']}"
-    return f"{file}, row {row['_row']}" if row.get("_row") is not None else file
+    has_number = row.get("_row") is not None
+    return Text("{file}, row {row!s}", file=file, row=row["_row"]) if has_number else file
 
 
 def numbered(frame: pl.DataFrame) -> pl.DataFrame:
@@ -73,18 +75,20 @@ def describe(rows: pl.DataFrame, fault: Fault, source: str) -> Iterator[Problem]
     for row in rows.head(MOST_OF_A_KIND).iter_rows(named=True):
         value = row[fault.column]
         if isinstance(value, float):
-            shown = f"{value:.15g} "
+            shown = f"{value:.15g}"
         else:
-            shown = "" if value is None else f"'{value}' "
+            shown = "" if value is None else f"'{value}'"
         whose = row.get("security_id") if fault.column != "security_id" else None
         yield Problem(
-            f"{place_of(row, source)}, column {fault.column}",
-            f"{shown}{fault.message}" + (f" ({whose})" if whose else ""),
-            fault.mend if isinstance(fault.mend, str) else suggest(str(value), fault.mend),
+            in_column(place_of(row, source), fault.column),
+            sentences(shown, fault.message, f"({whose})" if whose else ""),
+            fault.mend if isinstance(fault.mend, Text) else suggest(str(value), fault.mend),
         )
     if rows.height > MOST_OF_A_KIND:
         more = rows.height - MOST_OF_A_KIND
-        yield Problem(f"{source}, column {fault.column}", f"{more:,} more rows have that fault")
+        yield Problem(
+            in_column(source, fault.column), Text("{more:,} more rows have that fault", more=more)
+        )
 
 
 def conflicts(frame: pl.DataFrame, table: Table, source: str) -> list[Problem]:
@@ -100,14 +104,23 @@ def conflicts(frame: pl.DataFrame, table: Table, source: str) -> list[Problem]:
         subject = " ".join(str(first[name]) for name in key if first[name] is not None)
         problems.append(
             Problem(
-                f"{place_of(second, source)}, column {column}",
-                f"{subject} has {second[column]} here but {first[column]} at "
-                f"{place_of(first, source)}",
-                "Delete the row that is wrong, or import the right one with --replace.",
+                in_column(place_of(second, source), column),
+                Text(
+                    "{subject} has {second!s} here but {first!s} at {place}",
+                    subject=subject,
+                    second=second[column],
+                    first=first[column],
+                    place=place_of(first, source),
+                ),
+                Text("Delete the row that is wrong, or import the right one with --replace."),
             )
         )
     if len(groups) > MOST_OF_A_KIND:
-        problems.append(Problem(source, f"{len(groups) - MOST_OF_A_KIND:,} more rows conflict"))
+        problems.append(
+            Problem(
+                source, Text("{count:,} more rows conflict", count=len(groups) - MOST_OF_A_KIND)
+            )
+        )
     return problems
 
 
@@ -120,12 +133,18 @@ def unknown_ids(
     for column in (name for name in columns if name in frame.columns):
         rows = numbered(frame).filter(~folded(column).is_in(lowered))
         for row in rows.head(MOST_OF_A_KIND).iter_rows(named=True):
-            mend = did_you_mean(row[column], known) or "Add it to securities, or delete the row."
-            place = f"{place_of(row, source)}, column {column}"
-            problems.append(Problem(place, f"'{row[column]}' is not in securities", mend))
+            mend = did_you_mean(row[column], known) or Text(
+                "Add it to securities, or delete the row."
+            )
+            place = in_column(place_of(row, source), column)
+            problems.append(
+                Problem(place, Text("'{line}' is not in securities", line=row[column]), mend)
+            )
         if rows.height > MOST_OF_A_KIND:
             more = rows.height - MOST_OF_A_KIND
-            problems.append(Problem(source, f"{more:,} more rows name an unknown security"))
+            problems.append(
+                Problem(source, Text("{more:,} more rows name an unknown security", more=more))
+            )
     return problems
 
 
@@ -135,8 +154,8 @@ def _column_faults(table: Table, frame: pl.DataFrame) -> Iterator[Fault]:
         if name not in frame.columns:
             continue
         if required and name != "close" and frame[name].null_count():
-            mend = "Fill it or delete the row."
-            yield Fault(name, col(name).is_null(), "the cell is empty", mend)
+            mend = Text("Fill it or delete the row.")
+            yield Fault(name, col(name).is_null(), Text("the cell is empty"), mend)
         if kind == "text":
             continue
         low: Any = frame[name].min()
@@ -146,49 +165,54 @@ def _column_faults(table: Table, frame: pl.DataFrame) -> Iterator[Fault]:
         if kind == "date":
             if low.year < YEARS[0] or high.year > YEARS[1]:
                 outside = ~col(name).dt.year().is_between(*YEARS)
-                yield Fault(name, outside, "is not a plausible date", "Check the year.")
+                yield Fault(name, outside, Text("is not a plausible date"), Text("Check the year."))
             continue
         if max(-low, high) > 1e30:
-            yield Fault(name, col(name).abs() > 1e30, "is too large", "Check the figure.")
+            yield Fault(
+                name, col(name).abs() > 1e30, Text("is too large"), Text("Check the figure.")
+            )
         if kind == "figure":
             continue
         if kind == "fraction" and high > 1:
-            mend = "Write a fraction of 1 (0.45) or a percentage (45%)."
-            yield Fault(name, col(name) > 1, "is more than 1", mend)
+            mend = Text("Write a fraction of 1 (0.45) or a percentage (45%).")
+            yield Fault(name, col(name) > 1, Text("is more than 1"), mend)
         if low < 0 and name != "value":
-            yield Fault(name, col(name) < 0, "is negative", "Correct it or delete the row.")
+            yield Fault(
+                name, col(name) < 0, Text("is negative"), Text("Correct it or delete the row.")
+            )
         if low <= 0 and name in _NEVER_ZERO:
-            yield Fault(name, col(name) == 0, "must be above zero", _NEVER_ZERO[name])
+            yield Fault(name, col(name) == 0, Text("must be above zero"), _NEVER_ZERO[name])
 
 
 def _unknown(column: str, known: tuple[str, ...], where: pl.Expr | bool = True) -> Fault:
-    return Fault(column, ~word(column).is_in(known) & where, "is not known", known)
+    return Fault(column, ~word(column).is_in(known) & where, Text("is not known"), known)
 
 
-def _lacking(column: str, kinds: tuple[str, ...], meaning: str) -> Fault:
-    is_wrong = word("kind").is_in(kinds) & col(column).is_null()
-    return Fault(column, is_wrong, f"a {' or '.join(kinds)} needs its {column}", f"Give {meaning}.")
+def _lacking(kind: str, column: str, mend: Text) -> Fault:
+    is_wrong = (word("kind") == kind) & col(column).is_null()
+    return Fault(
+        column, is_wrong, Text("a {kind} needs its {column}", kind=kind, column=column), mend
+    )
 
 
 _NEVER_ZERO = {
-    "close": "Leave the cell empty where no price was set.",
-    "shares": "To remove a line, add a delisting to actions.",
-    "level": "Delete the row of a day with no level.",
-    "per_usd": "Give the units of the currency that one US dollar buys.",
+    "close": Text("Leave the cell empty where no price was set."),
+    "shares": Text("To remove a line, add a delisting to actions."),
+    "level": Text("Delete the row of a day with no level."),
+    "per_usd": Text("Give the units of the currency that one US dollar buys."),
 }
 
 _TABLE_FAULTS = {
     "dividends": (_unknown("kind", DIVIDEND_KINDS),),
     "actions": (
-        _unknown("kind", ACTION_KINDS),
+        _unknown("kind", TABLE_KINDS),
         _unknown("reason", SUSPENSION_REASONS, where=word("kind") == "suspension"),
-        _lacking("ratio", ("split", "rights"), "the new shares for one old"),
-        _lacking("ratio", ("stock_dividend", "spin_off"), "the shares received for one held"),
+        *(_lacking(name, *need) for name in TABLE_KINDS for need in KINDS[name].needs.items()),
         Fault(
             "ratio",
             (col("ratio") == 0) & (word("kind") != "merger"),
-            "must be above zero",
-            "Give the shares for one held.",
+            Text("must be above zero"),
+            Text("Give the shares for one held."),
         ),
         Fault(
             "ratio",
@@ -196,46 +220,46 @@ _TABLE_FAULTS = {
             & col("other_id").is_not_null()
             & col("ratio").is_null()
             & col("price").is_null(),
-            "a merger with an acquirer needs its ratio or its price",
-            "Give the acquirer's shares for one of the target's, or the cash.",
+            Text("a merger with an acquirer needs its ratio or its price"),
+            Text("Give the acquirer's shares for one of the target's, or the cash."),
         ),
-        _lacking("price", ("rights",), "the subscription price"),
-        _lacking("other_id", ("spin_off", "rename"), "the id of the new line"),
         Fault(
             "other_id",
             (word("kind") == "merger") & (col("ratio") > 0) & col("other_id").is_null(),
-            "a merger paid in shares needs its other_id",
-            "Give the acquirer's id, or leave ratio empty.",
+            Text("a merger paid in shares needs its other_id"),
+            Text("Give the acquirer's id, or leave ratio empty."),
         ),
         Fault(
             "other_id",
             (col("other_id") == col("security_id")) & (word("kind") != "stock_dividend"),
-            "is the line itself",
-            "Name the other line.",
+            Text("is the line itself"),
+            Text("Name the other line."),
         ),
     ),
     "official_levels": (_unknown("return_type", RETURN_KINDS),),
-    "memberships": (Fault("to", col("to") < col("from"), "is before from", "Swap the dates."),),
+    "memberships": (
+        Fault("to", col("to") < col("from"), Text("is before from"), Text("Swap the dates.")),
+    ),
     "holdings": (
         Fault(
             "weight",
             col("weight").is_null() & col("index_shares").is_null(),
-            "the row has neither weight nor index_shares",
-            "Give one of them.",
+            Text("the row has neither weight nor index_shares"),
+            Text("Give one of them."),
         ),
         Fault(
             "announced_on",
             col("announced_on") > col("date"),
-            "is after the basket takes effect",
-            "Give the day that it became known, and in date the review's effective date.",
+            Text("is after the basket takes effect"),
+            Text("Give the day that it became known, and in date the review's effective date."),
         ),
     ),
     "fx": (
         Fault(
             "per_usd",
             (word("currency") == "usd") & (col("per_usd") != 1),
-            "is given for USD itself",
-            "Name the other currency: 4000 pesos to the dollar is COP, 4000.",
+            Text("is given for USD itself"),
+            Text("Name the other currency: 4000 pesos to the dollar is COP, 4000."),
         ),
     ),
 }

@@ -31,9 +31,7 @@ def read_published(path: Path, conventions: Conventions) -> Published:
     return Published(rows, notes + sheets)
 
 
-def benchmark_for(
-    index: str, home: str, published: Published, file: BenchmarkFile
-) -> tuple[Benchmark, list[str]]:
+def benchmark_for(index: str, home: str, published: Published, file: BenchmarkFile) -> Benchmark:
     """The series that the flags ask for; else price before total, and the currency `home`."""
     rows, source = published.rows, str(file.path)
     if len(ids := _distinct(rows["index"].str.to_lowercase())) > 1:
@@ -62,8 +60,8 @@ def benchmark_for(
             f"of its series, only the {kind} return in {currency} is used; "
             "--benchmark-return and --benchmark-currency choose another"
         )
-    benchmark = Benchmark(levels, file.path.name, f"{kind}_return", currency)
-    return benchmark, [f"{file.path.name}: {note}." for note in notes]
+    findings = [finding.in_file(file.path.name) for finding in notes]
+    return Benchmark(levels, file.path.name, f"{kind}_return", currency, findings)
 
 
 def read_levels(path: Path, conventions: Conventions) -> pl.DataFrame:

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import colidx
-from colidx.analysis.guards import guard_findings
+from colidx.analysis.checks import guard_findings
 from colidx.market.calendar import today_in_bogota
 from colidx.market.market import Market
 from colidx.tables.folder import load_folder, load_frames

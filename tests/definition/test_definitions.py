@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from colidx.definition.load import load_definition
-from colidx.definition.measure_names import FAMILIES
+from colidx.definition.measures import FAMILIES
 from colidx.definition.schema import json_schema
 from colidx.definition.values import Amount
 from colidx.errors import ColidxError
@@ -93,6 +93,13 @@ def test_every_problem_is_listed_with_its_line_and_its_mend(tmp_path):
         "toy.yaml:13, capping.1.per: 'sektor' is not a choice. Did you mean 'sector'?",
         "toy.yaml:13, capping.1: 'mx' is not a key. Did you mean 'max'?",
         "toy.yaml:14, weighting.by: 'floatcap' is not a way to weight. Did you mean 'float_cap'?",
+    ]
+
+
+def test_a_misspelt_key_is_not_also_called_missing(tmp_path):
+    assert problems(define(tmp_path, "selection: {at_most: {Cuont: 3}}")) == [
+        "toy.yaml:10, selection.at_most: 'Cuont' is not a key. Did you mean 'count'?",
+        "toy.yaml:10, selection.at_most: the key 'per' is missing. Add it.",
     ]
 
 

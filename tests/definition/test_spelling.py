@@ -1,6 +1,6 @@
 import pytest
 
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.definition.spelling import check_spelling
 from colidx.definition.values import BadValueError, Grouping
 

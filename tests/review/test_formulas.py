@@ -12,7 +12,7 @@ from pytest import approx
 import colidx
 from colidx.definition.formula import Formula
 from colidx.definition.load import load_definition
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.review.formulas import calculate
 from colidx.review.sheet import Figure
 from tests.toy import Toy, by_id, day, define

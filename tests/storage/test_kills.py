@@ -107,7 +107,7 @@ def test_a_reader_who_may_not_write_sees_the_import_whole(half_made, monkeypatch
 def test_an_import_that_ends_while_the_folder_is_being_read(take, tmp_path, monkeypatch):
     put(tmp_path / "data", OTHERS)
     take(PRICES)
-    read, waiting = loader._read, [YAHOO]
+    read, waiting = loader.read_path, [YAHOO]
 
     def then_import(path, *more):
         rows = read(path, *more)
@@ -115,7 +115,7 @@ def test_an_import_that_ends_while_the_folder_is_being_read(take, tmp_path, monk
             take(waiting.pop(), "--security", "A")
         return rows
 
-    monkeypatch.setattr(loader, "_read", then_import)
+    monkeypatch.setattr(loader, "read_path", then_import)
     assert figures(tmp_path / "data") == AFTER
 
 

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from polars import col
 
-from colidx.analysis.guards.future import future_rows
+from colidx.analysis.checks.future import future_rows
 from colidx.errors import ColidxError
 from colidx.market.market import Market
 from colidx.tables import price_file

@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from colidx.analysis.guards.adjusted import look_adjusted, look_rounded
+from colidx.analysis.checks.adjusted import look_adjusted, look_rounded
 from colidx.vendors.periods import period_of
 from tests.importing import stored
 from tests.tables.workbooks import workbook

@@ -1,59 +1,62 @@
 """What an index held over time. Of many lines, the largest are shown and the rest grouped."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from msgspec import Struct
 
 from colidx.arrays import Floats, Ints, Labels
 from colidx.display.charts import COLOURS, GREY, Chart, Trace, traces
-from colidx.display.figures import NO_SECTOR
+from colidx.display.report import Cell, Spell, Strong, Timeline
 from colidx.history.outcome import Rebalancing
 from colidx.history.replay import Replay
+from colidx.jobs.review_words import NO_SECTOR
 from colidx.plurals import counted
+from colidx.text import Text
 
 MOST_LINES = 60
 TOP = 10
 
 
-class Spell(Struct, frozen=True):
-    """Sessions in the index, and where they lie between 0 and 1 on the timeline."""
-
-    first: str
-    last: str
-    left: float
-    width: float
+class Latest(NamedTuple):
+    size: int
+    largest: list[tuple[str, str, float]]  # id, name and weight
+    sectors: list[tuple[str, float]]
 
 
 def weights_chart(outcomes: list[Rebalancing], replay: Replay) -> Chart:
     weights = np.array([outcome.weights_after for outcome in outcomes]).T
-    return _stack(outcomes, replay.market.lines.on(replay.end).ids.tolist(), weights, "other line")
+    ids = replay.market.lines.on(replay.end).ids.tolist()
+    return _stack("weights", outcomes, ids, weights, lambda count: counted(count, "other line"))
 
 
 def sectors_chart(outcomes: list[Rebalancing]) -> Chart:
     totals = [_by_sector(o.listing.sectors, o.weights_after) for o in outcomes]
     names = sorted({name for total in totals for name in total})
     weights = np.array([[total.get(name, 0) for total in totals] for name in names])
-    return _stack(outcomes, names, weights, "other sector")
+    return _stack("sectors", outcomes, names, weights, _other_sectors)
 
 
-def latest(replay: Replay) -> dict[str, Any]:
+def latest(replay: Replay) -> Latest:
     """The basket at the last close, before any review that takes effect after it."""
     listing, basket, weights = replay.market.lines.on(replay.end), *_closing(replay)
     lines = [
-        {"id": listing.ids[line], "name": listing.names[line], "weight": float(weights[line])}
+        (listing.ids[line], listing.names[line], float(weights[line]))
         for line in _largest(weights, basket)[:TOP]
     ]
     sectors = sorted(_by_sector(listing.sectors, weights).items(), key=lambda pair: -pair[1])
     if len(rest := sectors[len(COLOURS) :]) > 1:
-        sectors[-len(rest) :] = [(f"{len(rest)} other sectors", sum(w for _, w in rest))]
-    return {"count": len(basket), "lines": lines, "sectors": sectors}
+        sectors[-len(rest) :] = [(_other_sectors(len(rest)), sum(w for _, w in rest))]
+    return Latest(len(basket), lines, sectors)
 
 
-def timeline(outcomes: list[Rebalancing], replay: Replay, first: date) -> dict[str, Any]:
-    """Who was in, from `first` on. Of too many lines, those that never left share one row."""
+def timeline(outcomes: list[Rebalancing], replay: Replay, first: date) -> tuple[Timeline, int]:
+    """Who was in, from `first` on, and how many lines it leaves out.
+
+    Of too many lines, those that never left share one row.
+    """
     sessions = replay.series.sessions[replay.series.sessions >= first.toordinal()]
     starts = sessions.searchsorted([day.toordinal() for day, _ in replay.series.held])
     ends = np.append(starts[1:], len(sessions))
@@ -66,11 +69,18 @@ def timeline(outcomes: list[Rebalancing], replay: Replay, first: date) -> dict[s
     always = np.flatnonzero(held.all(axis=0)) if len(ever) > MOST_LINES else ever[:0]
     others = ever[~np.isin(ever, always)]
     size = sum((outcome.weights_after for outcome in outcomes), _closing(replay)[1])
-    shown, rows = _largest(size, others)[:MOST_LINES], []
+    shown, rows = _largest(size, others)[:MOST_LINES], list[tuple[Cell, str, list[Spell]]]()
+    if len(always):
+        label = Text("{lines} throughout", lines=counted(len(always), "line"))
+        rows.append((Strong(label), "", [_spell(sessions, 0, len(sessions))]))
     for line, turns in zip(shown, np.diff(held.T[shown], prepend=False, append=False), strict=True):
         spells = [_spell(sessions, *spell) for spell in edges[turns].reshape(-1, 2).tolist()]
-        rows.append({"id": listing.ids[line], "name": listing.names[line], "spells": spells})
-    return {"rows": rows, "always": len(always), "count": len(others), "years": _years(sessions)}
+        rows.append((listing.ids[line], listing.names[line], spells))
+    return Timeline(rows, _years(sessions)), len(others) - len(shown)
+
+
+def _other_sectors(count: int) -> Text:
+    return counted(count, "other sector")
 
 
 def _closing(replay: Replay) -> tuple[Ints, Floats]:
@@ -91,21 +101,27 @@ def _by_sector(sectors: Labels, weights: Floats) -> dict[str, float]:
     return totals
 
 
-def _stack(outcomes: list[Rebalancing], names: list[str], weights: Floats, other: str) -> Chart:
+def _stack(
+    name: str,
+    outcomes: list[Rebalancing],
+    names: list[str],
+    weights: Floats,
+    others: Callable[[int], Text],
+) -> Chart:
     """`weights` has a row for each name and a column for each review."""
     size = weights.sum(axis=1)
     order = _largest(size, size.nonzero()[0])
     layers = traces({names[n]: weights[n] for n in order[: len(COLOURS)]})
     if rest := order[len(COLOURS) :]:
-        layers.append(Trace(counted(len(rest), other), GREY, weights[rest].sum(axis=0).tolist()))
+        layers.append(Trace(others(len(rest)), GREY, weights[rest].sum(axis=0).tolist()))
     named = float(weights[order[: len(COLOURS)]].sum(axis=0).max())
     # In a broad index the named layers would be hairlines on an axis that ran to 100%.
     top = 1.0 if named > 0.25 else 2 * named
-    return Chart("stack", [str(outcome.effective) for outcome in outcomes], layers, top)
+    return Chart(name, "stack", [str(outcome.effective) for outcome in outcomes], layers, top)
 
 
 def _spell(sessions: Ints, start: int, end: int) -> Spell:
-    first, last = (str(date.fromordinal(sessions[n])) for n in (start, end - 1))
+    first, last = (date.fromordinal(sessions[n]) for n in (start, end - 1))
     return Spell(first, last, start / len(sessions), (end - start) / len(sessions))
 
 

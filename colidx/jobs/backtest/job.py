@@ -1,12 +1,18 @@
 """Backtests: replay every index, and only then write and show each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
 
 from colidx.analysis.backtest import Backtest, Benchmark, backtest_of
 from colidx.definition.values import as_day
 from colidx.display.console import print_json
+from colidx.display.findings import NO_INDEX
 from colidx.display.progress import ProgressBar
+from colidx.display.report import Report
+from colidx.display.screen import show, show_screen
 from colidx.errors import (
     CannotStartError,
     ColidxError,
@@ -15,12 +21,14 @@ from colidx.errors import (
 )
 from colidx.history.engine import Engine
 from colidx.history.replay import Replay
-from colidx.jobs.backtest import view
-from colidx.jobs.backtest.page import backtest_page
-from colidx.jobs.inputs import Inputs
+from colidx.jobs.backtest.overview import overview_report
+from colidx.jobs.backtest.report import backtest_report
+from colidx.jobs.inputs import Inputs, skipping
+from colidx.jobs.outputs import saying_written, write
 from colidx.jobs.request import Location, Request
 from colidx.market.market import Market
-from colidx.storage.formats import write_result
+from colidx.plurals import all_of
+from colidx.text import Text, sentences
 from colidx.vendors.level_series import Published
 from colidx.vendors.levels import BenchmarkFile, benchmark_for, read_published
 
@@ -48,28 +56,56 @@ def run(
                     raise
                 skipped[definition.id] = error
                 continue
-            benchmark, notes = None, list[str]()
+            benchmark = None
             if file and published:
-                benchmark, notes = benchmark_for(definition.id, replay.currency, published, file)
+                benchmark = benchmark_for(definition.id, replay.currency, published, file)
                 if not file.currency or published.rows["currency"].count():
                     _require_levels(replay, benchmark)
-            result = backtest_of(replay, first, benchmark)
-            result.summary["notes"] += notes
-            results.append((result, None if request.no_report else backtest_page(result, replay)))
+            results.append((backtest_of(replay, first, benchmark), replay))
     if not results:
         raise ColidxError(*(problem for error in skipped.values() for problem in error.problems))
 
     written = []
-    for result, page in results:
-        folder = request.out / result.summary["index"] / "backtest"
-        files = write_result(folder, result, request.file_format, page)
-        written.append(view.Written(result.summary, folder, files))
+    for result, replay in results:
+        folder, report = (
+            request.out / replay.definition.id / "backtest",
+            cache(partial(backtest_report, result, replay)),
+        )
+        written.append(_Written(result, report, folder, write(request, result, folder, report)))
     if request.as_json:
         reasons = {name: str(error) for name, error in skipped.items()}
         print_json({"indices": [result.summary for result, _ in results], "skipped": reasons})
     elif not request.quiet:
-        notes_of = {name: f"{name} is skipped. {error}" for name, error in skipped.items()}
-        (view.show_all if request.verbose else view.show)(written, notes_of)
+        (_show_each if request.verbose else _show_in_one_screen)(written, skipped)
+
+
+class _Written(NamedTuple):
+    result: Backtest
+    report: Callable[[], Report]
+    folder: Path
+    files: list[str]
+
+    def own_report(self) -> Report:
+        return saying_written(self.report(), self.folder, self.files)
+
+
+def _show_each(written: list[_Written], skipped: Mapping[str, ColidxError]) -> None:
+    for each in written:
+        if each is not written[0]:
+            print()
+        show(each.own_report(), verbose=True)
+    show(Report("", [], findings=[skipping(*pair) for pair in skipped.items()]), verbose=True)
+
+
+def _show_in_one_screen(written: list[_Written], skipped: Mapping[str, ColidxError]) -> None:
+    first, summaries = written[0], [each.result.summary for each in written]
+    any_folder = first.folder.parent.with_name("<index>") / "backtest"
+    reports = [first.own_report()] if len(written) == 1 else []
+    reports.append(
+        saying_written(overview_report(summaries, list(skipped)), any_folder, first.files)
+    )
+    findings = {each.result.summary["index"]: each.result._findings for each in written}
+    show_screen(reports, {NO_INDEX: [skipping(*pair) for pair in skipped.items()], **findings})
 
 
 def _require_levels(replay: Replay, benchmark: Benchmark) -> None:
@@ -79,10 +115,12 @@ def _require_levels(replay: Replay, benchmark: Benchmark) -> None:
     if code != home and code not in replay.definition.latest.also_in:
         mends.append(f'Pass --set "also_in=[{code}]".')
     if code != home and (lacking := [c for c in (home, code) if not fx.has(c)]):
-        mends.append(f"Import the rates of {' and '.join(lacking)} into fx.")
+        mends.append(Text("Import the rates of {lacking} into fx.", lacking=all_of(lacking)))
     if mends:
-        message = f"is in {code}, in which {replay.definition.id} has no levels"
-        raise ColidxError(Problem(benchmark.name, message, " ".join(mends)))
+        message = Text(
+            "is in {code}, in which {index} has no levels", code=code, index=replay.definition.id
+        )
+        raise ColidxError(Problem(benchmark.name, message, sentences(*mends)))
 
 
 def calculate(

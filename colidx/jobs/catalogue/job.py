@@ -35,6 +35,11 @@ def show_rules(request: Request, index: str, when: str | None) -> None:
     definition = load_definition(index, request.settings or ())
     day = as_day(when, "--date", end_of_month=True) or date.max
     tree = plain(definition.edition_on(day).tree)
+    selection = definition.on(day).selection  # so that nothing rests on which keys are present
+    tree["selection"] = {
+        **tree.get("selection", {}),
+        "unknown": selection.unknown or selection.default_unknown,
+    }
     tree = {key: tree[key] for key in keys_of(describe(Rules)) if key in tree}
     if request.as_json:
         print_json(tree)

@@ -1,13 +1,17 @@
 """What a data folder covers, and which indices it can run from when."""
 
+from collections.abc import Iterator
+
+from colidx.analysis.checks.own_columns import sound_figures
 from colidx.analysis.provenance import Summary
 from colidx.definition.rules import Definition
 from colidx.errors import CannotStartError, ColidxError
 from colidx.history.engine import Engine
 from colidx.history.levels import compute_levels
-from colidx.jobs.check.own_columns import sound_figures
 from colidx.market.market import Market
-from colidx.tables.schemas import TABLES
+from colidx.plurals import all_of
+from colidx.tables.schemas import FIGURES, SECURITIES, TABLES
+from colidx.text import Text, capitalised, sentences
 
 
 def table_coverage(market: Market, missing: list[str]) -> list[Summary]:
@@ -27,7 +31,7 @@ def index_coverage(engine: Engine, definition: Definition, missing: list[str]) -
     coverage: Summary = dict.fromkeys(("from", "to", "reviews", "problem"))
     coverage = {"index": definition.id, "runs": False, **coverage}
     if missing:
-        return coverage | {"problem": f"It needs {' and '.join(missing)}."}
+        return coverage | {"problem": Text("It needs {tables}.", tables=all_of(missing))}
     try:
         coverage["from"] = engine.start(definition).day
         if coverage["from"] > engine.market.last_day:
@@ -38,6 +42,18 @@ def index_coverage(engine: Engine, definition: Definition, missing: list[str]) -
     except ColidxError as error:
         if isinstance(error, CannotStartError):
             coverage["from"] = None
-        reasons = (str(problem._replace(place="")) for problem in error.problems[:3])
-        return coverage | {"problem": " ".join(text[:1].upper() + text[1:] for text in reasons)}
+        reasons = (problem._replace(place="").as_text() for problem in error.problems[:3])
+        return coverage | {"problem": sentences(*map(capitalised, reasons))}
     return coverage | {"runs": True, "to": replay.end, "reviews": len(replay.outcomes)}
+
+
+def own_column_coverage(market: Market) -> Iterator[Summary]:
+    """For each column, the ids that have a value in it."""
+    frames = {SECURITIES: market.tables["securities"], FIGURES: sound_figures(market)}
+    for table, frame in frames.items():
+        for name in table.own_columns(frame):
+            rows = frame.select("security_id", "date", name).drop_nulls(name)
+            days = rows["date"] if table is FIGURES else rows["date"].clear()
+            counts = {"rows": rows.height, "ids": rows["security_id"].n_unique()}
+            span = {"from": days.min(), "to": days.max()}
+            yield {"column": name, "table": table.name, **counts, **span}

@@ -7,7 +7,7 @@ import polars as pl
 
 from colidx.analysis.provenance import Summary, summary_of
 from colidx.analysis.reasons import reason, standing
-from colidx.analysis.review_notes import about_the_source, review_notes, status_of
+from colidx.analysis.review_findings import about_the_source, review_findings, status_of
 from colidx.analysis.review_tables import proforma_weights
 from colidx.analysis.wording import compared, figure
 from colidx.definition.entry import cited
@@ -54,7 +54,7 @@ def explanation_of(
         "cause": cause_of(outcome, line),
         "flip": flip_of(outcome, replay, line, barred),
     }
-    notes = review_notes(outcome, replay, is_given=current is not None)
+    notes = review_findings(outcome, replay, is_given=current is not None)
     return summary_of(replay.definition, replay.market, body, notes, current)
 
 

@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 
 from colidx.arrays import Floats, known
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.jobs.explain.needs import Change, Changes, effort, flips, reaching, together
 from colidx.jobs.explain.what_if import WhatIf, is_selected
 from colidx.review.result import Review

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from colidx.analysis.review_notes import headline
+from colidx.analysis.review_findings import headline
 from colidx.jobs.explain import view
 from colidx.jobs.explain.explanation import explanation_of
 from colidx.jobs.explain.lookup import find_line

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colidx.analysis.wording import figure
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.review.eligibility import compare
 from colidx.review.result import Review
 from colidx.review.sheet import Figure

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from colidx.analysis.checks import guard_findings
+from colidx.analysis.checks.finding import Reach
+from colidx.analysis.checks.set_aside import freed_ids
 from colidx.analysis.data_warnings import finding_notes
-from colidx.analysis.guards import guard_findings
-from colidx.analysis.guards.finding import Reach
-from colidx.analysis.guards.set_aside import freed_ids
 from colidx.errors import ColidxError
 from colidx.market.calendar import DAY
 from colidx.market.market import Market

@@ -5,8 +5,8 @@ from datetime import date
 
 import polars as pl
 
-from colidx.analysis.guards.adjusted import look_adjusted, look_rounded
-from colidx.analysis.guards.future import DAYS_AHEAD, too_far_ahead
+from colidx.analysis.checks.adjusted import look_adjusted, look_rounded
+from colidx.analysis.checks.future import DAYS_AHEAD, too_far_ahead
 from colidx.errors import Problem
 from colidx.jobs.importing.merging import SOURCE
 from colidx.plurals import counted

@@ -13,8 +13,8 @@ from colidx.history.settled import SettledReviews
 from colidx.market.market import Market
 from colidx.review.schedule import Schedule
 from colidx.tables.folder import Tables
-from colidx.tables.schemas import EXITS
 from colidx.tables.validation import folded
+from colidx.vocabulary.actions import EXITS
 
 # Tables of states, by the column that dates a row. One dated on the next session may change
 # the basket at its open.

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from colidx.analysis.backtest import events_frame
+from colidx.analysis.checks.finding import ROWS, Finding, without_rows
 from colidx.analysis.data_warnings import findings_in, history_warnings
-from colidx.analysis.guards.finding import ROWS, Finding, without_rows
 from colidx.analysis.official_gaps import TOLERANCE_BP, Gaps, far_from_official, official_gaps
 from colidx.analysis.provenance import Summary, as_json, summary_of
 from colidx.analysis.rebalance import rebalance_of

@@ -10,6 +10,7 @@ import polars as pl
 
 from colidx.analysis.review_tables import frame_of
 from colidx.arrays import NEVER, Mask
+from colidx.definition.limits import CONCENTRATION
 from colidx.history.agenda import Deletion, NewCount, NewFloat
 from colidx.history.book import Book
 from colidx.history.maintenance import maintain
@@ -146,7 +147,7 @@ def drift(replay: Replay, closing: Position) -> pl.DataFrame:
     weights = closing.basket.weights(closing.prices * closing.rates)[lines]
     rows = []
     for limit in replay.definition.on(closing.day).capping:
-        if limit.kind != "concentration":
+        if limit.kind is not CONCENTRATION:
             continue
         labels = listing.columns[limit.column][lines].astype(str)
         names, group = np.unique(labels, return_inverse=True)

@@ -9,7 +9,7 @@ from functools import partial
 
 import polars as pl
 
-from colidx.analysis.guards.finding import without_rows
+from colidx.analysis.checks.finding import without_rows
 from colidx.analysis.provenance import OUTPUT_FORMAT, SAMPLE_WARNING, Summary, as_json
 from colidx.display.console import heading, print_notes, print_table, say, say_more, title
 from colidx.display.figures import share, signed

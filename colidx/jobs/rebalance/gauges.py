@@ -1,23 +1,21 @@
 """A review's weights beside the limits that they had to meet."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
-from msgspec import Struct
 
 from colidx.analysis.review_tables import proforma_weights
-from colidx.display.figures import NO_SECTOR
+from colidx.display.report import Gauge
 from colidx.history.outcome import Outcome
+from colidx.jobs.review_words import NO_SECTOR
+from colidx.plurals import listed
 from colidx.review.limits import Rule
 
 
-class Gauge(Struct, frozen=True):
-    """A weight, and the tightest limit on it."""
-
+class Group(NamedTuple):
     name: str
-    weight: float
-    uncapped: float | None
-    limit: float | None = None
-    together: float | None = None  # with the company's other lines, if they share the limit
+    gauge: Gauge
     rule: str = ""
 
 
@@ -43,42 +41,39 @@ def line_gauges(outcome: Outcome, proforma: pl.DataFrame) -> list[Gauge]:
     for name, weight, uncapped in proforma["security_id", "weight", "uncapped_weight"].rows():
         line = line_of[name]
         if np.isinf(limit[line]):
-            gauges.append(Gauge(name, weight, uncapped))
+            gauges.append(Gauge(weight, uncapped))
         else:
             shared = float(together[line]) if together[line] > weight + 1e-12 else None
-            gauges.append(Gauge(name, weight, uncapped, float(limit[line]), shared))
+            gauges.append(Gauge(weight, uncapped, float(limit[line]), shared))
     return gauges
 
 
-def group_gauges(outcome: Outcome) -> list[Gauge]:
+def group_gauges(outcome: Outcome) -> list[Group]:
     """Limits on a sector, a country or the largest together, with the weights as they were set."""
     rules = [rule for rule in outcome.review.limits if not (rule.own or rule.bound.floor)]
-    gauges = [gauge for rule in rules for gauge in _groups_under(rule, outcome)]
-    return sorted(gauges, key=lambda gauge: (-round(gauge.weight, 12), gauge.name))
+    groups = [group for rule in rules for group in _groups_under(rule, outcome)]
+    return sorted(groups, key=lambda group: (-round(group.gauge.weight, 12), group.name))
 
 
-def sector_gauges(proforma: pl.DataFrame) -> list[Gauge]:
+def sector_gauges(proforma: pl.DataFrame) -> list[Group]:
     totals: dict[str, tuple[float, float]] = {}
     for sector, weight, uncapped in proforma["sector", "weight", "uncapped_weight"].rows():
         so_far = totals.get(sector or NO_SECTOR, (0, 0))
         totals[sector or NO_SECTOR] = (so_far[0] + weight, so_far[1] + (uncapped or 0))
-    return sorted((Gauge(name, *both) for name, both in totals.items()), key=lambda g: -g.weight)
+    groups = (
+        Group(name, Gauge(weight, uncapped or None)) for name, (weight, uncapped) in totals.items()
+    )
+    return sorted(groups, key=lambda group: -group.gauge.weight)
 
 
-def full_scale(gauges: list[Gauge]) -> float:
-    """The weight at the end of the bars. A limit far above every weight is off the scale."""
-    most = max((max(g.together or g.weight, g.uncapped or 0) for g in gauges), default=1)
-    return max([most, *(g.limit for g in gauges if g.limit and g.limit <= 2 * most)])
-
-
-def _groups_under(rule: Rule, outcome: Outcome) -> list[Gauge]:
+def _groups_under(rule: Rule, outcome: Outcome) -> list[Group]:
     review, bound = outcome.review, rule.bound
     lines = review["_weighed"]
     labels = review.listing.columns[rule.limit.column][lines]
     weights = bound.totals(review["weight"][lines]).tolist()
     uncapped = bound.totals(review["uncapped_weight"][lines]).tolist()
     return [
-        Gauge(", ".join(sorted(members)), weights[group], uncapped[group], most, rule=rule.label)
+        Group(listed(sorted(members), 8), Gauge(weights[group], uncapped[group], most), rule.label)
         for group, most in enumerate(bound.limit.tolist())
         if most < 1 and (members := set(labels[bound.group == group]))
     ]

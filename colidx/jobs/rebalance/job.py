@@ -5,20 +5,17 @@ from functools import partial
 from pathlib import Path
 
 from colidx.analysis.rebalance import Rebalance, rebalance_of
-from colidx.analysis.review_notes import headline
 from colidx.history.outcome import Outcome
 from colidx.jobs.inputs import replay_review
 from colidx.jobs.outputs import deliver
-from colidx.jobs.rebalance import view
-from colidx.jobs.rebalance.page import review_page
+from colidx.jobs.rebalance.report import review_report
 from colidx.jobs.request import Location, Request
 
 
 def run(request: Request, index: str, when: str | None) -> None:
     result, outcome = calculate(request, index, when)
-    page = None if request.no_report else review_page(result, outcome)
-    folder, first = Path(result.summary["index"], str(outcome.effective)), headline(outcome)
-    deliver(request, result, partial(view.show, headline=first), folder, page, first)
+    folder = Path(result.summary["index"], str(outcome.effective))
+    deliver(request, result, folder, partial(review_report, result, outcome))
 
 
 def calculate(

@@ -7,7 +7,7 @@ import polars as pl
 
 from colidx.analysis.official_gaps import BP, Gaps, far_from_official, official_gaps
 from colidx.analysis.provenance import Summary, summary_of
-from colidx.analysis.review_notes import MORE_THAN_ALL
+from colidx.analysis.review_findings import MORE_THAN_ALL
 from colidx.arrays import positions
 from colidx.errors import ColidxError, Problem
 from colidx.history.levels import compute_levels

@@ -3,12 +3,11 @@
 from functools import partial
 from pathlib import Path
 
-from colidx.analysis.review_notes import headline
 from colidx.jobs.inputs import replay_review
 from colidx.jobs.outputs import deliver
 from colidx.jobs.request import Request
-from colidx.jobs.trades import view
 from colidx.jobs.trades.orders import parse_aum, parse_participation, trades_of
+from colidx.jobs.trades.report import trades_report
 
 
 def run(request: Request, index: str, when: str | None, aum: str, participation: str) -> None:
@@ -16,5 +15,4 @@ def run(request: Request, index: str, when: str | None, aum: str, participation:
     outcome, replay, current = replay_review(request, index, when)
     result = trades_of(outcome, replay, size, pace, current)
     folder = Path(replay.definition.id, "trades", str(outcome.effective))
-    first = headline(outcome)
-    deliver(request, result, partial(view.show, headline=first), folder, None, first)
+    deliver(request, result, folder, partial(trades_report, result))

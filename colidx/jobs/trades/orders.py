@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
@@ -9,19 +10,22 @@ from fractions import Fraction
 import numpy as np
 import polars as pl
 
-from colidx.analysis.data_warnings import review_warnings
-from colidx.analysis.provenance import Summary, summary_of
-from colidx.analysis.review_notes import about_the_source, review_notes, status_of
+from colidx.analysis.provenance import Summary, findings_of_run, summary_of
+from colidx.analysis.reach import reaching_review
+from colidx.analysis.review_findings import about_the_source, review_findings, status_of
 from colidx.analysis.review_tables import frame_of
 from colidx.arrays import Floats, Mask, divide, known
-from colidx.definition.measure_names import Measure
+from colidx.definition.measures import Measure
 from colidx.definition.values import Amount, BadValueError, Share
 from colidx.errors import ColidxError, Problem, UsageError
+from colidx.findings.catalogue import trades as kinds
+from colidx.findings.finding import Finding
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 from colidx.market.calendar import DAY, add_months
 from colidx.measures.store import of_lines
 from colidx.tables.currencies import currency_code
+from colidx.text import Text, number
 
 ADVT = Measure("advt_3m")
 MOST_SHARES = 1e13  # in a line; above it a float no longer counts single shares safely
@@ -35,6 +39,7 @@ class Trades:
 
     trades: pl.DataFrame
     summary: Summary
+    findings: Sequence[Finding]
 
 
 def parse_aum(text: str) -> Amount:
@@ -44,8 +49,10 @@ def parse_aum(text: str) -> Amount:
             return amount
     except BadValueError:
         pass
-    mend = "Write it like 100 billion or USD 2.5 million, with no point between thousands."
-    raise UsageError(Problem("--aum", f"'{text}' is not a sum of money above zero", mend))
+    mend = Text("Write it like 100 billion or USD 2.5 million, with no point between thousands.")
+    raise UsageError(
+        Problem("--aum", Text("'{text}' is not a sum of money above zero", text=text), mend)
+    )
 
 
 def parse_participation(text: str) -> float:
@@ -54,8 +61,8 @@ def parse_participation(text: str) -> float:
             return float(share)
     except BadValueError:
         pass
-    message = f"'{text}' is not a share above 0% and up to 100%"
-    raise UsageError(Problem("--participation", message, "Write it like 20%."))
+    message = Text("'{text}' is not a share above 0% and up to 100%", text=text)
+    raise UsageError(Problem("--participation", message, Text("Write it like 20%.")))
 
 
 def trades_of(
@@ -68,8 +75,8 @@ def trades_of(
     """At the effective date's closes, or the latest known. Money is in the index's currency."""
     market, day, currency = replay.market, outcome.day, replay.currency
     if np.isnan(outcome.weights_before).any():
-        message = "the basket has no weights, so what the fund holds is not known"
-        raise ColidxError(Problem("--current", message, "Add weight or index_shares."))
+        message = Text("the basket has no weights, so what the fund holds is not known")
+        raise ColidxError(Problem("--current", message, Text("Add weight or index_shares.")))
     size = _converted(aum.value, market.fx.rate(aum.currency or currency, currency, day, "--aum"))
     lines = outcome.held_before | outcome.basket.held
     closes = np.array([*map(_converted, market.price(day), market.rates(day, currency))])
@@ -91,7 +98,7 @@ def trades_of(
     listing = outcome.listing
     obstacles = np.full(len(lines), None, object)
     obstacles[np.isnan(days)] = "no ADVT"
-    obstacles[stuck] = np.where(gone, "no longer listed", "suspended")[stuck]
+    obstacles[stuck] = np.where(gone, Text("no longer listed"), "suspended")[stuck]
     frame = frame_of(
         lines.nonzero()[0],
         security_id=listing.ids,
@@ -125,20 +132,12 @@ def trades_of(
         "longest_days": frame["days"].max(),
         "obstacles": dict(frame.select("security_id", "obstacle").drop_nulls().iter_rows()),
     }
-    notes = _notes(outcome, aum, size, currency) + review_notes(
-        outcome, replay, current is not None
-    )
-    if add_months(day, -ADVT.months) + DAY < market.first_day:
-        notes.append(f"Prices start on {market.first_day}, so the {ADVT.words} covers less.")
-    if current is not None and not outcome.estimate:
-        notes.append(
-            "The current basket also stands for the index's incumbents, so the target may differ "
-            "from the one that the replay gives."
-        )
-    if counts is not None:
-        notes += _about_the_counts(counts, prices, size)
-    notes += review_warnings(outcome, aum.currency)
-    return Trades(frame, summary_of(replay.definition, market, body, notes, current))
+    own = [*review_findings(outcome, replay, current is not None)]
+    own += _about_the_fund(outcome, aum, size, is_given=current is not None)
+    own += () if counts is None else _about_the_counts(counts, prices, size)
+    own += reaching_review(outcome, aum.currency)
+    findings = findings_of_run(replay.definition, market, own)
+    return Trades(frame, summary_of(replay.definition, market, body, findings, current), findings)
 
 
 def whole_shares(
@@ -150,8 +149,11 @@ def whole_shares(
         budget = max(size * (1 + slack) - float(_worth(kept, prices)), 0)
         shares: Floats = kept + np.floor(known(divide(weights * budget, prices)))
         if shares.max() > MOST_SHARES:
-            message = f"the fund would hold over {MOST_SHARES:,.0f} shares of one line"
-            raise UsageError(Problem("--aum", message, "Check the amount."))
+            message = Text(
+                "the fund would hold over {most_shares:,.0f} shares of one line",
+                most_shares=MOST_SHARES,
+            )
+            raise UsageError(Problem("--aum", message, Text("Check the amount.")))
         if _worth(shares, prices) <= _as_written(size):
             break
     return shares
@@ -203,32 +205,37 @@ def _cash(size: float, shares: Floats, prices: Floats) -> float:
     return max(float(_as_written(size) - _worth(shares, prices)), 0.0)
 
 
-def _notes(outcome: Outcome, aum: Amount, size: float, currency: str) -> list[str]:
-    notes = []
+def _about_the_fund(
+    outcome: Outcome, aum: Amount, size: float, is_given: bool
+) -> Iterator[Finding]:
+    day, first, currency = (
+        outcome.day,
+        outcome.review.market.first_day,
+        outcome.review.rules.currency,
+    )
     if aum.currency not in (None, currency):
-        rate = f"{size / aum.value:,.6g} {currency} per {aum.currency}"
-        notes.append(f"The fund's size is converted at {rate}, the rate of {outcome.day}.")
+        yield kinds.SIZE_CONVERTED(
+            days=[day], rate=size / aum.value, currency=currency, given=aum.currency
+        )
     if not outcome.held_before.any():
-        notes.append("Nothing was held before this review, so the fund starts in cash.")
-    if outcome.day < outcome.effective:
-        notes.append(f"The data ends on {outcome.day}: the orders will move with the prices.")
-    return notes
+        yield kinds.STARTS_IN_CASH()
+    if day < outcome.effective:
+        yield kinds.PRICES_WILL_MOVE(days=[day])
+    if add_months(day, -ADVT.months) + DAY < first:
+        yield kinds.SHORT_ADVT(days=[first], measure=ADVT.words)
+    if is_given and not outcome.estimate:
+        yield kinds.CURRENT_AS_INCUMBENTS()
 
 
-def _about_the_counts(counts: Floats, prices: Floats, size: float) -> list[str]:
+def _about_the_counts(counts: Floats, prices: Floats, size: float) -> Iterator[Finding]:
     worth = _worth(counts, prices)
-    opening, scale = f"The current share counts are worth {float(worth):,.2f}", size / worth
+    scale = size / worth
     if _are_the_funds_own(counts, prices, size):
-        cash = round(_cash(size, counts, prices), 2)
-        kept = f"{opening}, and are kept as they are. The other {cash:,.2f} is taken as cash."
-        return [kept] if cash else []
-    if abs(scale - 1) <= 1e-6 and not _are_whole(counts):
-        return []
-    digits = 4 if abs(scale - 1) > 1e-3 else 15
-    return [
-        f"{opening}, and are scaled by {scale:.{digits}g} to the fund's size. If they are the "
-        f"fund's own, give --aum {_rounded_up(worth)}."
-    ]
+        if cash := round(_cash(size, counts, prices), 2):
+            yield kinds.REST_IS_CASH(worth=float(worth), cash=cash)
+    elif abs(scale - 1) > 1e-6 or _are_whole(counts):
+        shown = number(scale, ".4g" if abs(scale - 1) > 1e-3 else ".15g")
+        yield kinds.COUNTS_SCALED(worth=float(worth), scale=shown, aum=_rounded_up(worth))
 
 
 def _rounded_up(worth: Fraction) -> str:

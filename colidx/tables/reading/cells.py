@@ -5,14 +5,16 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from colidx.errors import ColidxError, Problem, collecting, raise_any
-from colidx.tables.reading.conventions import Conventions, Custom, is_blank
+from colidx.errors import ColidxError, Problem, collecting, in_column, raise_any
+from colidx.plurals import any_of
+from colidx.tables.reading.conventions import Conventions, Notation, is_blank
 from colidx.tables.reading.dates import DATES, late_unix_times
 from colidx.tables.reading.grid import EXACT, quoted, unescaped
 from colidx.tables.reading.numbers import AMOUNTS, NUMBERS
 from colidx.tables.reading.ratios import RATIOS, doubt_of
 from colidx.tables.reading.sheet import MOST_REPEATS, Sheet, and_more, ragged_rows
 from colidx.tables.schemas import DTYPES, Column
+from colidx.text import Text, sentences
 
 _MAY_BE_PERCENT = ("value", "percent_change")  # besides fractions
 
@@ -69,7 +71,7 @@ class _Reader:
             return cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
         if cells.dtype.is_integer():
             return cells.cast(pl.String)
-        raise self._wrong_dtype("text")
+        raise self._wrong_dtype(Text("Store it as text."))
 
     def _dates(self) -> pl.Series:
         if self.cells.dtype == pl.Date:
@@ -82,8 +84,8 @@ class _Reader:
         if self.sheet.grid.is_workbook:
             self._refuse_half_converted(dates)
         if str(self.cells[0]).isdecimal() and (late := late_unix_times(self.cells)):
-            message = "is a Unix time so late in its day (UTC) that it may mark the next"
-            self._refuse(self.cells.is_in(late), message, f"Write dates like {DATES.example}.")
+            message = Text("is a Unix time so late in its day (UTC) that it may mark the next")
+            self._refuse(self.cells.is_in(late), message, Text("Write dates like 2022-06-17."))
         return dates
 
     def _numbers(self) -> pl.Series:
@@ -109,58 +111,64 @@ class _Reader:
         if self.cells.dtype == pl.String:
             bare &= ~self.cells.str.ends_with("%").fill_null(False)
         if not (numbers.filter(bare) > 1).any():
-            mend = "Take the % out of the header if 1 is the whole, or put it in each cell."
-            self._refuse(bare & (numbers != 0), "may be a percentage or a fraction of 1", mend)
+            message = Text("may be a percentage or a fraction of 1")
+            mend = Text("Take the % out of the header if 1 is the whole, or put it in each cell.")
+            self._refuse(bare & (numbers != 0), message, mend)
         return (numbers / 100).round_sig_figs(15).zip_with(bare, numbers)
 
-    def _parse(self, custom: Custom, asked: str | None) -> pl.Series:
+    def _parse(self, notation: Notation, asked: str | None) -> pl.Series:
         if self.cells.dtype != pl.String:
-            raise self._wrong_dtype(f"{custom.what}s")
+            raise self._wrong_dtype(notation.store_as)
         if self.sheet.lines is None:
             self.cells = self.cells.str.strip_chars()
-        values = custom.parse(self.cells, self._choice(custom, asked))
+        values = notation.parse(self.cells, self._choice(notation, asked))
         if values.null_count() > self.cells.null_count():
             unread = set(self.cells.filter(values.is_null()).to_list())
             if wrong := [cell for cell in unread if cell and not is_blank(cell)]:
-                mend = f"Write it like {custom.example}."
-                self._refuse(self.cells.is_in(wrong), f"is not a {custom.what}", mend)
+                self._refuse(self.cells.is_in(wrong), notation.unreadable, notation.write_like)
         return values
 
-    def _choice(self, custom: Custom, asked: str | None) -> str:
+    def _choice(self, notation: Notation, asked: str | None) -> str:
         """What the column proves, else the rest of the file, else the flag, else the header."""
-        proofs, doubtful = custom.weigh(self.cells)
+        proofs, doubtful = notation.weigh(self.cells)
         if len(proofs) > 1:
             first, second = sorted(proofs.values(), key=self._index)
-            message = f"is written unlike {quoted(first)} at {self.sheet.place(self._index(first))}"
-            raise self._error(second, message, f"Write every {custom.what} in one way.")
+            place = self.sheet.place(self._index(first))
+            message = Text("is written unlike {cell} at {place}", cell=quoted(first), place=place)
+            raise self._error(second, message, notation.write_alike)
         if doubtful is None:
-            return next(iter(proofs), custom.choices[0])
-        proofs = proofs or self._proofs_elsewhere(custom)
+            return next(iter(proofs), notation.choices[0])
+        proofs = proofs or self._proofs_elsewhere(notation)
         if len(proofs) == 1:
             [(choice, proof)] = proofs.items()
             if asked in (None, choice):
                 return choice
-            message = f"is in doubt: {quoted(proof)} contradicts {custom.flag} {asked}"
-            raise self._error(doubtful, message, "Leave the flag out, or mend the file.")
-        if settled := asked or (None if proofs else self._presumed(custom)):
+            message = Text(
+                "is in doubt: {cell} contradicts {flag}",
+                cell=quoted(proof),
+                flag=f"{notation.flag} {asked}",
+            )
+            raise self._error(doubtful, message, Text("Leave the flag out, or mend the file."))
+        if settled := asked or (None if proofs else self._presumed(notation)):
             return str(settled)
-        readings = [custom.parse(pl.Series([doubtful]), choice)[0] for choice in custom.choices]
-        message = f"may be {readings[0]} or {readings[1]}"
-        mend = "Say which with {0} {1} or {0} {2}.".format(custom.flag, *custom.choices)
+        one, other = (notation.parse(pl.Series([doubtful]), way)[0] for way in notation.choices)
+        message = Text("may be {one!s} or {other!s}", one=one, other=other)
+        flags = any_of(f"{notation.flag} {choice}" for choice in notation.choices)
+        mend = Text("Say which with {flags}.", flags=flags)
         raise self._error(doubtful, message, mend)
 
-    def _proofs_elsewhere(self, custom: Custom) -> dict[str, str]:
+    def _proofs_elsewhere(self, notation: Notation) -> dict[str, str]:
         texts = {at for column, at in self.positions.items() if column.kind == "text"}
         proofs: dict[str, str] = {}
         for position, cells in enumerate(self.sheet.cells):
             # One stray cell in a column of remarks proves nothing.
-            if position not in texts and cells.dtype == pl.String and _holds(cells, custom):
-                found = custom.weigh(cells).proofs  # a volume may look like 25032021
+            if position not in texts and cells.dtype == pl.String and _holds(cells, notation):
+                found = notation.weigh(cells).proofs  # a volume may look like 25032021
                 proofs |= {choice: cell for choice, cell in found.items() if not cell.isdecimal()}
         return proofs
 
-    def _presumed(self, custom: Custom) -> str | None:
-        if custom is DATES:
+    def _presumed(self, notation: Notation) -> str | None:
+        if notation is DATES:
             hint = re.search(r"\b(dd)[-/.]mm|\bmm[-/.]dd", self.header.lower())
             return ("dmy" if hint[1] else "mdy") if hint and "yy-" not in self.header else None
         return "point" if self._is_written_by_program() else None
@@ -182,35 +190,35 @@ class _Reader:
         day = dates.dt.day()
         converted, left = day.filter(~is_text), day.filter(is_text)
         if converted.count() and (converted <= 12).all() and (left > 12).all():
-            message = "is text among dates whose day and month Excel may have swapped"
-            self._refuse(is_text, message, "Use the original file, not one saved by Excel.")
+            message = Text("is text among dates whose day and month Excel may have swapped")
+            self._refuse(is_text, message, Text("Use the original file, not one saved by Excel."))
 
-    def _refuse(self, wrong: pl.Series, message: str, mend: str) -> None:
+    def _refuse(self, wrong: pl.Series, message: Text, mend: Text) -> None:
         if wrong.any():
             rows = wrong.arg_true()
             problems = [self._problem(index, message, mend) for index in rows.head(MOST_REPEATS)]
             raise ColidxError(*problems, *and_more(self._place(self.sheet.grid.source), len(rows)))
 
-    def _error(self, cell: str, message: str, mend: str) -> ColidxError:
+    def _error(self, cell: str, message: Text, mend: Text) -> ColidxError:
         return ColidxError(self._problem(self._index(cell), message, mend))
 
-    def _wrong_dtype(self, wanted: str) -> ColidxError:
-        place = self._place(self.sheet.grid.source)
-        return ColidxError(Problem(place, f"holds {self.cells.dtype}", f"Store it as {wanted}."))
+    def _wrong_dtype(self, mend: Text) -> ColidxError:
+        message = Text("holds {dtype}", dtype=str(self.cells.dtype))
+        return ColidxError(Problem(self._place(self.sheet.grid.source), message, mend))
 
-    def _problem(self, index: int, message: str, mend: str) -> Problem:
+    def _problem(self, index: int, message: Text, mend: Text) -> Problem:
         place = self._place(self.sheet.place(index))
-        return Problem(place, f"{quoted(str(self.cells[index]))} {message}", mend)
+        return Problem(place, sentences(quoted(str(self.cells[index])), message), mend)
 
-    def _place(self, row: str) -> str:
-        return f"{row}, column {self.header or self.column.name}"
+    def _place(self, row: str) -> Text:
+        return in_column(row, self.header or self.column.name)
 
     def _index(self, cell: str) -> int:
         return int((self.cells == cell).arg_true()[0])
 
 
-def _holds(cells: pl.Series, custom: Custom) -> bool:
+def _holds(cells: pl.Series, notation: Notation) -> bool:
     """Whether the first cells are all dates, or all numbers."""
     texts = [cell.removesuffix("%") for cell in cells.drop_nulls().head(20) if not is_blank(cell)]
     sample = pl.Series(texts, dtype=pl.String)
-    return any(not custom.parse(sample, choice).has_nulls() for choice in custom.choices)
+    return any(not notation.parse(sample, choice).has_nulls() for choice in notation.choices)

@@ -1,9 +1,11 @@
-"""The two customs that a file must settle: its decimal mark, and the order of day and month."""
+"""The two things that a file must settle: its decimal mark, and the order of day and month."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import polars as pl
+
+from colidx.text import Text
 
 
 class Conventions(NamedTuple):
@@ -15,21 +17,23 @@ class Conventions(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """What the cells of a column show of a custom."""
+    """What the cells of a column show of a notation."""
 
     proofs: dict[str, str]  # for each choice, a cell that can be read in no other way
     doubtful: str | None  # a cell that has two readings
 
 
-class Custom(NamedTuple):
+class Notation(NamedTuple):
     """A way of writing cells, of which there are two choices."""
 
     flag: str
     choices: tuple[str, str]
-    what: str
-    example: str
     weigh: Callable[[pl.Series], Evidence]
     parse: Callable[[pl.Series, str], pl.Series]  # null where a cell cannot be read
+    unreadable: Text  # said of such a cell
+    write_like: Text  # the mend for it
+    write_alike: Text  # the mend for a column that has both choices
+    store_as: Text  # the mend for a column of another type
 
 
 # What people and programs write for "no value". Ids are never tested against it.

@@ -5,8 +5,9 @@ from datetime import UTC, date, datetime, timedelta
 
 import polars as pl
 
-from colidx.tables.reading.conventions import Custom, Evidence, weigh_cells
+from colidx.tables.reading.conventions import Evidence, Notation, weigh_cells
 from colidx.tables.reading.grid import EXACT, SHORT
+from colidx.text import Text
 
 _CHOICES = ("dmy", "mdy")
 _MONTH_NAMES = (
@@ -108,4 +109,13 @@ def _parse(cells: pl.Series, order: str) -> pl.Series:
     return pl.Series([days.get(cell) for cell in cells.to_list()], dtype=pl.Date)
 
 
-DATES = Custom("--date-order", _CHOICES, "date", "2022-06-17", _weigh, _parse)
+DATES = Notation(
+    "--date-order",
+    _CHOICES,
+    _weigh,
+    _parse,
+    unreadable=Text("is not a date"),
+    write_like=Text("Write it like 2022-06-17."),
+    write_alike=Text("Write every date in one way."),
+    store_as=Text("Store it as dates."),
+)

@@ -12,6 +12,7 @@ from colidx.errors import ColidxError, Problem
 from colidx.tables.reading import limits
 from colidx.tables.reading.grid import LINE, TOP_ROWS, Grid, Row, tidy
 from colidx.tables.reading.words import KNOWN_WORDS, word
+from colidx.text import Text, verbatim
 
 _DELIMITERS = "\t;|,"  # the first wins a tie, since commas also come inside numbers
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?(?=\n)', re.IGNORECASE)
@@ -20,14 +21,14 @@ _SMALL = 100_000  # characters; below this, Python's parser is done before Polar
 
 
 def delimited_grid(text: str, source: str) -> Grid:
-    limits.check_size(source, text.count("\n") - 1, limits.MAX_ROWS, "rows")
+    limits.check_rows(source, text.count("\n") - 1)
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _delimiter(text)
     if delimiter == "," and _IN_COLUMN_A.match(text):
-        message = "has its names split by commas, and semicolons after them"
-        mend = (
+        message = Text("has its names split by commas, and semicolons after them")
+        mend = Text(
             "Excel opened it all in column A. Fill in the .xlsx template, or use Text to Columns."
         )
         raise ColidxError(Problem(f"{source}:1", message, mend))
@@ -72,21 +73,23 @@ def _rows(text: str, delimiter: str, source: str) -> list[Row]:
             cells = tuple(map(str.strip, fields))
             if any(cells):
                 rows.append(Row(line, cells))
-            if reader.line_num > line:
-                _refuse_swallowed_rows(cells, delimiter)
+            if reader.line_num > line and _has_swallowed_rows(cells, delimiter):
+                raise _unsplit(f"{source}:{line}", Text("a quoted cell runs over whole rows"))
             line = reader.line_num + 1
     except csv.Error as error:
-        message = f"cannot be split into cells ({error})"
-        mend = "Look for a stray quotation mark, or a file cut short."
-        raise ColidxError(Problem(f"{source}:{line}", message, mend)) from None
+        raise _unsplit(f"{source}:{line}", verbatim(str(error))) from None
     return rows
 
 
-def _refuse_swallowed_rows(cells: tuple[str, ...], delimiter: str) -> None:
+def _has_swallowed_rows(cells: tuple[str, ...], delimiter: str) -> bool:
     """Two stray quotes make one cell of all the rows between them."""
-    for cell in cells:
-        if "\n" in cell and cell.count(delimiter) >= len(cells) - 1 > 0:
-            raise csv.Error("a quoted cell runs over whole rows")
+    return any("\n" in cell and cell.count(delimiter) >= len(cells) - 1 > 0 for cell in cells)
+
+
+def _unsplit(place: str, reason: Text) -> ColidxError:
+    message = Text("cannot be split into cells ({reason})", reason=reason)
+    mend = Text("Look for a stray quotation mark, or a file cut short.")
+    return ColidxError(Problem(place, message, mend))
 
 
 def _split_by_polars(text: str, delimiter: str, source: str) -> Grid | None:
@@ -119,7 +122,9 @@ def _checked_width(field_counts: pl.Series, source: str) -> int:
     width = field_counts.max()
     if not isinstance(width, int):
         return 0
-    limits.check_size(source, width, limits.MAX_COLUMNS, "columns")
+    limits.check_size(source, width, limits.MAX_COLUMNS, Text("columns"))
     missing = width * len(field_counts) - int(field_counts.sum())
-    limits.check_size(source, missing, limits.MAX_MISSING_CELLS, "cells missing from short rows")
+    limits.check_size(
+        source, missing, limits.MAX_MISSING_CELLS, Text("cells missing from short rows")
+    )
     return width

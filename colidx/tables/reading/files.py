@@ -12,6 +12,7 @@ from colidx.tables.reading import limits
 from colidx.tables.reading.delimited import delimited_grid
 from colidx.tables.reading.grid import Grid, frame_grid
 from colidx.tables.schemas import FORMAT_KEY, FORMAT_VERSION
+from colidx.text import Text, verbatim
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -29,7 +30,8 @@ def read_grids(path: Path, enough: Sequence[str] = ()) -> list[Grid]:
     else:
         grids = [delimited_grid(decode(data, source), source)]
     if not any(grid.top for grid in grids):
-        raise ColidxError(Problem(source, "is empty", "A table needs a row of column names."))
+        mend = Text("A table needs a row of column names.")
+        raise ColidxError(Problem(source, Text("is empty"), mend))
     return grids
 
 
@@ -37,25 +39,29 @@ def check_version(parquet: bytes | IO[bytes], source: str) -> None:
     """Refuse a table that a later colidx stored. One with no version is of the first."""
     version = pl.read_parquet_metadata(parquet).get(FORMAT_KEY, "1")
     if not version.isdecimal() or int(version) > FORMAT_VERSION:
-        message = f"has format version {version}, and this colidx reads up to {FORMAT_VERSION}"
-        raise ColidxError(Problem(source, message, "Upgrade colidx."))
+        message = Text(
+            "has format version {version}, and this colidx reads up to {latest}",
+            version=version,
+            latest=FORMAT_VERSION,
+        )
+        raise ColidxError(Problem(source, message, Text("Upgrade colidx.")))
 
 
 def _bytes(path: Path) -> bytes:
     try:
-        limits.check_size(str(path), path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
+        limits.check_size(str(path), path.stat().st_size, limits.MAX_FILE_BYTES, Text("bytes"))
         return path.read_bytes()
     except OSError as error:
-        message = f"cannot be read ({error.strerror})"
-        raise ColidxError(Problem(str(path), message, "Check the path.")) from None
+        message = Text("cannot be read ({reason})", reason=verbatim(error.strerror))
+        raise ColidxError(Problem(str(path), message, Text("Check the path."))) from None
 
 
 def _parquet(data: bytes, source: str) -> pl.DataFrame:
     try:
         check_version(data, source)
         rows = pl.scan_parquet(data).select(pl.len()).collect().item()
-        limits.check_size(source, rows, limits.MAX_ROWS, "rows")
+        limits.check_rows(source, rows)
         return pl.read_parquet(data)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError):
-        message = "is not a Parquet file, or is damaged"
-        raise ColidxError(Problem(source, message, "Write or copy it again.")) from None
+        message = Text("is not a Parquet file, or is damaged")
+        raise ColidxError(Problem(source, message, Text("Write or copy it again."))) from None

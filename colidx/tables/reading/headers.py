@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 
 from colidx.errors import Problem, raise_any
+from colidx.plurals import all_of
 from colidx.tables.reading.conventions import Conventions
 from colidx.tables.reading.grid import Grid, Row, quoted
 from colidx.tables.reading.words import ALIASES, word
 from colidx.tables.schemas import Column, Table
+from colidx.text import Text
 
 
 def candidates(
@@ -68,14 +70,10 @@ def locate(grid: Grid, header: Row, table: Table, conventions: Conventions) -> d
     )
     for column, positions in matches.items():
         if len(positions) > 1:
-            rivals = " and ".join(quoted(header.cells[at]) for at in positions[:3])
-            mend = f"Keep one, or name the right one {column.name}."
-            problems.append(
-                Problem(place, f"{rivals} could each be the column {column.name}", mend)
-            )
+            problems.append(_contested(place, column.name, [header.cells[at] for at in positions]))
     if _is_volumen_in_doubt(header, matches):
-        message = "'Volumen' is pesos in the BVC's files, and shares elsewhere"
-        problems.append(Problem(place, message, "Name it traded_value or volume."))
+        message = Text("'Volumen' is pesos in the BVC's files, and shares elsewhere")
+        problems.append(Problem(place, message, Text("Name it traded_value or volume.")))
     raise_any(problems)
     return {column: positions[0] for column, positions in matches.items()}
 
@@ -101,12 +99,25 @@ def _misspelt(place: str, optional: list[str], spare: list[str]) -> list[Problem
     return [
         Problem(
             place,
-            f"has a column {quoted(header)}, but no {by_word[near]}",
-            f"If that is what it is, rename it {by_word[near]}; if not, give it a name less alike.",
+            Text(
+                "has a column {header}, but no {column}",
+                header=quoted(header),
+                column=by_word[near],
+            ),
+            Text(
+                "If that is what it is, rename it {column}; if not, give it a name less alike.",
+                column=by_word[near],
+            ),
         )
         for header in spare
         for near in get_close_matches(word(header[:100]), by_word, n=1, cutoff=0.83)
     ]
+
+
+def _contested(place: str, name: str, headers: list[str]) -> Problem:
+    rivals = all_of(map(quoted, headers[:3]))
+    message = Text("{headers} could each be the column {column}", headers=rivals, column=name)
+    return Problem(place, message, Text("Keep one, or name the right one {column}.", column=name))
 
 
 def _absent(place: str, name: str, spare: list[str]) -> Problem:
@@ -117,9 +128,12 @@ def _absent(place: str, name: str, spare: list[str]) -> Problem:
         for match in get_close_matches(known, by_word, n=1, cutoff=0.75)
     ]
     if near:
-        mend = f"If it is {quoted(by_word[near[0]])}, rename that {name}."
+        header = quoted(by_word[near[0]])
+        mend = Text("If it is {header}, rename that {column}.", header=header, column=name)
     elif spare:
-        mend = f"Add it, or rename one of {', '.join(map(quoted, spare[:8]))}."
+        mend = Text(
+            "Add it, or rename one of {headers}.", headers=", ".join(map(quoted, spare[:8]))
+        )
     else:
-        mend = "Add it."
-    return Problem(place, f"has no column {name}", mend)
+        mend = Text("Add it.")
+    return Problem(place, Text("has no column {column}", column=name), mend)

@@ -6,8 +6,9 @@ from math import isfinite
 
 import polars as pl
 
-from colidx.tables.reading.conventions import Custom, Evidence, weigh_cells
+from colidx.tables.reading.conventions import Evidence, Notation, weigh_cells
 from colidx.tables.reading.grid import EXACT, SHORT
+from colidx.text import Text
 
 _CHOICES = ("point", "comma")
 _GROUP_MARK = {"point": ",", "comma": "."}
@@ -82,5 +83,14 @@ def _parse(cells: pl.Series, decimal: str, percent: bool = True) -> pl.Series:
     return numbers.scatter(rest, read(cells.gather(rest)))
 
 
-NUMBERS = Custom("--decimal", _CHOICES, "number", "1234.5", _weigh, _parse)
+NUMBERS = Notation(
+    "--decimal",
+    _CHOICES,
+    _weigh,
+    _parse,
+    unreadable=Text("is not a number"),
+    write_like=Text("Write it like 1234.5."),
+    write_alike=Text("Write every number in one way."),
+    store_as=Text("Store it as numbers."),
+)
 AMOUNTS = NUMBERS._replace(parse=partial(_parse, percent=False))  # a price of 5% is a slip

@@ -12,6 +12,7 @@ from colidx.tables.reading.grid import quoted
 from colidx.tables.reading.numbers import read_number
 from colidx.tables.reading.sheet import Sheet
 from colidx.tables.schemas import ORIGIN, Column, Table
+from colidx.text import Text
 
 _BOOKKEEPING = ("_row", "_line", "_file", ORIGIN)
 _SAMPLED = 200  # cells, to tell a column of words from one of numbers
@@ -54,8 +55,12 @@ def _names(sheet: Sheet, table: Table, positions: Mapping[Column, int]) -> dict[
     taken = [*table.schema, *names.values()]
     for at, name in names.items():
         if taken.count(name) > 1 and table.own == "figure":
-            message = f"{quoted(headers[at])} and another column are both read as {name}"
-            raise ColidxError(Problem(sheet.grid.source, message, "Rename or delete one."))
+            message = Text(
+                "{header} and another column are both read as {column}",
+                header=quoted(headers[at]),
+                column=name,
+            )
+            raise ColidxError(Problem(sheet.grid.source, message, Text("Rename or delete one.")))
         while taken.count(names[at]) > (names[at] == name):  # so that neither passes for the other
             names[at] += f"_{at + 1}"
         taken += [names[at]] if names[at] != name else []

@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.plurals import all_of
 from colidx.tables.reading import limits
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.conventions import Conventions
@@ -15,6 +16,7 @@ from colidx.tables.reading.own_columns import with_own_columns
 from colidx.tables.reading.partitions import Folders, filled, left_to_file, values_of
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.schemas import Column, Table
+from colidx.text import Text
 
 UNSTATED = Conventions()
 
@@ -33,7 +35,7 @@ def conform(
     frame: pl.DataFrame, table: Table, source: str, conventions: Conventions = UNSTATED
 ) -> pl.DataFrame:
     """The table's columns that a frame has, typed. Those already right are not copied."""
-    limits.check_size(source, frame.height, limits.MAX_ROWS, "rows")
+    limits.check_rows(source, frame.height)
     return read_grid(frame_grid(frame, source), table, conventions)
 
 
@@ -67,7 +69,7 @@ def grid_of(path: Path, table: Table, conventions: Conventions) -> Grid:
         )
     ]
     if len(fitting) > 1:
-        message = f"could each be the {table.name} table"
-        sheets = " and ".join(grid.source for grid in fitting)
-        raise ColidxError(Problem(sheets, message, "Save the right sheet in a file of its own."))
+        message = Text("could each be the {table} table", table=table.name)
+        mend = Text("Save the right sheet in a file of its own.")
+        raise ColidxError(Problem(all_of(grid.source for grid in fitting), message, mend))
     return (fitting or grids)[0]

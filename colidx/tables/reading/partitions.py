@@ -8,17 +8,18 @@ from urllib.parse import unquote
 
 import polars as pl
 
-from colidx.errors import ColidxError, Problem
+from colidx.errors import ColidxError, Problem, in_column
 from colidx.tables.currencies import currency_codes
 from colidx.tables.reading.conventions import Conventions, is_blank
 from colidx.tables.reading.dates import DATES, read_date
 from colidx.tables.reading.grid import quoted
 from colidx.tables.reading.headers import candidates
-from colidx.tables.reading.numbers import read_number
+from colidx.tables.reading.numbers import NUMBERS, read_number
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import DTYPES, Column, Table
 from colidx.tables.validation import numbered, place_of
 from colidx.tables.validation import word as keyword
+from colidx.text import Text, sentences
 
 _NO_VALUE = ("", "__HIVE_DEFAULT_PARTITION__")
 _IDS = ("security_id", "other_id", "company_id")
@@ -80,8 +81,13 @@ def values_of(
                 continue  # such as date=2022-06, over files that give the day
             raise
         if values.setdefault(column, value) != value:
-            message = f"is inside a folder that gives another {column.name}, {values[column]}"
-            raise ColidxError(Problem(str(folder.path), message, "Move it out, or rename one."))
+            message = Text(
+                "is inside a folder that gives another {column}, {value!s}",
+                column=column.name,
+                value=values[column],
+            )
+            mend = Text("Move it out, or rename one.")
+            raise ColidxError(Problem(str(folder.path), message, mend))
     return values
 
 
@@ -110,9 +116,13 @@ def with_held(rows: pl.DataFrame, held: pl.Series, source: str) -> pl.DataFrame:
         unlike = unlike.filter(own != other)
     if unlike.height:
         row = unlike.row(0, named=True)
-        message = f"the file has {quoted(str(row[name]))}, but its folder says {row['_held']}"
-        mend = "Correct the cell, move the row to its own folder, or rename the folder."
-        raise ColidxError(Problem(f"{place_of(row, source)}, column {name}", message, mend))
+        message = Text(
+            "the file has {cell}, but its folder says {value!s}",
+            cell=quoted(str(row[name])),
+            value=row["_held"],
+        )
+        mend = Text("Correct the cell, move the row to its own folder, or rename the folder.")
+        raise ColidxError(Problem(in_column(place_of(row, source), name), message, mend))
     return rows.with_columns(rows[name].fill_null(both["_held"]))
 
 
@@ -132,7 +142,9 @@ def _typed(folder: Folder, column: Column, conventions: Conventions) -> Value:
         return values[0]
     if values and conventions.date_order:
         return readings[conventions.date_order]
-    what, example = ("date", DATES.example) if column.kind == "date" else ("number", "0.5")
-    fault = f"may be {values[0]} or {values[1]}" if values else f"is not a {what}"
-    mend = f"Name the folder like {folder.name}={example}."
-    raise ColidxError(Problem(str(folder.path), f"{quoted(text)} {fault}", mend))
+    notation, example = (DATES, "2022-06-17") if column.kind == "date" else (NUMBERS, "0.5")
+    fault = notation.unreadable
+    if values:
+        fault = Text("may be {one!s} or {other!s}", one=values[0], other=values[1])
+    mend = Text("Name the folder like {name}={example}.", name=folder.name, example=example)
+    raise ColidxError(Problem(str(folder.path), sentences(quoted(text), fault), mend))

@@ -7,6 +7,7 @@ import polars as pl
 from colidx.tables.reading.conventions import Evidence, weigh_cells
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.numbers import NUMBERS, read_number
+from colidx.text import Text, sentences
 
 _TERM = r"([1-9][\d.,]*|0[.,]\d+)"  # 01/07 is a day
 _NEW_FOR_OLD = re.compile(rf"{_TERM}[ -]?(?:/|for|por cada)[ -]?{_TERM}", re.IGNORECASE)
@@ -22,24 +23,31 @@ def read_ratio(cell: str, decimal: str) -> float | None:
     return new / old if new and old else None
 
 
-def doubt_of(cell: str) -> tuple[str, str] | None:
+def doubt_of(cell: str) -> tuple[Text, Text] | None:
     """Why a cell cannot be trusted as a ratio, and the mend."""
-    mend = "Write it like '1 for 7' (new shares for old), which Excel leaves alone."
+    mend = Text("Write it like '1 for 7' (new shares for old), which Excel leaves alone.")
     if cell.isdecimal() and len(cell) == 5 and int(cell) in _SERIALS and int(cell) % 100:
-        message = "is Excel's number for a date, which it makes of a ratio such as 1/7"
-        return message, f"{mend} If it is right, write '{cell} for 1'."
+        message = Text("is Excel's number for a date, which it makes of a ratio such as 1/7")
+        return message, sentences(mend, Text("If it is right, write '{cell} for 1'.", cell=cell))
     if any(read_ratio(cell, mark) is not None for mark in NUMBERS.choices):
         return None
     days = (cell, f"{cell}-2000", f"1-{cell}")  # Excel shows 1-jul, or Jan-50
     if _CLOCK.search(cell) or any(
         read_date(day, order) for day in days for order in ("dmy", "mdy")
     ):
-        return "is a date or a time, which Excel makes of a ratio such as 1/7 or 1:7", mend
+        return Text("is a date or a time, which Excel makes of a ratio such as 1/7 or 1:7"), mend
     if match := _PAIR.fullmatch(cell):
         # In New York a 1:7 split leaves one share of seven. In Madrid or Mumbai it makes seven.
         one, other = match.groups()
-        message = f"may be {one} new for {other} old, or {other} new for {one} old"
-        return message, f"Write '{one} for {other}' or '{other} for {one}', the new shares first."
+        message = Text(
+            "may be {one} new for {other} old, or {other} new for {one} old", one=one, other=other
+        )
+        mend = Text(
+            "Write '{one} for {other}' or '{other} for {one}', the new shares first.",
+            one=one,
+            other=other,
+        )
+        return message, mend
     return None
 
 
@@ -56,4 +64,6 @@ def _parse(cells: pl.Series, decimal: str) -> pl.Series:
     return pl.Series([ratios.get(cell) for cell in cells.to_list()], dtype=pl.Float64)
 
 
-RATIOS = NUMBERS._replace(example="0.25, or 1 for 4", weigh=_weigh, parse=_parse)
+RATIOS = NUMBERS._replace(
+    weigh=_weigh, parse=_parse, write_like=Text("Write it like 0.25, or 1 for 4.")
+)

@@ -10,6 +10,7 @@ from colidx.errors import Problem
 from colidx.tables.reading.conventions import is_blank
 from colidx.tables.reading.grid import TOP_ROWS, Grid, Row, row_at
 from colidx.tables.reading.numbers import read_number
+from colidx.text import Text
 
 MOST_REPEATS = 5  # of one kind of problem in one column
 _LABEL = re.compile(
@@ -36,7 +37,7 @@ class Sheet(NamedTuple):
 
     def place(self, index: int) -> str:
         if self.lines is None:
-            return f"{self.grid.source}, row {index + 1}"
+            return Text("{file}, row {row!s}", file=self.grid.source, row=index + 1)
         return f"{self.grid.source}:{self.lines[index]}"
 
     def where(self, keep: pl.Series) -> "Sheet":
@@ -107,15 +108,20 @@ def ragged_rows(sheet: Sheet) -> list[Problem]:
     if is_even and all(sheet.column(at).null_count() == len(counts) for at in beyond):
         return []
     wrong = (counts != len(names)).arg_true()
-    mend = f"Complete the row, or put quotes around a value that holds {grid.delimiter!r}."
-    problems = [
-        Problem(sheet.place(at), f"the header has {len(names)} cells, this row {counts[at]}", mend)
-        for at in wrong.head(MOST_REPEATS)
-    ]
+    mend = Text(
+        "Complete the row, or put quotes around a value that holds {delimiter}.",
+        delimiter=repr(grid.delimiter),
+    )
+    problems = []
+    for at in wrong.head(MOST_REPEATS):
+        message = Text(
+            "the header has {named} cells, this row {found}", named=len(names), found=counts[at]
+        )
+        problems.append(Problem(sheet.place(at), message, mend))
     return problems + and_more(grid.source, len(wrong))
 
 
 def and_more(place: str, count: int) -> list[Problem]:
     """What stands for the problems beyond the first few."""
     more = count - MOST_REPEATS
-    return [Problem(place, f"and {more:,} more like these")] if more > 0 else []
+    return [Problem(place, Text("and {count:,} more like these", count=more))] if more > 0 else []

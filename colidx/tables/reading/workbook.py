@@ -13,6 +13,7 @@ import polars as pl
 from colidx.errors import ColidxError, Problem
 from colidx.tables.reading import limits
 from colidx.tables.reading.grid import EXACT, LINE, TOP_ROWS, Grid, row_at, tidy
+from colidx.text import Text, verbatim
 
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["']""")
 _TRIAL = f"""
@@ -30,8 +31,8 @@ def workbook_grids(data: bytes, source: str, enough: Sequence[str] = ()) -> list
     try:
         if data.startswith(b"PK"):
             _check_unpacked(data, source)
-        elif sys.platform != "win32":
-            _try_apart(data)
+        elif sys.platform != "win32" and not _opens_apart(data):
+            raise _unopened(source, Text("it is damaged, locked or too large"))
         book = fastexcel.read_excel(data)
         names = enough if enough and set(enough) <= set(book.sheet_names) else book.sheet_names
         sheets = {name: cells for name in names if (cells := _cells(book, name)).height}
@@ -44,33 +45,35 @@ def workbook_grids(data: bytes, source: str, enough: Sequence[str] = ()) -> list
     except (ColidxError, KeyboardInterrupt):
         raise
     except BaseException as error:  # on a damaged file the parser may panic, which is no Exception
-        reason = str(error).partition("\n")[0][:100]
-        message = f"cannot be opened as a workbook ({reason})"
-        mend = "Download it again, or open it in Excel and save it with no password."
-        raise ColidxError(Problem(source, message, mend)) from None
+        raise _unopened(source, verbatim(str(error).partition("\n")[0][:100])) from None
     return [
         _grid(cells, source if len(sheets) == 1 else f"{source}[{name}]")._replace(hidden=hidden)
         for name, cells in sheets.items()
     ]
 
 
-def _try_apart(data: bytes) -> None:
+def _unopened(source: str, reason: Text) -> ColidxError:
+    message = Text("cannot be opened as a workbook ({reason})", reason=reason)
+    mend = Text("Download it again, or open it in Excel and save it with no password.")
+    return ColidxError(Problem(source, message, mend))
+
+
+def _opens_apart(data: bytes) -> bool:
     """A damaged .xls can make the parser take all memory, so another process opens it first."""
     command = [sys.executable, "-P", "-c", _TRIAL]
-    if subprocess.run(command, input=data, capture_output=True, check=False).returncode:
-        raise ValueError("it is damaged, locked or too large")
+    return subprocess.run(command, input=data, capture_output=True, check=False).returncode == 0
 
 
 def _check_unpacked(data: bytes, source: str) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         size = sum(part.file_size for part in parts)
-        limits.check_size(source, size, limits.MAX_UNPACKED_BYTES, "bytes once unpacked")
+        limits.check_size(source, size, limits.MAX_UNPACKED_BYTES, Text("bytes once unpacked"))
         span = 0
         for part in parts:
             with archive.open(part) as stream:
                 span += _span(stream.read(part.file_size))
-        limits.check_size(source, span, limits.MAX_SHEET_CELLS, "cells, counting empty ones")
+        limits.check_size(source, span, limits.MAX_SHEET_CELLS, Text("cells, counting empty ones"))
 
 
 def _span(sheet: bytes) -> int:

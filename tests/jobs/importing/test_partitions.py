@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from colidx.errors import ColidxError
-from colidx.tables import folder
+from colidx.tables import table_files
 from colidx.tables.folder import load_folder
 from tests.importing import stored
 from tests.tables.workbooks import workbook
@@ -78,8 +78,10 @@ def test_alike_parquet_files_are_read_in_one_scan(monkeypatch, by, keeps_column)
         path.mkdir(parents=True)
         part.write_parquet(path / "0.parquet")
         part.clear().write_parquet(path / "empty.parquet")
-    singly, read = [], folder._read_file
-    monkeypatch.setattr(folder, "_read_file", lambda p, *a: singly.append(p.name) or read(p, *a))
+    singly, read = [], table_files.read_file
+    monkeypatch.setattr(
+        table_files, "read_file", lambda p, *a: singly.append(p.name) or read(p, *a)
+    )
     assert loaded("prices", *prices.columns) == rows
     assert singly == ["securities.csv", "shares.csv"]
 

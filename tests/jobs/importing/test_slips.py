@@ -5,8 +5,8 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+from colidx.analysis.checks.finding import Reach
 
-from colidx.analysis.guards.finding import Reach
 from colidx.jobs.importing.data_warnings import _NewRows
 from colidx.jobs.misspelt_indices import misspelt_indices
 from colidx.market.market import Market

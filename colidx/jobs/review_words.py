@@ -1,0 +1,30 @@
+"""A review's kind, status and causes as a report words them."""
+
+from colidx.display.report import Tag
+from colidx.history.outcome import Outcome
+from colidx.text import Text
+
+REVIEW_KINDS = {"reconstitution": Text("reconstitution"), "reweighting": Text("reweighting")}
+STATUSES = {
+    "indicative": Text("indicative"),
+    "provisional": Text("provisional"),
+    "final": Text("final"),
+}
+CAUSES = {
+    "added": Text("added"),
+    "deleted": Text("deleted"),
+    "count": Text("count"),
+    "float": Text("float"),
+    "limit": Text("limit"),
+    "basis": Text("basis"),
+    "official": Text("official"),
+    "others": Text("others"),
+}
+IN, OUT = Tag(Text("in")), Tag(Text("out"), "grave")
+NO_SECTOR = Text("No sector")
+
+
+def review_title(name: str, outcome: Outcome) -> Text:
+    """'FTSE COL 20: reconstitution of 2022-06-17'."""
+    kind = REVIEW_KINDS[outcome.review.kind]
+    return Text("{index}: {kind} of {day}", index=name, kind=kind, day=outcome.effective)
