@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import colidx
-from colidx.analysis.checks import guard_findings
+from colidx.analysis.checks import Scope, findings_about
 from colidx.market.calendar import today_in_bogota
 from colidx.market.market import Market
 from colidx.tables.folder import load_folder, load_frames
@@ -16,6 +16,7 @@ from tests.jobs.test_check import RULES, scaled
 from tests.toy import Toy, define, sessions
 
 FRIDAY, SATURDAY, MONDAY, TUESDAY = (f"2022-04-0{n}" for n in (1, 2, 4, 5))
+OTHERS = ("split_like_jump", "fx_gap", "missing_session", "closed_day")
 
 
 def moving(daily=0.005, seed=1, names="AB"):
@@ -37,11 +38,17 @@ def falls(toy, factor, on=MONDAY, names="A"):
 
 
 def found(toy):
-    return guard_findings(Market(load_frames(toy.frames())))
+    return warnings_about(load_frames(toy.frames()))
+
+
+def warnings_about(tables):
+    """A jump with no action at all is a matter for the tests of `check`."""
+    findings = findings_about(Market(tables), Scope())
+    return [f for f in findings if f.reach and f.severity != "note" and f.kind.name not in OTHERS]
 
 
 def kinds(toy):
-    return [finding.kind for finding in found(toy)]
+    return [finding.kind.name for finding in found(toy)]
 
 
 def with_events(toy, events):
@@ -76,7 +83,7 @@ def with_events(toy, events):
 )
 def test_one_event_recorded_twice(factor, one, other):
     toy = with_events(falls(moving(), factor), [one, other])
-    (twin,) = (finding for finding in found(toy) if finding.kind == "recorded_twice")
+    (twin,) = (finding for finding in found(toy) if finding.kind.name == "recorded_twice")
     assert len(set(twin.places)) == 2
     assert "recorded_twice" not in kinds(with_events(falls(moving(), factor), [one]))
 
@@ -180,7 +187,7 @@ def with_rates(rates, currency="COP", toy=None):
 )
 def test_odd_rates_are_named(currency, rates, kind, rows):
     (finding,) = found(with_rates(rates, currency))
-    assert (finding.kind, finding.places) == (kind, tuple(f"fx, row {row}" for row in rows))
+    assert (finding.kind.name, finding.places) == (kind, tuple(f"fx, row {row}" for row in rows))
 
 
 def test_rates_may_cross_parity_and_drift_over_a_gap():
@@ -189,12 +196,12 @@ def test_rates_may_cross_parity_and_drift_over_a_gap():
 
 
 def test_the_sample_is_sound():
-    assert guard_findings(Market(load_folder(None))) == []
+    assert warnings_about(load_folder(None)) == []
 
 
 @pytest.mark.parametrize("name", ["bvc", "checks/apple"])
 def test_the_real_markets_are_sound(shared, name):
-    assert guard_findings(Market(load_folder(shared / name))) == []
+    assert warnings_about(load_folder(shared / name)) == []
 
 
 def twice(toy=None):
@@ -275,7 +282,7 @@ def test_a_stored_row_in_the_future_is_named(tmp_path):
     toy = moving().rate("COP", 4000, on=today_in_bogota() + timedelta(8))
     toy.quotes["B"][today_in_bogota() + timedelta(2)] = [100, 1]
     last = toy.frames()["prices"].height
-    assert [(f.kind, f.places) for f in found(toy)] == [
+    assert [(f.kind.name, f.places) for f in found(toy)] == [
         ("future_date", (f"prices, row {last}",)),
         ("future_date", ("fx, row 1",)),
     ]

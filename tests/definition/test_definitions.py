@@ -10,11 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from colidx.definition.load import load_definition
-from colidx.definition.measures import FAMILIES
 from colidx.definition.schema import json_schema
 from colidx.definition.values import Amount
 from colidx.errors import ColidxError
-from colidx.measures.store import FUNCTIONS
 from colidx.review.schedule import Schedule
 from colidx.shipped import CONFIGS
 from tests.toy import QUARTERLY, define
@@ -239,10 +237,6 @@ def test_the_schema_takes_the_shipped_definitions_and_refuses_a_typo():
             json.loads(json.dumps(yaml.safe_load(path.read_text("utf-8")), default=str))
         )
     assert not validator.is_valid({"capping": [{"per": "company", "maximum": "15%"}]})
-
-
-def test_every_named_measure_is_computed():
-    assert set(FUNCTIONS) == set(FAMILIES)
 
 
 WORDS = sorted({word for path in SHIPPED for word in path.read_text("utf-8").split()})

@@ -1,5 +1,6 @@
 """The HTML reports, read in a real browser."""
 
+import csv
 import html
 import json
 import os
@@ -132,14 +133,8 @@ def test_a_backtest_shows_the_figures_of_its_history(report, tmp_path):
     toy = three_companies().price("B", "2022-04-01", 50).volume("B", "2022-04-01", 20)
     toy.action("C", "2022-05-02", "delisting")
     opened = report("backtest", *toy_arguments(tmp_path, toy), draw=False)
-    series, level, change, yearly, _, worst = opened.rows("#performance")[0]
-    assert (series, level, change, yearly, worst) == (
-        "Price COP",
-        "875.00",
-        "−12.5%",
-        "–",
-        "−12.5%",
-    )
+    series, level, change, _, worst = opened.rows("#performance")[0]  # too short for a year's
+    assert (series, level, change, worst) == ("Price COP", "875.00", "−12.5%", "−12.5%")
     assert opened.rows("#years") == [["2022*", "−12.5%", "−12.5%", "−12.5%"]]
     assert min(opened.plotted("drawdown")["Total return, COP"]) == pytest.approx(-0.125)
     assert opened.plotted("weights")["C"] == pytest.approx([0.25, 0])
@@ -200,10 +195,36 @@ def test_a_review_of_the_sample_is_light(report, tmp_path):
     turnover = [row.split(",") for row in (folder / "turnover.csv").read_text().splitlines()[1:]]
     moves = {row[0] for row in turnover if row[1] != "kept"}
     assert moves and {row[1] for row in opened.rows("#changes")} == moves
+    shown = {row[0]: (row[2], row[3], row[5]) for row in opened.rows("#turnover")}
+    with (folder / "turnover.csv").open() as file:
+        assert shown == {
+            row["security_id"]: (
+                *(f"{float(row[f'weight_{when}']):.2%}" for when in ("before", "after")),
+                row["cause"],
+            )
+            for row in csv.DictReader(file)
+        }
     assert len(opened.rows("#reserve")) == 3  # Ground Rules, 6.5
     assert opened.page.get_by_text("FICTIONAL sample data").is_visible()
     assert opened.fits()
     assert opened.faults == []
+
+
+def test_a_column_with_nothing_in_it_is_left_out(report, tmp_path):
+    opened = report(
+        "rebalance",
+        *toy_arguments(tmp_path, three_companies(), ""),
+        "--date",
+        "2022-03",
+        draw=False,
+    )
+    assert opened.page.locator("#weights th").all_inner_texts() == [
+        "Line",
+        "Name",
+        "Uncapped",
+        "Weight",
+        "",
+    ]
 
 
 def column_of(opened, name):

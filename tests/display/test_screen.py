@@ -1,12 +1,18 @@
 """One screen: what is counted, what is left to --verbose, and what is always said."""
 
 import json
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
 
-from colidx.display.notes import NO_INDEX, counted_alike, distinct, named
-from colidx.display.screen import show_screen
+from colidx.display.findings import NO_INDEX, of_indices
+from colidx.display.report import Column, Paragraph, Report, Section, Table
+from colidx.display.screen import show, show_screen
+from colidx.display.types import COUNT
+from colidx.findings.catalogue.results import SKIPPED
+from colidx.findings.finding import NOTE, WARNING, Kind
+from colidx.text import Text
 from tests.toy import Toy, define, sessions
 
 EVERYONE = ["one", "mid-a", "mid-b", "top-a", "top-b", "two"]
@@ -20,8 +26,15 @@ def flat(text):
     return " ".join(text.split())
 
 
+PINNED = Kind("pinned", WARNING, "Pinned", "{day} is passed over", prominence="pinned")
+
+
 def unlike(count):
-    return [f"Nothing is like {'x' * n}." for n in range(1, count + 1)]
+    return [Kind(f"kind_{n}", NOTE, "A kind", f"Nothing is like {n}")() for n in range(count)]
+
+
+def of_lines(count):
+    return Report("", [Section("", [Paragraph(Text("line"))] * count)])
 
 
 @pytest.mark.parametrize(
@@ -34,40 +47,43 @@ def unlike(count):
     ],
 )
 def test_indices_are_named_briefly(chosen, said):
-    assert named(chosen, EVERYONE) == said
+    assert of_indices("text", chosen, EVERYONE) == f"[{said}] text"
 
 
-def test_notes_that_differ_in_ids_days_and_figures_are_counted():
-    notes = {
-        "one": ["Review of 2022-03-18: AAA keeps its weight, 4.5%.", "The list a is empty."],
-        "two": [
-            "2 reviews (2022-03-18, 2022-06-17): BB keeps its weight, 12%.",
-            "The list b is empty.",
-        ],
-    }
-    assert [note.worded(EVERYONE) for note in counted_alike(distinct(notes))] == [
-        "[one, two] 2 like this, as in one: "
-        "Review of 2022-03-18: AAA keeps its weight, 4.5%. Also BB.",
-        "[one] The list a is empty.",
-        "[two] The list b is empty.",
-    ]
-
-
-def test_the_weightiest_come_first_and_the_rest_are_counted(capsys):
-    notes = ["For the reserve list alone, it was lowered.", *unlike(50), "A cutoff is assumed."]
-    show_screen([lambda: print("\n" * 29)], {NO_INDEX: notes})
+def test_the_gravest_come_first_and_the_rest_are_counted(capsys):
+    assumed = Kind("assumed", WARNING, "Assumed", "A cutoff is assumed")()
+    show_screen([of_lines(30)], {NO_INDEX: [*unlike(51), assumed]})
     shown = capsys.readouterr().err.splitlines()
-    assert (len(shown), shown[0]) == (60 - 30, "note: A cutoff is assumed.")
+    assert (len(shown), shown[0]) == (60 - 30, "warning: A cutoff is assumed.")
     assert shown[-1] == f"note: And {52 - 29} more notes. --verbose prints each note."
 
 
-def test_warnings_and_nights_passed_over_are_never_cut(capsys):
-    missed = [f"2022-03-{day} is passed over: there are no prices." for day in range(10, 20)]
-    layouts = [lambda: print("long\n" * 9), lambda: print("brief")]
-    show_screen(layouts, {"a": [*unlike(5), *missed]}, lambda: print("warning\n" * 70))
+def test_what_is_pinned_is_never_cut(capsys):
+    missed = [PINNED(days=[date(2022, 1, 1) + timedelta(n)]) for n in range(70)]
+    show_screen([of_lines(9), of_lines(1)], {"a": [*unlike(5), *missed]})
     out, err = capsys.readouterr()
-    assert out.split() == ["brief", *["warning"] * 70]
-    assert err.splitlines()[:-1] == [f"note: {note}" for note in missed]
+    assert out.split() == ["line"]
+    assert err.splitlines()[:-1] == [f"warning: {finding}" for finding in missed]
+
+
+def test_a_long_table_gives_up_rows_to_fit(capsys):
+    table = Table("t", [Column(Text("N"), COUNT)], [(n,) for n in range(100)], file="t")
+    show_screen([Report("", [Section("", [table])], findings=unlike(10))])
+    out, err = capsys.readouterr()
+    assert out.splitlines()[-2:] == ["19", "And 80 more in the t table."]
+    assert len(err.splitlines()) == 10
+
+
+def test_routine_notes_share_one_line_unless_all_is_asked_for(capsys):
+    routine = [
+        f.kind.saying(title=f"t{n}", prominence="routine")() for n, f in enumerate(unlike(3))
+    ]
+    for verbose in (False, True):
+        show(Report("", [], findings=routine), verbose)
+    assert capsys.readouterr().err.splitlines() == [
+        "note: As usual: t0, t1, t2 (--verbose).",
+        *(f"note: Nothing is like {n}." for n in range(3)),
+    ]
 
 
 @pytest.fixture
@@ -88,7 +104,7 @@ def test_a_backtest_of_several_is_one_table_with_each_note_once(cli, troubled):
     full = cli("backtest", *troubled, "--no-report", "--verbose")
     assert len(lines(brief)) <= 60 < len(lines(full))
     # Every line triples, and so does the index.
-    rows = [line.split()[:3] for line in lines(brief)[3:5]]
+    rows = [line.split()[:3] for line in lines(brief)[4:6]]
     assert rows == [[name, "2022-03", "+200.0%"] for name in ("first", "second")]
     notes = json.loads(Path("out/second/backtest/summary.json").read_text())["notes"]
     assert len(notes) >= 12
@@ -124,10 +140,23 @@ def test_an_import_counts_like_notes(cli):
     assert "61 like this" in brief.err
 
 
-def test_indices_skipped_for_one_reason_share_a_note(capsys):
-    skipped = [f"{i} is skipped. p.csv: the {i} review of 2022-03-18 lacks it." for i in EVERYONE]
-    show_screen([print], {NO_INDEX: skipped})
+def test_indices_that_are_skipped_share_a_warning(capsys):
+    skipped = [SKIPPED(index=index, reasons=Text("It lacks prices.")) for index in EVERYONE]
+    show_screen([of_lines(1)], {NO_INDEX: skipped})
     assert flat(capsys.readouterr().err) == (
-        f"note: 6 like this: {skipped[0]} Also mid-a, mid-b, top-a, top-b, two. "
-        "note: --verbose prints each note."
+        f"warning: The data cannot start these, so they are skipped: {', '.join(EVERYONE)}. "
+        "It lacks prices. note: --verbose prints each note."
     )
+
+
+def test_a_backtest_names_the_furthest_that_a_limit_gave_way(cli, shared):
+    run = cli("backtest", "--data", shared / "bvc", "--no-report")
+    assert len(lines(run)) <= 60
+    assert "from 60 billion to as little as 18 billion" in flat(run.err)
+
+
+def test_a_colcap_funds_orders_have_few_notes_and_the_warning_first(cli, shared):
+    cli("import", shared / "raw" / "bvc-bulletin", "--data", "colcap")
+    run = cli("trades", "--index", "msci-colcap", "--data", "colcap", "--aum", "100 billion")
+    assert run.out.splitlines()[1].startswith("Entries and exits were not assessed")
+    assert [line.split(":")[0] for line in run.err.splitlines()] == ["warning", "note"]

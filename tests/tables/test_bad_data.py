@@ -46,7 +46,7 @@ def test_one_message_lists_the_problems_of_the_definition_and_every_table(toy, t
         f"data/prices.csv:{lines + 2}, column close: -5 is negative (B)",
         f"data/prices.csv:{lines + 1}, column close: 2022-02-01 A has 101.0 here but 100.0 at "
         "data/prices.csv:2",
-        "data/actions.csv:2, column ratio: a split or rights needs its ratio",
+        "data/actions.csv:2, column ratio: a split needs its ratio",
         "data/actions.csv:2, column security_id: 'Z' is not in securities",
         "per_usd",
     ):

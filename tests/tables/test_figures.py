@@ -47,7 +47,7 @@ def test_as_a_spanish_excel_saves_it(load):
     assert tables.figures().equals(CLEAN)
     assert tables.figures.text_columns == ["emisor"]
     assert tables.sources["figures"].endswith("figures.csv")
-    assert tables.notes == ()
+    assert tables.findings == ()
 
 
 @pytest.mark.parametrize("form", ["frame", "parquet", "xlsx", "by_column", "by_day"])

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from polars import col
 
-from colidx.analysis.checks.future import future_rows
+from colidx.analysis.checks import Scope, findings_about
 from colidx.errors import ColidxError
 from colidx.market.market import Market
 from colidx.tables import price_file
@@ -80,7 +80,7 @@ def outcome(folder, stream):
         return error.problems, True
     arrays = (market.days, market.close, market.has_close, market.grid.spread("volume", -1))
     seen = [np.nan_to_num(array).tolist() for array in arrays]
-    seen += [market.digest, market.notes, list(future_rows(market))]
+    seen += [market.digest, list(map(str, findings_about(market, Scope())))]
     file = market.tables.price_file
     return seen, not file or "whole" in vars(file)
 

@@ -2,7 +2,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from colidx.tables.schemas import ACTION_KINDS, ALL_TABLES
+from colidx.tables.schemas import ALL_TABLES
+from colidx.vocabulary.actions import TABLE_KINDS
 from data.generator.files import write
 from data.generator.simulation import simulate
 from tests.conftest import ROOT
@@ -35,7 +36,7 @@ def test_the_sample_is_at_most_3_mb():
 
 
 def test_every_kind_of_action_is_there():
-    assert set(read("actions")["kind"]) == set(ACTION_KINDS)
+    assert set(read("actions")["kind"]) == set(TABLE_KINDS)
 
 
 def test_no_line_trades_after_it_leaves():

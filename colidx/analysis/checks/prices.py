@@ -27,6 +27,7 @@ from colidx.text import Text
 
 SHORTEST_COPIED_RUN = 5  # sessions
 SHORTEST_STALE_RUN = 10
+MOST_REPEATED = 0.2  # of the days
 FIRST_LOOKED_AT = 16  # lines
 FEWEST_ALIKE = 5  # lines; with no volumes, fewer equal closes may be a quiet day
 VALUE_TOLERANCE = 1.5  # a day's mean price is seldom this far from its close, either way
@@ -51,7 +52,17 @@ def closed_days(market: Market) -> Iterator[Finding]:
 
 
 def repeated_days(market: Market) -> Iterator[Finding]:
-    """On the main exchange, since a file a session comes from one."""
+    """A market that mostly stands still is a made-up one, of which no run need be told."""
+    repeats = list(_repeated_rows(market))
+    is_odd = len(repeats) <= MOST_REPEATED * market.grid.has_row.any(axis=1).sum()
+    for before, row, count in repeats:
+        day = day_of(market, row)
+        reach = Reach(day, day) if is_odd else None
+        yield REPEATED_DAY(days=[day], rows=count, before=day_of(market, before), reach=reach)
+
+
+def _repeated_rows(market: Market) -> Iterator[tuple[int, int, int]]:
+    """Each with the row before and its lines. On the main exchange, whose daily file it is."""
     at_home = market.lines.exchanges == market.lines.home
     has_row = market.grid.has_row if at_home.all() else market.grid.has_row & at_home
     rows = np.flatnonzero(has_row.any(axis=1))
@@ -69,13 +80,7 @@ def repeated_days(market: Market) -> Iterator[Finding]:
             continue
         fewest = 2 if volume()[row, lines].any() else FEWEST_ALIKE
         if _repeats(volume(), before, row, lines) and lines.sum() >= fewest:
-            day = day_of(market, row)
-            yield REPEATED_DAY(
-                days=[day],
-                rows=int(lines.sum()),
-                before=day_of(market, before),
-                reach=Reach(day, day),
-            )
+            yield before, row, int(lines.sum())
 
 
 def _repeats(grid: Floats, before: int, row: int, lines: Mask) -> bool:
