@@ -16,7 +16,7 @@ from colidx.findings.summing import for_a_run
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 from colidx.history.start import first_session_read
-from colidx.market.calendar import DAY, add_months
+from colidx.market.calendar import DAY, add_months, unknown_years
 from colidx.market.market import Market
 from colidx.tables.currencies import currency_code, major
 from colidx.vocabulary.measures.family import Input
@@ -29,7 +29,9 @@ def reaching_review(outcome: Outcome, fund_currency: str | None = None) -> list[
     review = outcome.review
     wanted = frozenset({*_currencies_of(review.rules), *filter(None, [fund_currency])})
     found = findings_about(review.market, Scope(wanted, bool(review.rules.figures())))
-    return [*for_a_run(_passing(found, _review_test(outcome, wanted))), *_unreported(outcome)]
+    found = for_a_run(_passing(found, _review_test(outcome, wanted)))
+    days = _window_start(outcome), review.scheduled.first_session
+    return [*found, *_unreported(outcome), *unknown_years(review.snapshot.source.calendar, *days)]
 
 
 def reaching_levels(replay: Replay, first: date, last: date) -> list[Finding]:
@@ -49,6 +51,7 @@ def reaching_levels(replay: Replay, first: date, last: date) -> list[Finding]:
 def reaching_history(replay: Replay, first: date, last: date) -> list[Finding]:
     """As `reaching_levels`, with those of a kind summed up if they are many."""
     found = for_a_run(reaching_levels(replay, first, last))
+    found += unknown_years(replay.calendar, first, last)
     return [*found, *dividends_lacking(replay.market, first, last)]
 
 
@@ -107,7 +110,8 @@ def _with_carried(replay: Replay, day: date, lines: Ints) -> Ints:
 def _review_test(outcome: Outcome, wanted: frozenset[str]) -> Test:
     """Whether a finding reaches a review. A wrong size or yield may also keep a line out."""
     review = outcome.review
-    first = min(_window_start(outcome), add_months(outcome.day, -3))
+    months = max([3, *(m.months for m in review.rules.measures() if m.reads("dividends"))])
+    first = min(_window_start(outcome), add_months(outcome.day, -months))
     held = outcome.basket.followed | outcome.held_before
     looked_at = held | review["_in_scope"]
     by_yield = any(measure.reads("dividends") for measure in review.rules.measures())
@@ -115,7 +119,9 @@ def _review_test(outcome: Outcome, wanted: frozenset[str]) -> Test:
 
     def reaches(reach: Reach) -> bool:
         is_within = reach.meets(first, outcome.effective)
-        if not reach.spoils_windows:
+        if reach.spoils == "dividends" and not by_yield:
+            return False
+        if reach.spoils == "values":
             is_within = any(reach.meets(day, day) for day in review.on)
         if not reach.lines:
             is_used = not reach.currency or reach.currency in rates_used()

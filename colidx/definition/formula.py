@@ -180,9 +180,16 @@ class _Parser:
             message = Text("has the unknown function {name}", name=name.text)
             _refuse(name, message, suggest(name.text, FUNCTIONS))
         parts = [self._sum()]
-        while self._take(","):
+        between_digits = []
+        while comma := self._take(","):
+            left, _, right = self.tokens[self._at - 2 : self._at + 1]
+            touch = left.position + len(left.text) + 1 == right.position == comma.position + 1
+            between_digits += [comma] if touch and left.kind == right.kind == "number" else []
             parts.append(self._sum())
         _check_argument_count(name, len(parts))
+        if between_digits and len(parts) > FUNCTIONS[name.text][0]:  # with one fewer it would do
+            mend = Text("Write a decimal with a point, and a space after a comma that separates.")
+            _refuse(between_digits[0], Text("has a comma between two digits"), mend)
         if name.text in ACROSS_LINES and len(parts) == 2:
             if parts[1].kind != "name":
                 mend = Text("Name a column of securities, like sector.")

@@ -32,7 +32,8 @@ class Reach(NamedTuple):
     lines: tuple[int, ...] = ()
     currency: str | None = None
     resizes: bool = False  # it also spoils the share count, until the line's next row of shares
-    spoils_windows: bool = True  # else only what is valued on one of its days
+    # Any measure whose window it lies in; what is valued on one of its days; or only dividends.
+    spoils: Literal["windows", "values", "dividends"] = "windows"
     is_general: bool = False  # its rows are left out, so any run may lack them
 
     def meets(self, first: date, last: date) -> bool:

@@ -9,8 +9,10 @@ import polars as pl
 from colidx.arrays import NEVER, Floats, Mask, divide, known, total
 from colidx.definition.rules import Rules
 from colidx.errors import ColidxError, Problem, raise_any
+from colidx.findings.catalogue.data import CURRENT_AT_ODDS
 from colidx.findings.catalogue.history import NO_LONGER_LISTED, UNPRICED_LEFTOVERS, WEIGHTS_RESCALED
 from colidx.findings.finding import Finding
+from colidx.market.basket_odds import at_odds
 from colidx.market.holdings import common_ratio
 from colidx.market.market import Market
 from colidx.measures.floats import FloatFactors
@@ -22,6 +24,7 @@ from colidx.text import Text
 OFFICIAL = "holdings"
 SAME_BASKET = 1e-9  # relative, in each weight
 ALIKE = 0.01  # factors this near are one factor, but for rounded weights
+DRIFTED = 2.5  # a user's basket has no date, so prices may have moved its weights this much
 ROUNDING = 0.001  # weights that miss 100% by less are rescaled without a word
 
 
@@ -90,6 +93,12 @@ def read_given(
             Problem(place, Text("none of its lines is still listed"), Text("Check its date."))
         )
     market.require_rates(held, day, currency)
+    if (
+        source != OFFICIAL
+        and (odd := at_odds(market, rows, day, day, DRIFTED))
+        and column != "weight"
+    ):
+        findings.append(CURRENT_AT_ODDS(lines=odd.ids, basket=source, figures=odd.figures))
     if column == "weight":
         return GivenBasket(held, figures / total(figures), None, findings)
     values = np.where(held, figures * prices * market.rates(day, currency), 0)

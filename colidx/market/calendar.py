@@ -1,5 +1,6 @@
 """An exchange's sessions."""
 
+from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
@@ -11,6 +12,8 @@ import polars as pl
 
 from colidx.arrays import Ints
 from colidx.definition.rules import OWN_CALENDARS, Rules, is_market
+from colidx.findings.catalogue.data import UNKNOWN_YEARS
+from colidx.findings.finding import Finding, Reach
 
 DAY = timedelta(days=1)
 
@@ -80,6 +83,21 @@ class Calendar(NamedTuple):
                     is_open[(day - start).days] = day in self.open
             spans.append(days[is_open])
         return np.concatenate(spans)
+
+
+def unknown_years(calendar: Calendar, first: date, last: date) -> Iterator[Finding]:
+    """If some of these days lie in years whose holidays are not known, so that none is kept."""
+    if calendar.code in OWN_CALENDARS:
+        return
+    of = holidays.financial_holidays if is_market(calendar.code) else holidays.country_holidays
+    known = of(calendar.code)
+    years = {*range(first.year, last.year + 1)} - {*range(known.start_year, known.end_year + 1)}
+    if years - {day.year for day in calendar.closed}:  # the definition may give them
+        since = date(known.start_year, 1, 1)
+        reach = Reach(last=since - DAY) if first < since else Reach(date(known.end_year + 1, 1, 1))
+        yield UNKNOWN_YEARS(
+            calendar=calendar.code, first=known.start_year, last=known.end_year, reach=reach
+        )
 
 
 def today_in_bogota() -> date:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -13,6 +14,17 @@ from colidx.market.calendar import DAY
 from colidx.market.lines import Lines
 from colidx.market.steps import Steps
 from colidx.tables.columns import floats, ordinals
+
+
+class Restatement(NamedTuple):
+    """A row of `shares`, beside what the row before it and the actions since then give."""
+
+    line: int
+    before: date
+    day: date
+    until: date  # the eve of the line's next row
+    stated: float
+    expected: float
 
 
 class Counts:
@@ -88,6 +100,21 @@ class Counts:
         news = ~same & (days > 0)
         pairs = zip(lines[news].tolist(), days[news].tolist(), strict=True)
         return [(line, date.fromordinal(day)) for line, day in pairs]
+
+    def restatements(self, least: float) -> list[Restatement]:
+        """The rows that are at least so far from what was expected, as a log, by line and day."""
+        lines, days = self._stated.rows()
+        at = np.flatnonzero((days[1:] > 0) & (days[:-1] > 0)) + 1
+        stated, factor = self._stated.values, self._issued_at_row
+        merged = self._merged.look_up(lines, days)
+        expected = (stated[at - 1] / factor[at - 1] + merged[at] - merged[at - 1]) * factor[at]
+        is_far = np.abs(np.log(stated[at] / expected)) >= least
+        never, on = date.max.toordinal(), date.fromordinal
+        ends = np.append(np.where(days[1:] > 0, days[1:] - 1, never), never)
+        return [
+            Restatement(int(lines[n]), on(days[n - 1]), on(days[n]), on(ends[n]), stated[n], count)
+            for n, count in zip(at[is_far], expected[is_far], strict=True)
+        ]
 
     def _shares(self, lines: Ints, day: int, row_by: Ints | int) -> Floats:
         row = self._stated.find(lines, row_by)

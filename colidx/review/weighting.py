@@ -1,5 +1,7 @@
 """Weights before any limit."""
 
+import math
+
 import polars as pl
 from polars import col
 
@@ -64,6 +66,8 @@ def weigh(sheet: Sheet, terms: Terms) -> Staged:
         raise ColidxError(Problem(rules.place, message, Text("Check the data.")))
     if weightless.any():
         kept = [*kept, NO_BASIS(lines=ids(sheet, weightless), basis=rules.by)]
+    if not math.isfinite(usable.sum()):  # each figure is finite, but their sum is not
+        sheet = sheet.with_columns(col("_usable") / col("_usable").max())
     return Staged(put(sheet, uncapped_weight=evaluate(sheet, _UNCAPPED)), [*findings, *kept])
 
 

@@ -58,8 +58,8 @@ def test_the_verdicts_give_each_tests_margin_and_the_one_that_decides(tmp_path):
 
 def with_a_young_line():
     """C has no return over a month at the March review."""
-    toy = Toy("2022-01-03").line("A").line("B").line("C", since="2022-03-01")
-    return toy.price("A", "2022-03-01", 110).price("B", "2022-03-01", 90)
+    toy = Toy("2022-01-03").line("A").line("B").line("C", since="2022-02-14")
+    return toy.price("A", "2022-02-21", 110).price("B", "2022-02-21", 90)
 
 
 @pytest.mark.parametrize("order", ["", "order: descending, ", "order: ascending, "])

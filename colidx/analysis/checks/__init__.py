@@ -11,6 +11,9 @@ from weakref import WeakKeyDictionary
 
 from colidx.analysis.checks import (
     adjusted,
+    baskets,
+    counts,
+    dividends,
     events,
     ex_dates,
     future,
@@ -46,6 +49,8 @@ class Scope(NamedTuple):
 CHECKS = (
     Check(securities.unread_files),
     Check(securities.doubts),
+    Check(securities.currencies_off_exchange),
+    Check(securities.unknown_holidays),
     Check(set_aside.impossible_events),
     Check(set_aside.closes_in_suspensions),
     Check(set_aside.freed_ids),
@@ -55,6 +60,10 @@ CHECKS = (
     Check(rates.odd_rates),
     Check(adjusted.adjusted_closes),
     Check(ex_dates.actions_not_in_prices),
+    Check(counts.odd_counts),
+    Check(dividends.dividends_not_in_prices),
+    Check(dividends.dividend_gaps),
+    Check(baskets.baskets_at_odds),
     Check(events.jumps),
     Check(events.silences),
     Check(events.closes_after_exits, is_thorough=True),

@@ -63,7 +63,7 @@ def silences(market: Market) -> Iterator[Finding]:
             days=(since, until),
             length=sessions,
             size=sessions,
-            reach=Reach(noticed, date.max if ongoing else until, (line,), spoils_windows=False),
+            reach=Reach(noticed, date.max if ongoing else until, (line,), spoils="values"),
         )
 
 

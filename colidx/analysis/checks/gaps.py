@@ -97,7 +97,7 @@ def fx_gaps(market: Market, wanted: frozenset[str]) -> Iterator[Finding]:
             age = (following - DAY - rated).days
             if age > STALE_DAYS and following > first_needed:
                 stale, last = rated + (STALE_DAYS + 1) * DAY, following - DAY
-                reach = Reach(stale, last, currency=currency, spoils_windows=False)
+                reach = Reach(stale, last, currency=currency, spoils="values")
                 yield FX_GAP(
                     days=(rated + DAY, last),
                     currency=currency,

@@ -20,6 +20,7 @@ from colidx.text import Text
 
 JUMP = np.log(1.25)  # from one day to the next
 SPIKE = np.log(1.1)  # for a move that the next row undoes
+PARITY = np.log(1.1)
 DAILY_DRIFT = 0.02  # more is allowed across a gap, by the root of its days
 
 # Units for one dollar: wide bounds on what each has been worth since 1995.
@@ -61,7 +62,7 @@ def _of_currency(code: str, rows: pl.DataFrame, source: str) -> Iterator[Finding
         rate = rates[start]
         return finding(FX_INVERTED, start, stop, range(start, stop), rate=rate, inverse=1 / rate)
 
-    is_inverted = ~_is_usual(code, rates) & _is_usual(code, 1 / rates)
+    is_inverted = _look_inverted(code, rates)
     logs = np.log(np.where(is_inverted, 1 / rates, rates))
     edges = [0, *_breaks(logs, days), len(days)]
     at = 1
@@ -85,6 +86,18 @@ def _of_currency(code: str, rows: pl.DataFrame, source: str) -> Iterator[Finding
             )
         at += 2 if is_undone else 1
     yield from (upside_down(start, stop) for start, stop in spans(is_inverted))
+
+
+def _look_inverted(code: str, rates: Floats) -> Mask:
+    """Unheard-of rates whose inverses are usual. Near parity both are, or a rate drifts there."""
+    logs = np.log(rates)
+    is_inverted = ~_is_usual(code, rates) & _is_usual(code, 1 / rates)
+    is_inverted &= np.abs(logs) > PARITY
+    for start, stop in spans(is_inverted):
+        edges = ((start, start - 1), (stop - 1, stop))
+        if any(0 <= n < len(logs) and abs(logs[n] - logs[at]) < abs(logs[at]) for at, n in edges):
+            is_inverted[start:stop] = False
+    return is_inverted
 
 
 def _is_usual(code: str, rates: Floats) -> Mask:

@@ -96,6 +96,73 @@ ACTION_NOT_IN_PRICES = Kind(
     detail="{closes}, after allowing for the action",
     advice="Check the action's date and ratio. If the prices are adjusted, import traded ones.",
 )
+ODD_COUNT = Kind(
+    "odd_count",
+    WARNING,
+    "Share counts that the actions do not bear out",
+    summary="The share counts of {lines} do not follow from the rows before them and the actions",
+    detail="{stated:,.0f} shares, where the row of {before} and the actions since give "
+    "{expected:,.0f}, with no move in the price to match",
+    advice="Check the units and the date of both rows. A row counts the shares after the actions "
+    "dated up to its own day. Import the right one with --replace.",
+)
+COUNT_BEFORE_ACTION = ODD_COUNT.saying(
+    detail="{stated:,.0f} shares seem to include the {action} of {on} already, which is then "
+    "applied again"
+)
+COUNT_WITHOUT_ACTION = ODD_COUNT.saying(
+    detail="{stated:,.0f} shares seem to be those from before the {action} of {on}, which the row "
+    "then undoes"
+)
+DIVIDEND_NOT_IN_PRICES = Kind(
+    "dividend_not_in_prices",
+    WARNING,
+    "Dividends that the prices do not bear out",
+    summary="The closes of {lines} do not fall by their dividends of {days}",
+    detail="a dividend of {share:.0%} of the price, and a close that moves {move:+.1%}",
+    advice="The total return reinvests it. Check its amount, its currency and its ex-date, and "
+    "correct the row in dividends.",
+)
+DIVIDEND_GAP = Kind(
+    "dividend_gap",
+    WARNING,
+    "Long spans with no dividends",
+    "The data has no dividends from {day} to {until}: in that span the total and net returns move "
+    "as the price return does",
+    detail="no line has a dividend for {months:,} months",
+    advice="If any were paid, import them.",
+)
+NO_CURRENCY = Kind(
+    "currency_off_exchange",
+    WARNING,
+    "Currencies that do not fit their exchange",
+    summary="{lines} are on {exchange} with no currency, so their prices are taken in {currency}",
+    detail="on {exchange} with no currency, so its prices are taken in {currency}",
+    advice="Give each line the currency of its prices in securities.",
+)
+ODD_CURRENCY = NO_CURRENCY.saying(
+    summary="{lines} are on {exchange}, which does not quote in {currency}",
+    detail="on {exchange}, which does not quote in {currency}",
+)
+BASKET_AT_ODDS = Kind(
+    "basket_at_odds",
+    WARNING,
+    "Baskets whose share counts contradict their weights",
+    "The share counts of {basket} contradict its own weights: {figures}",
+    summary="The share counts of {count:,} baskets contradict their own weights, in {lines}",
+    detail="the share counts of {basket} contradict its own weights: {figures}",
+    advice="The counts are used. Check their units and decimal marks, or leave index_shares out.",
+)
+CURRENT_AT_ODDS = BASKET_AT_ODDS.saying(prominence="above")
+UNKNOWN_YEARS = Kind(
+    "unknown_years",
+    WARNING,
+    "Years whose holidays are not known",
+    "The holidays of {calendar} are known only from {first} to {last}: in other years every "
+    "weekday counts as a session",
+    detail="the holidays of {calendar} are known only from {first} to {last}",
+    advice="Set `calendar: observed`, or list the closed days in an override.",
+)
 REPEATED_DAY = Kind(
     "repeated_day",
     WARNING,

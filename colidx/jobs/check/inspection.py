@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby
 
-from colidx.analysis.checks import Scope, findings_about
+from colidx.analysis.checks import Scope, findings_about, worst_first
 from colidx.analysis.checks.gaps import missing_tables
 from colidx.analysis.provenance import OUTPUT_FORMAT, Summary, as_json
 from colidx.definition.rules import Definition
@@ -62,7 +62,13 @@ class Inspection:
 def inspect(market: Market, definitions: list[Definition], missing: list[str]) -> Inspection:
     """`missing` names the required tables that the folder lacks."""
     currencies = {str(c) for d in definitions for c in (d.latest.currency, *d.latest.also_in)}
-    found = findings_about(market, Scope(frozenset(currencies), figures=True, is_thorough=True))
+    scope = Scope(frozenset(currencies), figures=True, is_thorough=True)
+    # An index with a calendar of its own uses other rows, and misses other days.
+    markets = dict.fromkeys(market.under(market.calendar(d.latest)) for d in definitions) or [
+        market
+    ]
+    found = [finding for each in markets for finding in findings_about(each, scope)]
+    found = sorted(dict.fromkeys(found), key=worst_first)
     faults = [finding for finding in found if finding.kind.name in WORST_FIRST]
     published = {table.name: market.tables[table.name] for table in INDEX_TABLES}
     engine = Engine(market)
