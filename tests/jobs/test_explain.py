@@ -15,6 +15,7 @@ from colidx.definition.load import load_definition
 from colidx.definition.lookup import known
 from colidx.definition.tree import plain
 from colidx.errors import UsageError
+from colidx.findings.catalogue.reviews import SCREEN_LOWERED
 from colidx.history.engine import Engine
 from colidx.jobs.explain.explanation import explanation_of
 from colidx.jobs.explain.lookup import find_line
@@ -38,7 +39,7 @@ def explain(toy, definition, name="X", held=()):
         inputs.load_current(pl.DataFrame({"security_id": held}, {"security_id": pl.String}))
     market = market_of(toy)
     outcome, replay = Engine(market).review(definition, "2022-03", inputs.current)
-    return explanation_of(outcome, replay, market.lines.find(name))
+    return explanation_of(outcome, replay, market.lines.find(name)).summary
 
 
 def weak_market():
@@ -239,6 +240,40 @@ def test_the_limit_that_set_the_weight_is_named(cli, tmp_path):
     weight = json.loads(cli(*arguments, "--json").out)["weight"]
     assert (weight["uncapped_weight"], weight["weight"]) == approx((0.6, 0.5))
     assert "'company 50%' [6.3] holds it at 50%" in " ".join(cli(*arguments).out.split())
+
+
+def test_a_line_is_shown_only_the_comparisons_that_apply_to_it(tmp_path):
+    rules = """
+eligibility:
+  - all:
+      - {measure: advt_1m, min: 375000, constituent_min: 300000}
+      - {applies_to: outsiders, any: [{measure: free_float, max: 50%}, {measure: advt_1m, top: 1}]}
+"""
+    definition = load_definition(define(tmp_path, rules))
+
+    def tests(held):
+        (screen,) = explain(three(), definition, held=held)["screens"]
+        return [(t["comparison"], t["value"], t["threshold"], t["passed"]) for t in screen["tests"]]
+
+    assert tests(["X"]) == [("min", approx(344_000), 300_000, True)]
+    assert tests(["A"]) == [
+        ("min", approx(344_000), 375_000, False),
+        ("max", 1, 0.5, False),
+        ("top", 3, 1, False),
+    ]
+
+
+def test_the_terminal_gives_a_failed_screen_with_what_it_needs(cli, tmp_path):
+    index, data = define(tmp_path, LOWERED), three().write(tmp_path / "data")
+    arguments = ("explain", "x", "--index", index, "--date", "2022-03", "--data", data)
+    shown = cli(*arguments)
+    assert (
+        "FAIL ADVT over 1 month is COP 344,000, and must be at least COP 500,000 (lowered from "
+        "600,000 at this review). It needs COP 156,000 more ADVT over 1 month."
+    ) in " ".join(shown.out.split())
+    assert max(map(len, (shown.out + shown.err).splitlines())) <= 80
+    findings = json.loads(cli(*arguments, "--json").out)["findings"]
+    assert SCREEN_LOWERED.name in [finding["kind"] for finding in findings]
 
 
 @pytest.fixture(scope="module")

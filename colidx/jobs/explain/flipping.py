@@ -11,7 +11,7 @@ import numpy as np
 
 from colidx.arrays import Floats, known
 from colidx.definition.measures import Measure
-from colidx.jobs.explain.needs import Change, Changes, effort, flips, reaching, together
+from colidx.jobs.explain.needs import FigureChange, FigureChanges, effort, flips, reaching, together
 from colidx.jobs.explain.what_if import WhatIf, is_selected
 from colidx.review.result import Review
 
@@ -37,12 +37,12 @@ class _Search:
         self.is_signed = any(measure.is_signed for measure in selection.rank_by)
         self.steps = review.scheduled.cycle.additions if review.reweighting else selection.steps
         self.lists = list(dict.fromkeys(step.list for step in self.steps if step.list))
-        self.verdicts = review.verdicts
+        self.screens = review.verdicts.screens(line)
 
     def ways_in(self) -> Iterator[WhatIf]:
         review, line = self.review, self.line
         outside, beyond = not review["_universe"][line], not review["_expanded"][line]
-        failed = [self._flips(n) for n, v in enumerate(self.verdicts) if not v.passed[line]]
+        failed = [flips(review, screen) for screen in self.screens if not screen.passed]
         eligible = together(*(ways[0] for ways in failed if ways))
         for joins in dict.fromkeys((beyond, outside)):
             start = WhatIf(joins_universe=joins)
@@ -62,14 +62,11 @@ class _Search:
         start = WhatIf(lists=lists)
         if self._works(start):
             return [start]
-        passed = (self._flips(n) for n, v in enumerate(self.verdicts) if v.passed[self.line])
+        passed = (flips(self.review, screen) for screen in self.screens if screen.passed)
         failing = [start._replace(changes=changes) for changes in chain(*passed)]
         if alone := [*filter(self._works, failing), *self._with_rank(start)]:
             return _one_a_figure(alone)
         return _one_a_figure([way for fails in failing for way in self._with_rank(fails)])
-
-    def _flips(self, position: int) -> list[Changes]:
-        return flips(self.review, self.verdicts[position], self.line)
 
     def _works(self, what_if: WhatIf) -> bool:
         return is_selected(self.review, self.line, what_if) != self.is_in
@@ -126,12 +123,12 @@ class _Search:
             return start
         return start._replace(changes=together(start.changes, self._reaching(by, "above", bar)))
 
-    def _reaching(self, measure: Measure, kind: str, bar: float) -> Changes:
+    def _reaching(self, measure: Measure, kind: str, bar: float) -> FigureChanges:
         value = float(self.review[measure.text][self.line])
         currency = str(self.review.rules.currency) if measure.unit == "money" else ""
         change = reaching(measure, currency, value, kind, bar)
         if change is None and kind == "max":  # rounding would take it below zero
-            change = Change(measure, currency, value, 0.0)
+            change = FigureChange(measure, currency, value, 0.0)
         return (change,) if change and change.by else ()
 
 

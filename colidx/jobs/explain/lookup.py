@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from colidx.errors import Problem, UsageError
 from colidx.market.lines import Lines, Listing
 from colidx.tables.reading.words import word
+from colidx.text import Text, joined
 
 MOST_NAMED = 8
 
@@ -27,18 +28,24 @@ def find_line(lines: Lines, text: str, day: date) -> int:
         if wanted and len(matches) == 1:
             return matches.pop()
         if wanted and matches:
-            mend = f"Name one: {_named(listing, sorted(matches))}."
-            raise UsageError(Problem("SECURITY", f"'{text}' fits {len(matches)} lines", mend))
+            message = Text("'{text}' fits {count} lines", text=text, count=len(matches))
+            mend = Text("Name one: {lines}.", lines=_named(listing, sorted(matches)))
+            raise UsageError(Problem("SECURITY", message, mend))
     words = [(word(part), n) for n, name in enumerate(listing.names) for part in name.split()]
     spellings = dict([*words, *((name, n) for n, name in enumerate(names)), *tickers])
     near = [spellings[close] for close in get_close_matches(wanted[:100], spellings, cutoff=0.7)]
-    mend = f"Did you mean {_named(listing, near, ' or ')}?" if near else "Give a ticker or a name."
-    raise UsageError(Problem("SECURITY", f"'{text}' is not in securities", mend))
+    mend = Text("Give a ticker or a name.")
+    if near:
+        mend = Text("Did you mean {lines}?", lines=_named(listing, near, Text(" or ")))
+    raise UsageError(Problem("SECURITY", Text("'{text}' is not in securities", text=text), mend))
 
 
-def _named(listing: Listing, lines: list[int], joint: str = ", ") -> str:
-    names = [
-        listing.ids[n] + (f" ({listing.names[n]})" if listing.names[n] != listing.ids[n] else "")
-        for n in dict.fromkeys(lines)
-    ]
-    return joint.join(names[:MOST_NAMED]) + (" and more" if len(names) > MOST_NAMED else "")
+def with_name(ticker: str, name: str) -> str:
+    """'GEB (Energía Bogotá)', or the ticker alone if it is also the name."""
+    return ticker if name == ticker else f"{ticker} ({name})"
+
+
+def _named(listing: Listing, lines: list[int], separator: str = ", ") -> Text:
+    names = [with_name(listing.ids[n], listing.names[n]) for n in dict.fromkeys(lines)]
+    shown = joined(names[:MOST_NAMED], separator)
+    return Text("{names} and more", names=shown) if len(names) > MOST_NAMED else shown

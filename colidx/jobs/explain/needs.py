@@ -15,14 +15,15 @@ from colidx.definition.measures import Measure
 from colidx.review.eligibility import compare
 from colidx.review.result import Review
 from colidx.review.sheet import Figure
-from colidx.review.verdicts import Comparison, Verdict
+from colidx.review.verdicts import Verdict
+from colidx.text import Text
 
 DIGITS = 3
 MOST_ALTERNATIVES = 8
 _OPPOSITE = {"min": "below", "above": "max", "max": "above", "below": "min"}
 
 
-class Change(NamedTuple):
+class FigureChange(NamedTuple):
     """A figure as it is, which may not be known, and as it would have to be."""
 
     measure: Measure
@@ -36,57 +37,57 @@ class Change(NamedTuple):
 
     @property
     def effort(self) -> float:
-        """For putting the nearest first: the log of the ratio. History cannot be changed."""
+        """For putting the nearest first: the log of the ratio."""
         known = math.isfinite(self.value) and min(self.value, self.target) > 0
         effort = abs(math.log(self.target / self.value)) if known else 10.0
-        return effort + 100 * (self.measure.family == "spun_off")
+        # Time adds to a count of months, but nothing changes how a line came to be listed.
+        return effort + 100 * (self.measure.is_history and self.measure.unit == "flag")
 
-    def __str__(self) -> str:
-        measure, words = self.measure, self.measure.words
-        target = figure(measure, self.target, self.currency, digits=6)
+    def as_text(self) -> Text:
+        measure, words, rises = self.measure, self.measure.words, self.by > 0
+        values = {"measure": words, "target": figure(measure, self.target, self.currency, digits=6)}
         if measure.unit == "flag":
-            return f"'{words}' to be {target}"
+            return Text("'{measure}' to be {target}", **values)
         if not math.isfinite(self.value):
-            return f"{words} of {target}"
+            return Text("{measure} of {target}", **values)
         if measure.unit == "money":
             amount = figure(measure, abs(self.by), self.currency)
-            return f"{amount} {'more' if self.by > 0 else 'less'} {words}"
+            if rises:
+                return Text("{amount} more {measure}", amount=amount, measure=words)
+            return Text("{amount} less {measure}", amount=amount, measure=words)
         value = figure(measure, self.value)
-        return f"{words} {'up' if self.by > 0 else 'down'} from {value} to {target}"
+        if rises:
+            return Text("{measure} up from {value} to {target}", value=value, **values)
+        return Text("{measure} down from {value} to {target}", value=value, **values)
 
 
-Changes = tuple[Change, ...]  # all are needed together
+FigureChanges = tuple[FigureChange, ...]  # all are needed together
 
 
-def flips(review: Review, verdict: Verdict, line: int) -> list[Changes]:
+def flips(review: Review, verdict: Verdict) -> list[FigureChanges]:
     """The alternatives, nearest first. There are none where no figure could do it."""
-    if verdict.exempt[line]:
+    clause, passes = verdict.clause, verdict.passed
+    if verdict.is_waived:
         return []
-    passes = verdict.passed[line]
-    tests = [c for c in verdict.comparisons if c.lines[line] and c.passed[line] == passes]
-    needed = [
-        _past_a_rival(review, test, line, verdict.screen.as_of)
-        if test.kind == "top"
-        else _across(test, line)
-        for test in tests
-    ]
-    parts: list[list[Changes]] = [[(change,)] if change else [] for change in needed]
-    parts += [flips(review, p, line) for p in verdict.parts if p.passed[line] == passes]
+    if clause.comparison:
+        change = _past_a_rival(review, verdict) if clause.comparison == "top" else _across(verdict)
+        return [(change,)] if change else []
+    parts = [flips(review, p) for p in review.verdicts.parts(verdict) if p.passed == passes]
     # To pass an either-or screen one part will do, and to fail it all must go. Else the reverse.
-    if bool(verdict.screen.any) != passes:
+    if bool(clause.entry.any) != passes:
         alternatives = list(chain(*parts))
     else:
         alternatives = [together(*ways) for ways in islice(product(*parts), MOST_ALTERNATIVES)]
     return sorted(alternatives, key=effort)[:MOST_ALTERNATIVES]
 
 
-def effort(changes: Changes) -> float:
+def effort(changes: FigureChanges) -> float:
     return sum(change.effort for change in changes)
 
 
-def together(*groups: Changes) -> Changes:
+def together(*groups: FigureChanges) -> FigureChanges:
     """Of two changes to one figure, the one that goes further."""
-    furthest: dict[tuple[Measure, str], Change] = {}
+    furthest: dict[tuple[Measure, str], FigureChange] = {}
     for change in chain(*groups):
         rival = furthest.setdefault((change.measure, change.currency), change)
         gap = change.target - rival.target
@@ -95,7 +96,9 @@ def together(*groups: Changes) -> Changes:
     return tuple(furthest.values())
 
 
-def reaching(measure: Measure, currency: str, value: float, kind: str, bar: float) -> Change | None:
+def reaching(
+    measure: Measure, currency: str, value: float, kind: str, bar: float
+) -> FigureChange | None:
     """The change after which a figure is at least (min), above, at most (max) or below a bar."""
     sign = 1 if kind in ("min", "above") else -1
     # Money is told as a difference, so that is what must be round; other figures as a target.
@@ -108,7 +111,7 @@ def reaching(measure: Measure, currency: str, value: float, kind: str, bar: floa
         if compare(target, kind, bar):
             is_bounded = measure.unit in ("fraction", "flag")
             possible = measure.is_signed or 0 <= target <= (1 if is_bounded else math.inf)
-            return Change(measure, currency, value, target) if possible else None
+            return FigureChange(measure, currency, value, target) if possible else None
     return None
 
 
@@ -122,20 +125,23 @@ def _step(measure: Measure, gap: Decimal, bar: float) -> Decimal:
     return Decimal(1).scaleb(size.adjusted() - DIGITS + 1)
 
 
-def _across(test: Comparison, line: int) -> Change | None:
-    measure, passes = test.measure, test.passed[line]
-    if passes and measure.family in ("months_listed", "spun_off"):
+def _across(test: Verdict) -> FigureChange | None:
+    measure, kind = test.clause.measure, test.clause.comparison
+    assert measure
+    if test.passed and measure.is_history:
         return None  # a line does not grow younger
-    kind = _OPPOSITE[test.kind] if passes else test.kind
-    if passes and measure.family == "share_of_main_line" and test.value[line] >= 1:
+    if test.passed and measure.family == "share_of_main_line" and test.value >= 1:
         return None  # it is the main line
-    return reaching(measure, test.currency, float(test.value[line]), kind, test.threshold)
+    kind = _OPPOSITE[kind] if test.passed else kind
+    return reaching(measure, test.clause.currency, test.value, kind, test.threshold)
 
 
-def _past_a_rival(review: Review, test: Comparison, line: int, as_of: str) -> Change | None:
+def _past_a_rival(review: Review, test: Verdict) -> FigureChange | None:
     """To be in the top five is to be no smaller than the fifth of the others."""
-    measure, company = test.measure, review.listing.company
-    values, rivals = review[Figure(measure, as_of).column], review["_universe"].copy()
+    measure, line, company = test.clause.measure, test.line, review.listing.company
+    assert measure
+    values = review[Figure(measure, test.clause.entry.as_of).column]
+    rivals = review["_universe"].copy()
     rivals[line] = False
     if measure.of_company:
         rivals &= company != company[line]
@@ -143,7 +149,7 @@ def _past_a_rival(review: Review, test: Comparison, line: int, as_of: str) -> Ch
     if measure.of_company:
         rivals = rivals[np.unique(company[rivals], return_index=True)[1]]
     figures = -np.sort(-values[rivals])
-    top, passes = int(test.threshold), test.passed[line]
+    top, passes = int(test.threshold), test.passed
     if passes and len(figures) < top:
         return None
     bar = float(figures[top - 1]) if len(figures) >= top else 0.0
