@@ -108,7 +108,7 @@ def test_a_release_accepts_the_move_and_the_next_counts_from_there(live):
 def test_a_hold_that_lasts_to_the_close_is_said_even_when_quiet(live):
     run = live("14:30:01,A,60", "--quiet")
     assert values(run)["14:33:15"] == "800.00 CLOSED"
-    assert said(run).startswith("note: A hold was never released")
+    assert said(run).startswith("warning: A hold was never released")
 
 
 def test_heartbeats_and_other_lines_keep_the_feed_alive(live):
@@ -157,7 +157,18 @@ def test_local_times_need_their_zone(live):
 def test_a_vendors_ticker_is_the_line_and_a_slip_is_said_even_when_quiet(live):
     run = live("14:30:00,a.cl,102 14:30:00,B.,104", "--quiet")
     assert values(run)["14:30:00"] == "1010.00 PART"
-    assert said(run) == "note: Unknown to the data: 1 id (B.)."
+    assert said(run) == "warning: Unknown to the data: 1 id (B.)."
+
+
+@pytest.mark.parametrize(("age", "is_said"), [(10, False), (11, True)])
+def test_an_old_exchange_rate_is_warned_of(live, age, is_said):
+    toy, rated = market(), DAY - timedelta(age)
+    toy.rows["fx"] = [
+        {"date": day, "currency": "COP", "per_usd": 4000.0} for day in (date(2022, 2, 1), rated)
+    ]
+    run = live("14:30:00,A,102", "--currency", "USD", toy=toy, rules=SHORT_DAY + "also_in: [USD]")
+    assert values(run)["14:30:00"] == "1010.00 PART"
+    assert (f"warning: The COP rate of {rated} is carried for {age} days" in said(run)) == is_said
 
 
 def test_an_empty_file_is_refused_but_a_day_with_no_trade_is_only_warned_of(

@@ -47,7 +47,7 @@ class Opening(NamedTuple):
     divisor: float
 
 
-class Value(NamedTuple):
+class IndexValue(NamedTuple):
     time: datetime
     level: float
     state: State
@@ -89,13 +89,13 @@ class LiveIndex:
     def level(self) -> float:
         return float(self._values().sum()) / self.opening.divisor
 
-    def values_before(self, time: datetime) -> Iterator[Value]:
+    def values_before(self, time: datetime) -> Iterator[IndexValue]:
         """Those not yet given. A value takes in the trades up to and at its own time."""
         while self.next_due < time and not self.is_closed:
             yield self._publish(self.next_due)
             self.next_due += self.every
 
-    def _publish(self, time: datetime) -> Value:
+    def _publish(self, time: datetime) -> IndexValue:
         values = self._values()
         level, firm_share = self.level(), float(values[self._is_firm].sum() / values.sum())
         self.is_closed = time > self.closes_at
@@ -103,7 +103,7 @@ class LiveIndex:
         state = self._state(time, firm_share)
         if state is not State.HELD:
             self._shown = level
-        return Value(time, self._shown, state, firm_share)
+        return IndexValue(time, self._shown, state, firm_share)
 
     def _state(self, time: datetime, firm_share: float) -> State:
         if self.is_closed:

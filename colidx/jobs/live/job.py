@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import IO, Any
 from zoneinfo import ZoneInfo
 
-from colidx.analysis.provenance import SAMPLE_WARNING
-from colidx.display.console import print_notes
 from colidx.errors import Problem, UsageError
+from colidx.findings.catalogue.live import FICTIONAL_STREAM
 from colidx.jobs.inputs import load
-from colidx.jobs.live import view
+from colidx.jobs.live.day_findings import closing_note, closing_warnings, opening_note
 from colidx.jobs.live.day_start import start_day
 from colidx.jobs.live.feed.cells import Cells
 from colidx.jobs.live.feed.playback import FeedRun
 from colidx.jobs.live.intraday import LiveIndex
+from colidx.jobs.live.output import print_findings, print_values
 from colidx.jobs.request import Request
+from colidx.text import Text
 
 
 def run(
@@ -29,27 +30,29 @@ def run(
         start = start_day(definition, inputs.tables, day, currency)
         live = LiveIndex(start.opening)
         feed = FeedRun(live, start.lines, "stdin" if trades == "-" else trades, cells)
-        print_notes([f"FICTIONAL. {SAMPLE_WARNING}"] if is_sample else [])
-        print_notes([] if request.quiet else [view.opening_note(definition.id, live)])
-        print_notes(start.notes)
+        print_findings([FICTIONAL_STREAM()] if is_sample else [])
+        print_findings([] if request.quiet else [opening_note(definition.id, live)])
+        print_findings(start.findings)
         about = {"index": definition.id, "currency": live.opening.currency}
         values = feed.play(stream.fileno())
-        view.print_values(values, request.as_json, {**about, "sample_data": is_sample})
-    print_notes([] if request.quiet else [view.closing_note(feed)])
-    print_notes(view.warnings(feed, has_zone=zone is not None))
+        print_values(values, request.as_json, {**about, "sample_data": is_sample})
+    print_findings([] if request.quiet else [closing_note(feed)])
+    print_findings(closing_warnings(feed, has_zone=zone is not None))
 
 
 def _zone(name: str | None) -> tzinfo:
     try:
         return ZoneInfo(name) if name else UTC
     except (KeyError, ValueError, OSError):
-        mend = "Give a name like America/Bogota or UTC."
-        raise UsageError(Problem("--zone", f"'{name}' is not a time zone", mend)) from None
+        mend = Text("Give a name like America/Bogota or UTC.")
+        message = Text("'{name}' is not a time zone", name=name)
+        raise UsageError(Problem("--zone", message, mend)) from None
 
 
 def _open(trades: str) -> AbstractContextManager[IO[Any]]:
     if trades != "-":
         return Path(trades).open("rb", buffering=0)
     if sys.stdin is None or sys.stdin.isatty():
-        raise UsageError(Problem("TRADES", "there is no feed", "Name a file, or pipe one in."))
+        mend = Text("Name a file, or pipe one in.")
+        raise UsageError(Problem("TRADES", Text("there is no feed"), mend))
     return nullcontext(sys.stdin)

@@ -4,10 +4,12 @@ import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, tzinfo
 
+from colidx.errors import Problem
 from colidx.tables.reading import Conventions
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.grid import EXACT, quoted
 from colidx.tables.reading.numbers import read_number
+from colidx.text import Text, Words
 
 _MARKS = ("point", "comma")
 _PRICES = (1e-12, 1e15)
@@ -21,7 +23,14 @@ _EPOCH = re.compile(r"(\d{10})(?:\.(\d+)|((?:\d{3}){0,3}))", re.ASCII)
 
 
 class BadLineError(Exception):
-    """Its arguments are what is wrong with a line and, perhaps, the mend."""
+    """What is wrong with a line of the feed, raised where its place is not known."""
+
+    def __init__(self, message: Text, mend: Words = "") -> None:
+        super().__init__(message, mend)
+        self.message, self.mend = message, mend
+
+    def at(self, place: str) -> Problem:
+        return Problem(place, self.message, self.mend)
 
 
 class DoubtfulNumberError(BadLineError):
@@ -48,8 +57,8 @@ class Cells:
                 self.assumed_zone |= clock.tzinfo is None
                 day = self._date(stamp["day"]) if stamp["day"] else self.day
                 return datetime.combine(day, clock, clock.tzinfo or self.zone).astimezone(UTC)
-        mend = f"Write it like {self.day}T14:30:00Z, or 14:30:00."
-        raise BadLineError(f"{quoted(cell)} is not a time of day", mend)
+        mend = Text("Write it like {day!s}T14:30:00Z, or 14:30:00.", day=self.day)
+        raise BadLineError(Text("{cell} is not a time of day", cell=quoted(cell)), mend)
 
     def price(self, cell: str) -> float:
         readings = {mark: read_number(cell, mark) for mark in _MARKS}
@@ -57,16 +66,19 @@ class Cells:
             readings = {self.decimal: readings[self.decimal]}
         numbers = {mark: number for mark, number in readings.items() if number is not None}
         if not numbers or "%" in cell:
-            raise BadLineError(f"{quoted(cell)} is not a price" if cell else "there is no price")
+            message = Text("{cell} is not a price", cell=quoted(cell))
+            raise BadLineError(message if cell else Text("there is no price"))
         if len(numbers) == 1:
             self.marks_seen.update(numbers)
         elif numbers["point"] != numbers["comma"]:
             if len(self.marks_seen) != 1:
-                message = "{} could be {point:g} or {comma:g}".format(quoted(cell), **numbers)
-                raise DoubtfulNumberError(message, "Give --decimal point or --decimal comma.")
+                message = Text(
+                    "{cell} could be {point:g} or {comma:g}", cell=quoted(cell), **numbers
+                )
+                raise DoubtfulNumberError(message, Text("Give --decimal point or --decimal comma."))
             numbers = {mark: numbers[mark] for mark in self.marks_seen}
         if not _PRICES[0] < (price := numbers.popitem()[1]) < _PRICES[1]:
-            raise BadLineError(f"{price:g} cannot be a price")
+            raise BadLineError(Text("{price:g} cannot be a price", price=price))
         return price
 
     def _date(self, text: str) -> date:

@@ -13,7 +13,7 @@ _CHUNK = 65_536  # bytes
 _PATIENCE = 0.1  # seconds
 
 
-class Line(NamedTuple):
+class FeedLine(NamedTuple):
     """`text` is cut short just past the limit. Bytes that are not UTF-8 are left escaped."""
 
     number: int
@@ -51,22 +51,22 @@ def pipe_chunks(descriptor: int) -> Iterator[bytes]:
         yield item
 
 
-def split_lines(chunks: Iterable[bytes]) -> Iterator[Line | None]:
+def split_lines(chunks: Iterable[bytes]) -> Iterator[FeedLine | None]:
     """With None after each chunk, so that the caller can look at the time."""
     number, rest, is_discarding = 1, "", False
     for text in _decoded(chunks):
         *whole, rest = (rest + text).split("\n")
         for line in whole:
             if not is_discarding:
-                yield Line(number, line[: MAX_LINE + 1])
+                yield FeedLine(number, line[: MAX_LINE + 1])
             number, is_discarding = number + 1, False
         if len(rest) > MAX_LINE:
             if not is_discarding:
-                yield Line(number, rest[: MAX_LINE + 1])
+                yield FeedLine(number, rest[: MAX_LINE + 1])
             rest, is_discarding = "", True
         yield None
     if rest and not is_discarding:
-        yield Line(number, rest)
+        yield FeedLine(number, rest)
 
 
 def _decoded(chunks: Iterable[bytes]) -> Iterator[str]:

@@ -12,10 +12,12 @@ from typing import NamedTuple
 from colidx.decoding import decode
 from colidx.errors import ColidxError, Problem, suggest
 from colidx.jobs.live.feed.cells import BadLineError, Cells, DoubtfulNumberError
-from colidx.jobs.live.feed.lines import MAX_LINE, Line
+from colidx.jobs.live.feed.lines import MAX_LINE, FeedLine
+from colidx.plurals import all_of
 from colidx.tables.currencies import currency_code
 from colidx.tables.reading.grid import EXACT, quoted
 from colidx.tables.reading.words import ALIASES, word
+from colidx.text import Text
 
 COMMANDS = ("release", "doubt", "trust", "heartbeat")
 MOST_TITLE_LINES = 20
@@ -61,13 +63,13 @@ class Feed:
         self._is_json = False
         self._separator = ""
         self._header: tuple[str, ...] = ()
-        self._titles: list[Line] = []
+        self._titles: list[FeedLine] = []
 
     @property
     def has_layout(self) -> bool:
         return self._is_json or bool(self._header)
 
-    def read(self, lines: Iterable[Line | None]) -> Iterator[Message | Problem | None]:
+    def read(self, lines: Iterable[FeedLine | None]) -> Iterator[Message | Problem | None]:
         """A problem stands for a line that is skipped. Each None is passed on."""
         for line in lines:
             if line is None:
@@ -76,7 +78,7 @@ class Feed:
             try:
                 yield from self._read(line)
             except BadLineError as error:
-                problem = Problem(f"{self.source}:{line.number}", *error.args)
+                problem = error.at(f"{self.source}:{line.number}")
                 if not self.has_layout:
                     raise ColidxError(problem) from None
                 if isinstance(error, DoubtfulNumberError):
@@ -85,7 +87,7 @@ class Feed:
         if self._titles:
             raise self._no_header()
 
-    def _read(self, line: Line) -> Iterator[Message | Problem]:
+    def _read(self, line: FeedLine) -> Iterator[Message | Problem]:
         if not (text := _text(line)).strip(f' "{_SEPARATORS}'):
             return
         if text.startswith("!"):
@@ -98,7 +100,8 @@ class Feed:
                     raise self._no_header()
                 return
             titles, self._titles = self._titles, []
-            yield from (Problem(f"{self.source}:{t.number}", "is not a trade") for t in titles)
+            for title in titles:
+                yield Problem(f"{self.source}:{title.number}", Text("is not a trade"))
         fields = _json_fields(text) if self._is_json else self._csv_fields(text)
         if fields is not None:
             yield self._message(line.number, fields)
@@ -130,7 +133,11 @@ class Feed:
         least = width - (columns.get("command") == width - 1 or not self._header[-1])
         is_misshapen = len(cells) < least or any(cells[width:])
         if is_misshapen and not fields.get("security", "").startswith("!"):
-            raise BadLineError(f"has {len(cells)} fields, where the feed has {width}")
+            raise BadLineError(
+                Text(
+                    "has {count} fields, where the feed has {width}", count=len(cells), width=width
+                )
+            )
         return fields
 
     def _message(self, number: int, fields: dict[str, str]) -> Message:
@@ -143,17 +150,17 @@ class Feed:
         if not name and fields.get("currency") and fields.get("per_usd"):
             name, price = f"USD{currency_code(fields['currency'])}", fields["per_usd"]
         if not (name and stamp):
-            raise BadLineError(f"there is no {'time' if name else 'security'}")
+            raise BadLineError(Text("there is no time") if name else Text("there is no security"))
         return Quote(number, self.cells.time(stamp), name, self.cells.price(price))
 
     def _no_header(self) -> ColidxError:
         first = self._titles[0]
-        message = f"{quoted(first.text)} is not a feed's header, and none follows"
-        mend = "Name the columns time, security and price, or write one JSON object a line."
+        message = Text("{line} is not a feed's header, and none follows", line=quoted(first.text))
+        mend = Text("Name the columns time, security and price, or write one JSON object a line.")
         return ColidxError(Problem(f"{self.source}:{first.number}", message, mend))
 
 
-def survey(feed: Feed, lines: Iterable[Line | None]) -> None:
+def survey(feed: Feed, lines: Iterable[FeedLine | None]) -> None:
     """A first pass over a file: learn its decimal mark, or refuse it before any level is out."""
     first_problem, has_quotes = None, False
     for message in feed.read(lines):
@@ -163,19 +170,19 @@ def survey(feed: Feed, lines: Iterable[Line | None]) -> None:
     if feed.ambiguity and len(feed.cells.marks_seen) != 1:
         raise ColidxError(feed.ambiguity)
     if not (has_quotes or feed.ambiguity) and (first_problem or not feed.has_layout):
-        nothing = Problem(feed.source, "has no trade that can be read")
+        nothing = Problem(feed.source, Text("has no trade that can be read"))
         raise ColidxError(*filter(None, (nothing, first_problem)))
 
 
-def _text(line: Line) -> str:
+def _text(line: FeedLine) -> str:
     if len(line.text) > MAX_LINE:
-        raise BadLineError(f"is longer than the limit of {MAX_LINE:,} characters")
+        raise BadLineError(Text("is longer than the limit of {most:,} characters", most=MAX_LINE))
     if line.text.isascii() and "\0" not in line.text:
         return line.text.removesuffix("\x1a")
     try:
         return decode(line.text.encode(errors="surrogateescape"), "")
     except ColidxError:
-        raise BadLineError("is not text", "Send CSV or JSON lines, in UTF-8.") from None
+        raise BadLineError(Text("is not text"), Text("Send CSV or JSON lines, in UTF-8.")) from None
 
 
 def _split(text: str, separator: str) -> tuple[str, ...]:
@@ -187,7 +194,7 @@ def _split(text: str, separator: str) -> tuple[str, ...]:
         )
         return tuple(map(str.strip, next(rows)))
     except csv.Error:
-        raise BadLineError("has a quotation mark out of place") from None
+        raise BadLineError(Text("has a quotation mark out of place")) from None
 
 
 def _json_fields(text: str) -> dict[str, str]:
@@ -196,7 +203,7 @@ def _json_fields(text: str) -> dict[str, str]:
     except (ValueError, RecursionError):
         pairs = None
     if not isinstance(pairs, tuple):
-        raise BadLineError("is not a whole JSON object", "Write one object a line.")
+        raise BadLineError(Text("is not a whole JSON object"), Text("Write one object a line."))
     columns = _columns(tuple(key for key, _ in pairs))
     values = {name: pairs[at][1] for name, at in columns.items()}
     return {name: value.strip() for name, value in values.items() if isinstance(value, str)}
@@ -209,13 +216,15 @@ def _columns(names: tuple[str, ...]) -> dict[str, int]:
         matches = ([at for at, text in enumerate(words) if text in known] for known in choices)
         if positions := next(filter(None, matches), None):
             if len(positions) > 1:
-                rivals = " and ".join(quoted(names[at]) for at in positions[:3])
-                raise BadLineError(f"{rivals} could each be the {field}", "Keep one.")
+                rivals = all_of(quoted(names[at]) for at in positions[:3])
+                message = Text("{columns} could each be the {field}", columns=rivals, field=field)
+                raise BadLineError(message, Text("Keep one."))
             columns[field] = positions[0]
     return columns
 
 
 def _command(text: str) -> str:
     if (name := text.strip(f"! {_SEPARATORS}").lower()) not in COMMANDS:
-        raise BadLineError(f"{quoted(text)} is not a command", suggest(name, COMMANDS))
+        message = Text("{cell} is not a command", cell=quoted(text))
+        raise BadLineError(message, suggest(name, COMMANDS))
     return name

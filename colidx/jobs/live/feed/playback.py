@@ -14,8 +14,9 @@ from colidx.errors import ColidxError, Problem, StaleDataError
 from colidx.jobs.live.feed.cells import BadLineError, Cells
 from colidx.jobs.live.feed.lines import file_chunks, pipe_chunks, split_lines
 from colidx.jobs.live.feed.messages import Command, Feed, Message, Quote, survey
-from colidx.jobs.live.intraday import LiveIndex, Value
+from colidx.jobs.live.intraday import IndexValue, LiveIndex
 from colidx.market.lines import Lines
+from colidx.text import Text
 from colidx.vendors.tickers import without_suffix
 
 MOST_UNKNOWN = 1000  # ids remembered, so that memory does not grow with the feed
@@ -25,6 +26,10 @@ _PAIR = re.compile(r"USD[/_ -]?([A-Z]{3})(?:=X)?|([A-Z]{3})[/_ -]?USD(?:=X)?")
 
 def now() -> datetime:
     return datetime.now(UTC)
+
+
+def _time_of_day(moment: datetime) -> str:
+    return f"{moment:%H:%M:%S}"
 
 
 class PipeClock:
@@ -58,7 +63,7 @@ class FeedRun:
         self._midnight = self._newest = index.opens_at.replace(hour=0, minute=0, second=0)
         self._quoted_at: dict[int | str, datetime] = {}
 
-    def play(self, descriptor: int) -> Iterator[Value | Problem]:
+    def play(self, descriptor: int) -> Iterator[IndexValue | Problem]:
         """The day's values, and a problem for each line that is skipped."""
         for event in self._follow(self._messages(descriptor)):
             self.counts["skipped"] += isinstance(event, Problem)
@@ -74,7 +79,9 @@ class FeedRun:
             self._clock, chunks = PipeClock(self.index), pipe_chunks(descriptor)
         return Feed(self.source, self.cells).read(split_lines(chunks))
 
-    def _follow(self, messages: Iterable[Message | Problem | None]) -> Iterator[Value | Problem]:
+    def _follow(
+        self, messages: Iterable[Message | Problem | None]
+    ) -> Iterator[IndexValue | Problem]:
         for message in messages:
             if isinstance(message, Problem):
                 yield message
@@ -82,7 +89,7 @@ class FeedRun:
                 try:
                     yield from self._take(message)
                 except BadLineError as error:
-                    yield Problem(f"{self.source}:{message.line}", *error.args)
+                    yield error.at(f"{self.source}:{message.line}")
             elif self._clock and (moment := self._clock.read()):
                 yield from self.index.values_before(moment)
                 if self.index.is_closed:
@@ -93,13 +100,15 @@ class FeedRun:
     def _require_a_whole_day(self) -> None:
         """Otherwise the values to come, and the close, would be made up."""
         if self._clock and now() < self.index.closes_at:
-            message = "the feed ended before the close"
-            raise StaleDataError(Problem(self.source, message, "Start again, with all its trades."))
+            message = Text("the feed ended before the close")
+            mend = Text("Start again, with all its trades.")
+            raise StaleDataError(Problem(self.source, message, mend))
         if self.counts["skipped"] and not self.counts["trades"]:
-            message = f"no trade in a constituent counts for {self.index.opening.day}"
-            raise ColidxError(Problem(self.source, message, "Check --date and the lines skipped."))
+            message = Text("no trade in a constituent counts for {day}", day=self.index.opening.day)
+            mend = Text("Check --date and the lines skipped.")
+            raise ColidxError(Problem(self.source, message, mend))
 
-    def _take(self, message: Message) -> Iterator[Value]:
+    def _take(self, message: Message) -> Iterator[IndexValue]:
         if message.time:
             self._check_time(message.time)
             if message.time > self._newest:
@@ -114,11 +123,13 @@ class FeedRun:
 
     def _check_time(self, moment: datetime) -> None:
         if moment < self._midnight or moment.date() > self._midnight.date():
-            raise BadLineError(f"{moment:%Y-%m-%d %H:%M:%S} UTC is not on {self._midnight.date()}")
+            stamp, day = f"{moment:%Y-%m-%d %H:%M:%S}", self._midnight.date()
+            raise BadLineError(Text("{time} UTC is not on {day}", time=stamp, day=day))
         if moment > self.index.closes_at:
-            raise BadLineError(f"{moment:%H:%M:%S} UTC is after the close")
+            raise BadLineError(Text("{time} UTC is after the close", time=_time_of_day(moment)))
         if self._clock and self._clock.is_real and moment > now() + self.index.every:
-            raise BadLineError(f"{moment:%H:%M:%S} UTC is in the future", "Check the clocks.")
+            message = Text("{time} UTC is in the future", time=_time_of_day(moment))
+            raise BadLineError(message, Text("Check the clocks."))
 
     def _quote(self, quote: Quote) -> None:
         subject, is_inverse = self._find(quote.name)
@@ -145,7 +156,8 @@ class FeedRun:
         own = self._quoted_at.get(subject, quote.time)
         newer = own if quote.time < own else self._newest
         if quote.time < own or quote.time < self._newest - self.index.every:
-            raise BadLineError(f"is late: {quote.time:%H:%M:%S} UTC comes after {newer:%H:%M:%S}")
+            times = {"time": _time_of_day(quote.time), "newer": _time_of_day(newer)}
+            raise BadLineError(Text("is late: {time} UTC comes after {newer}", **times))
         self._quoted_at[subject] = quote.time
 
     def _obey(self, command: Command) -> None:
