@@ -5,21 +5,19 @@ from importlib.resources import files
 from pathlib import Path
 
 from colidx.definition.schema import json_schema
-from colidx.display.console import say
+from colidx.display.terminal import print_report
+from colidx.jobs.init.report import starter_report
 from colidx.storage.data_folder import changing, finish_import
 from colidx.tables.entries import is_table
 from colidx.tables.schemas import ALL_TABLES
 
+DEFINITION = Path("configs", "my-index.yaml")
+
 
 def run(folder: Path, quiet: bool) -> None:
     written, kept = write_starter(folder)
-    if quiet:
-        return
-    for verb, paths in (("Wrote", written), ("Left as they were", kept)):
-        if paths:
-            say(f"{verb}: {', '.join(map(str, paths))}", rest="  ")
-    print("\nTry the definition on the sample, then fill the tables and add --data:")
-    print(f"  colidx rebalance --index {folder / 'configs' / 'my-index.yaml'} --date 2022-06")
+    if not quiet:
+        print_report(starter_report(folder / DEFINITION, written, kept))
 
 
 def write_starter(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -27,7 +25,7 @@ def write_starter(folder: Path) -> tuple[list[Path], list[Path]]:
     configs, data = folder / "configs", folder / "data"
     starter = files("colidx.jobs.init").joinpath("starter.yaml").read_text(encoding="utf-8")
     contents = {
-        configs / "my-index.yaml": starter,
+        folder / DEFINITION: starter,
         configs / "colidx.schema.json": json.dumps(json_schema(), indent=2) + "\n",
     }
     finish_import(data)

@@ -28,6 +28,7 @@ eligibility:
 selection:
   rank_by: float_cap
   count: 20
+  unknown: last  # a line with no figure to rank by comes last; with skip, it is never taken
 
 # With as_of: pricing, weights and index shares come from the same closes, so the index holds the
 # market's own shares. The default weighs on the reference date, and so drifts from the market.
