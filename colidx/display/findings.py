@@ -27,8 +27,14 @@ class Shared(NamedTuple):
 class Remarks:
     """What is to be said under a result, from the findings of each index."""
 
-    def __init__(self, findings: Mapping[str, Iterable[Finding]], shown: Iterable[Finding] = ()):
-        """Those that are `shown` already stand above the result."""
+    def __init__(
+        self,
+        findings: Mapping[str, Iterable[Finding]],
+        shown: Iterable[Finding] = (),
+        flags: str = "--verbose",
+    ):
+        """Those that are `shown` already stand above the result. `flags` print all the others."""
+        self._flags = flags
         indices, above = defaultdict(set), set(shown)
         for index, own in findings.items():
             for finding in own:
@@ -51,7 +57,7 @@ class Remarks:
 
         def remarks(shown: Sequence[Shared]) -> list[Remark]:
             said = sum(shared.count for shared in shown)
-            last = _last_line(routine, len(each) - said, is_summed=said > len(shown))
+            last = _last_line(routine, len(each) - said, said > len(shown), self._flags)
             return [*map(self._remark, shown), *last]
 
         return next(filter(fits, map(remarks, _ever_briefer(each))), None) or remarks(
@@ -101,20 +107,22 @@ def _as_one(group: list[Shared], how: Callable[[list[Finding]], Finding]) -> Sha
     return Shared(how([shared.finding for shared in group]), indices, len(group))
 
 
-def _last_line(routine: list[Shared], hidden: int, is_summed: bool) -> Iterator[Remark]:
+def _last_line(routine: list[Shared], hidden: int, is_summed: bool, flags: str) -> Iterator[Remark]:
     if hidden:
         more = counted(hidden + len(routine), "more note")
-        yield NOTE, Text("And {more}. --verbose prints each note.", more=more)
+        yield NOTE, Text("And {more}. {flags} prints each note.", more=more, flags=flags)
     elif routine:
         titles = list(dict.fromkeys(shared.finding.kind.heading for shared in routine))
         forms = (
-            Text("As usual: {titles} (--verbose).", titles=listed(titles, most))
+            Text("As usual: {titles} ({flags}).", titles=listed(titles, most), flags=flags)
             for most in range(len(titles), 0, -1)
         )
-        briefest = Text("{count:,} usual notes. --verbose prints each.", count=len(routine))
+        briefest = Text(
+            "{count:,} usual notes. {flags} prints each.", count=len(routine), flags=flags
+        )
         yield NOTE, next(filter(_fits_a_line, forms), briefest)
     elif is_summed:
-        yield NOTE, Text("--verbose prints each note.")
+        yield NOTE, Text("{flags} prints each note.", flags=flags)
 
 
 def _fits_a_line(text: Text) -> bool:

@@ -28,16 +28,17 @@ def show_screen(
     reports: Sequence[Report],
     findings: Mapping[str, Iterable[Finding]] | None = None,
     problems: Sequence[Problem] = (),
+    flags: str = "--verbose",
 ) -> None:
     """The first of the reports that fits, if need be with fewer rows, and then the findings.
 
     `findings` are each index's, in place of the report's. The error that the caller will raise
-    for its `problems` counts towards the screen.
+    for its `problems` counts towards the screen. `flags` are the way to what is left out.
     """
     room = HEIGHT - (_height(partial(print_error, ColidxError(*problems))) if problems else 0)
     layouts = [(report, most) for report in reports for most in _EVER_FEWER_ROWS]
     for report, most in layouts:
-        remarks = Remarks(findings or {NO_INDEX: report.findings}, report.above)
+        remarks = Remarks(findings or {NO_INDEX: report.findings}, report.above, flags)
         needed = _height(partial(print_remarks, remarks.fitted(_within(ROOM_FOR_FINDINGS))))
         if (left := room - _height(partial(print_report, report, most))) >= needed:
             break
