@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from glob import glob
 from pathlib import Path
@@ -10,10 +11,19 @@ from typing import NamedTuple
 
 import polars as pl
 
-from colidx.errors import ColidxError, Problem, UsageError, collecting, raise_any, suggest
-from colidx.jobs.importing.merging import SOURCE
+from colidx.errors import (
+    ColidxError,
+    Problem,
+    UsageError,
+    collecting,
+    in_column,
+    raise_any,
+    suggest,
+)
+from colidx.findings.catalogue.imports import ADJUSTED_SKIPPED, ADJUSTED_STORED, UNKNOWN_SHEET
+from colidx.findings.finding import Finding
+from colidx.jobs.importing.merged import SOURCE
 from colidx.jobs.importing.rejects import adjusted_securities
-from colidx.plurals import listed
 from colidx.tables.reading import Conventions
 from colidx.tables.reading.files import read_grids
 from colidx.tables.reading.partitions import Folders, folders_of
@@ -21,6 +31,7 @@ from colidx.tables.reading.sheet import MOST_REPEATS
 from colidx.tables.reading.words import COLUMN_NAMES
 from colidx.tables.schemas import ALL_TABLES, HOLDINGS, ORIGIN, PRICES, Table
 from colidx.tables.validation import row_problems
+from colidx.text import Text
 from colidx.vendors import bvc_bulletin
 from colidx.vendors.bvc_bulletin_sheets import SHEETS as BULLETIN_SHEETS
 from colidx.vendors.bvc_reference import with_lines
@@ -56,7 +67,7 @@ def downloads_in(
     security, day, index, table, columns, announced_on = hints
     if table and table not in ALL_TABLES:
         mend = suggest(table, ALL_TABLES)
-        raise UsageError(Problem("--table", f"there is no table '{table}'", mend))
+        raise UsageError(Problem("--table", Text("there is no table '{table}'", table=table), mend))
     conventions = conventions._replace(columns=tuple(map(_pair, columns)))
     given = conventions, security and security.strip(), day, index, ALL_TABLES.get(table or "")
     files = _files_in(paths, data)
@@ -69,14 +80,14 @@ def _pair(text: str) -> tuple[str, str]:
     """Our name for a column and the file's, given in either order."""
     left, _, right = (part.strip() for part in text.partition("="))
     if not left or not right:
-        raise UsageError(Problem("--map", f"'{text}' is not a pair", "Write it like close=Final."))
+        message = Text("'{text}' is not a pair", text=text)
+        raise UsageError(Problem("--map", message, Text("Write it like close=Final.")))
     if left in COLUMN_NAMES:
         return left, right
     if right in COLUMN_NAMES:
         return right, left
-    raise UsageError(
-        Problem("--map", f"no table has a column '{left}'", suggest(left, COLUMN_NAMES))
-    )
+    message = Text("no table has a column '{column}'", column=left)
+    raise UsageError(Problem("--map", message, suggest(left, COLUMN_NAMES)))
 
 
 def _files_in(paths: Sequence[Path], data: Path) -> dict[Path, Folders]:
@@ -85,8 +96,8 @@ def _files_in(paths: Sequence[Path], data: Path) -> dict[Path, Folders]:
     for path in (match for given in paths for match in _matches(given)):
         inside = sorted(f for f in path.rglob("*") if _is_download(f, path, data))
         if path.is_dir() and not inside:
-            mend = "Name a folder of CSV, Excel or Parquet files."
-            raise ColidxError(Problem(str(path), "holds nothing to import", mend))
+            mend = Text("Name a folder of CSV, Excel or Parquet files.")
+            raise ColidxError(Problem(str(path), Text("holds nothing to import"), mend))
         top = _top_of(path if inside else path.parent)
         for file in inside or [path]:
             folders = folders_of(file.absolute(), top)
@@ -101,7 +112,7 @@ def _matches(path: Path) -> list[Path]:
     found = map(Path, sorted(glob(str(path).replace("[", "[[]"), recursive=True)))  # noqa: PTH207
     if matches := [match for match in found if not match.name.startswith("~$")]:
         return matches
-    raise ColidxError(Problem(str(path), "no file matches this", "Check the path."))
+    raise ColidxError(Problem(str(path), Text("no file matches this"), Text("Check the path.")))
 
 
 def _top_of(folder: Path) -> Path:
@@ -143,7 +154,7 @@ def _read(download: Download, allow_adjusted: bool) -> list[Reading]:
                 extract = with_lines(_without_adjusted(extract, allow_adjusted))
         except UnknownLayoutError as error:
             unknown.append(error)
-            extract = Extract("no table", {}, ("skipped: it is in no layout that colidx knows",))
+            extract = Extract(Text("no table"), {}, [UNKNOWN_SHEET()])
         readings.append(Reading(grid.source, extract))
     if len(unknown) == len(readings):
         raise unknown[0]
@@ -157,8 +168,13 @@ def _as_announced(extract: Extract, day: date | None, source: str) -> Extract:
         "announced_on" in rows.columns
         and (other := rows.filter(pl.col("announced_on") != day)).height
     ):
-        message = f"says that it was announced on {other['announced_on'][0]}, not {day}"
-        raise ColidxError(Problem(source, message, "Leave out --announced, or correct the file."))
+        message = Text(
+            "says that it was announced on {stated}, not {day}",
+            stated=other["announced_on"][0],
+            day=day,
+        )
+        mend = Text("Leave out --announced, or correct the file.")
+        raise ColidxError(Problem(source, message, mend))
     return extract._replace(
         tables={**extract.tables, HOLDINGS: rows.with_columns(announced_on=day)}
     )
@@ -170,14 +186,20 @@ def _without_adjusted(extract: Extract, allow_adjusted: bool) -> Extract:
         return extract
     if not (ids := adjusted_securities(prices, is_vendors=extract.if_adjusted == "skip")):
         return extract
-    sign = f"the closes of {listed(ids)} look adjusted, not as traded"
     if allow_adjusted or extract.if_adjusted == "warn":
-        note = f"{sign}, and are stored so; a dividend or split on top of them counts twice"
-        return extract._replace(notes=(*extract.notes, note))
-    note = f"skipped: {sign}. Download unadjusted ones, or pass --allow-adjusted"
+        return extract._replace(findings=[*extract.findings, ADJUSTED_STORED(lines=ids)])
     traded = prices.filter(~pl.col("security_id").is_in(ids))
-    notes = (*extract.notes, note) if traded.height else (note,)
-    return extract._replace(tables={**extract.tables, PRICES: traded}, notes=notes)
+    findings = [*(extract.findings if traded.height else ()), ADJUSTED_SKIPPED(lines=ids)]
+    return extract._replace(tables={**extract.tables, PRICES: traded}, findings=findings)
+
+
+def findings_of(readings: Iterable[Reading]) -> list[Finding]:
+    """Each once, with the files that it is about."""
+    sources = defaultdict(list)
+    for source, extract in readings:
+        for finding in extract.findings:
+            sources[finding].append(source)
+    return [replace(finding, files=tuple(names)) for finding, names in sources.items()]
 
 
 def by_table(readings: Sequence[Reading], keys_only: bool) -> dict[Table, pl.DataFrame]:
@@ -209,7 +231,9 @@ def _joined(table: Table, parts: list[pl.DataFrame]) -> pl.DataFrame:
 def _key_problems(table: Table, rows: pl.DataFrame) -> list[Problem]:
     """A row may be removed because its figures or its date are wrong."""
     return [
-        Problem(f"{place(row[SOURCE], row)}, column {name}", "the cell is empty", "Fill it in.")
+        Problem(
+            in_column(place(row[SOURCE], row), name), Text("the cell is empty"), Text("Fill it in.")
+        )
         for name, _, required in table.keyed.columns
         if required
         for row in rows.filter(pl.col(name).is_null()).head(MOST_REPEATS).to_dicts()

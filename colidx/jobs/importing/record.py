@@ -14,6 +14,7 @@ from colidx.jobs.importing.downloads import Reading
 from colidx.storage.transaction import Transaction
 from colidx.tables.journal import as_changed
 from colidx.tables.stored import stored_names
+from colidx.text import Text, verbatim
 from colidx.vendors.download import Download
 
 RECORD = ".colidx.imported.json"
@@ -26,7 +27,7 @@ class Entry(msgspec.Struct):
     flags: str
     names: list[str]
     subject: str  # a hash of its ids and dates as they were read
-    layout: str
+    layout: str  # in English
     tables: list[str]
     lost: list[str] = []  # those of its tables that have since been deleted
 
@@ -35,7 +36,7 @@ class _File(msgspec.Struct):
     files: list[Entry]
 
 
-class Taken(NamedTuple):
+class SourceFile(NamedTuple):
     """A file of this import. It has no readings if it is skipped."""
 
     path: Path
@@ -61,8 +62,12 @@ class Record:
         try:
             return msgspec.json.decode(self._content, type=_File).files if self._content else []
         except (msgspec.DecodeError, UnicodeDecodeError) as error:
-            message = f"this record of the files imported cannot be read ({error})"
-            mend = "Delete it. Old files are then imported again, with any rows that you removed."
+            message = Text(
+                "this record of the files imported cannot be read ({error})", error=verbatim(error)
+            )
+            mend = Text(
+                "Delete it. Old files are then imported again, with any rows that you removed."
+            )
             raise ColidxError(Problem(str(self._path), message, mend)) from None
 
     def known(self, file: Entry) -> Entry | None:
@@ -115,7 +120,7 @@ def as_read(file: Entry, readings: Sequence[Reading]) -> Entry:
                     digest.update(json.dumps([table.name, values], default=str).encode())
     layout = next((e.layout for _, e in readings if e.tables), readings[0].extract.layout)
     return msgspec.structs.replace(
-        file, subject=digest.hexdigest()[:16], layout=layout, tables=sorted(tables)
+        file, subject=digest.hexdigest()[:16], layout=layout[:], tables=sorted(tables)
     )
 
 

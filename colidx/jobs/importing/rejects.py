@@ -1,18 +1,19 @@
 """Rows that must not be stored: adjusted prices, future dates, and a day that repeats the last."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 import polars as pl
 
 from colidx.analysis.checks.adjusted import look_adjusted, look_rounded
 from colidx.analysis.checks.future import DAYS_AHEAD, too_far_ahead
-from colidx.errors import Problem
-from colidx.jobs.importing.merging import SOURCE
+from colidx.errors import Problem, in_column
+from colidx.jobs.importing.merged import SOURCE
 from colidx.plurals import counted
 from colidx.tables.columns import floats
 from colidx.tables.reading.sheet import MOST_REPEATS, and_more
 from colidx.tables.schemas import Table
+from colidx.text import Text
 from colidx.vendors.rows import place
 
 
@@ -31,16 +32,30 @@ def future_dates(incoming: Mapping[Table, pl.DataFrame]) -> Iterator[Problem]:
             continue
         ahead, days = too_far_ahead(table.name, rows), counted(DAYS_AHEAD[table.name], "day")
         for row in ahead.head(MOST_REPEATS).iter_rows(named=True):
-            whose = row.get("security_id") or row.get("currency")
-            yield Problem(
-                f"{place(row[SOURCE], row)}, column date",
-                f"{row['date']} is in the future, by more than {days} ({whose})",
-                "Check the year, and the order of day and month.",
+            message = Text(
+                "{day!s} is in the future, by more than {days} ({whose})",
+                day=row["date"],
+                days=days,
+                whose=row.get("security_id") or row.get("currency"),
             )
+            mend = Text("Check the year, and the order of day and month.")
+            yield Problem(in_column(place(row[SOURCE], row), "date"), message, mend)
         yield from and_more(table.name, ahead.height)
 
 
-def repeated_sessions(incoming: pl.DataFrame, stored: pl.DataFrame | None) -> dict[date, date]:
+def without_repeats(
+    prices: pl.DataFrame, stored: pl.DataFrame | None, daily_files: Sequence[str]
+) -> tuple[pl.DataFrame, dict[str, date]]:
+    """The rows less the daily files that repeat the session before; and by file, that session."""
+    if not daily_files:
+        return prices, {}
+    repeats = _repeated_sessions(prices, stored)
+    is_repeat = pl.col(SOURCE).is_in(daily_files) & pl.col("date").is_in(list(repeats))
+    files = prices.filter(is_repeat).select(SOURCE, "date").unique(maintain_order=True)
+    return prices.filter(~is_repeat), {source: repeats[day] for source, day in files.rows()}
+
+
+def _repeated_sessions(incoming: pl.DataFrame, stored: pl.DataFrame | None) -> dict[date, date]:
     """Each incoming session whose trades are all those of the session before, and that session."""
     sessions = _fingerprints(incoming)
     if stored is not None and "volume" in stored.columns:

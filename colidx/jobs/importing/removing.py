@@ -6,11 +6,14 @@ from typing import Any
 
 import polars as pl
 
-from colidx.jobs.importing.merging import PAYMENT_DAY, SOURCE, Merged, padded
+from colidx.findings.catalogue.imports import NOTHING_TO_REMOVE
+from colidx.findings.finding import Finding
+from colidx.jobs.importing.merged import PAYMENT_DAY, Merged, padded
+from colidx.jobs.importing.merging.conflicts import key_of, place_of
 from colidx.jobs.importing.spelling import Spelling
 from colidx.plurals import counted, listed
 from colidx.tables.schemas import DIVIDENDS, FIGURES, Table
-from colidx.vendors.rows import figure, place
+from colidx.text import Text
 
 _AT, _NTH = "_at", "_nth"
 
@@ -31,9 +34,9 @@ def remove(
         left, pairs = _without_figures(stored, pairs)
         is_gone = held[_AT].is_in(pairs[_AT].implode())
     absent = wanted.join(pairs, on=_NTH, how="anti", maintain_order="left")
-    notes = [_absent_note(table, absent)] if absent.height else []
+    findings = [_not_stored(table, absent)] if absent.height else []
     removed = int(is_gone.sum())
-    return Merged(left, incoming.height, removed=removed, absent=absent.height, notes=notes)
+    return Merged(left, incoming.height, removed=removed, absent=absent.height, findings=findings)
 
 
 def _without_figures(
@@ -89,14 +92,12 @@ def _agrees(payment: dict[str, Any], row: dict[str, Any]) -> bool:
     )
 
 
-def _absent_note(table: Table, absent: pl.DataFrame) -> str:
+def _not_stored(table: Table, absent: pl.DataFrame) -> Finding:
     key = table.key or (*PAYMENT_DAY, "amount")
-    rows = [
-        f"{' '.join(figure(row[n]) for n in key if row[n] is not None)} ({place(row[SOURCE], row)})"
-        for row in absent.head(3).to_dicts()
-    ]
-    more = ", and others" if absent.height > len(rows) else ""
-    return (
-        f"{table.name}: nothing is stored for {counted(absent.height, 'row')}: "
-        f"{', '.join(rows)}{more}. Rows are matched on {listed(list(key))}."
+    rows = [f"{key_of(row, key)} ({place_of(row)})" for row in absent.head(3).to_dicts()]
+    examples = listed(rows)
+    if absent.height > len(rows):
+        examples = Text("{examples}, and others", examples=examples)
+    return NOTHING_TO_REMOVE(
+        table=table.name, rows=counted(absent.height, "row"), examples=examples, key=listed(key)
     )

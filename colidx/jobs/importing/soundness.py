@@ -6,13 +6,15 @@ from pathlib import Path
 import polars as pl
 
 from colidx.errors import ColidxError, Problem, raise_any
-from colidx.jobs.importing.merging import SOURCE, padded
+from colidx.findings.finding import Finding
+from colidx.jobs.importing.merged import SOURCE, padded
 from colidx.tables.folder import known_ids, load_folder
 from colidx.tables.holdings import BASKET_KEY, announcement_problems, without_leftovers
 from colidx.tables.reading import Conventions
 from colidx.tables.schemas import ACTIONS, HOLDINGS, PRICES, SECURITIES, Table
 from colidx.tables.stored import read_stored
 from colidx.tables.validation import unknown_ids
+from colidx.text import Text
 
 
 def require_sound(
@@ -20,8 +22,8 @@ def require_sound(
     after: Mapping[Table, pl.DataFrame],
     incoming: Mapping[Table, pl.DataFrame],
     conventions: Conventions,
-) -> list[str]:
-    """Raises with the rows at fault, or gives notes on what runs will leave out.
+) -> list[Finding]:
+    """Raises with the rows at fault, or gives findings on what runs will leave out.
 
     `after` has the tables as they will be, of those that the import has read.
     """
@@ -38,18 +40,18 @@ def require_sound(
     announced = holdings.filter(pl.col("announced_on").is_not_null().any().over(BASKET_KEY))
     announced = announced.filter(pl.col("_file").is_not_null().any().over(BASKET_KEY))
     problems = list(announcement_problems(announced, HOLDINGS.name))
-    notes: list[str] = []
+    findings: list[Finding] = []
     if SECURITIES in after:
         known = known_ids(after[SECURITIES], actions)
         problems += unknown_ids(announced, ("security_id",), known, HOLDINGS.name)
-        holdings, notes = without_leftovers(holdings, known, padded(PRICES, after.get(PRICES)))
+        holdings, findings = without_leftovers(holdings, known, padded(PRICES, after.get(PRICES)))
         unknown = unknown_ids(holdings, ("security_id",), known, HOLDINGS.name)
         unknown += unknown_ids(actions, ("security_id", "other_id"), known, ACTIONS.name)
         problems += unknown if unknown and _opens(folder, conventions) else []
     if problems:
-        mend = "A new line's row for securities can go in the same import."
-        raise_any([*problems, Problem(str(folder), "nothing was stored", mend)])
-    return notes if HOLDINGS in incoming else []
+        mend = Text("A new line's row for securities can go in the same import.")
+        raise_any([*problems, Problem(str(folder), Text("nothing was stored"), mend)])
+    return findings if HOLDINGS in incoming else []
 
 
 def _placed(

@@ -27,11 +27,11 @@ class Spelling:
     """A name is spelt as `securities` has it, else as it is stored, else as it first comes."""
 
     def __init__(self, stored: Frames, incoming: Frames, replace: bool = False) -> None:
-        self._twins = _twins(stored, incoming, replace)
+        self._two_lines = _in_two_cases(stored, incoming, replace)
         frames = [*stored.items(), *incoming.items()]
         frames.sort(key=lambda pair: pair[0] is not SECURITIES)
         self._first: dict[tuple[str, str], str] = {}
-        if PRICES in stored and SECURITIES in stored:  # of twins made one, the traded is kept
+        if PRICES in stored and SECURITIES in stored:  # of two made one, the traded id is kept
             listed = _values(stored[SECURITIES], "security_id")
             traded = set(_values(stored[PRICES], "security_id"))
             self._learn("security_id", filter(traded.__contains__, listed))
@@ -44,7 +44,7 @@ class Spelling:
             self._first.setdefault(_entry(column, name), _trimmed(name))
 
     def of(self, column: str, name: str) -> str:
-        if column in _IDS and fold(name) in self._twins:
+        if column in _IDS and fold(name) in self._two_lines:
             return _trimmed(name)
         return self._first.get(_entry(column, name), name)
 
@@ -78,17 +78,17 @@ def _values(rows: pl.DataFrame | None, column: str) -> list[str]:
     return rows[column].unique(maintain_order=True).drop_nulls().to_list()
 
 
-def _twins(stored: Frames, incoming: Frames, replace: bool) -> set[str]:
+def _in_two_cases(stored: Frames, incoming: Frames, replace: bool) -> set[str]:
     """Ids that `securities` lists in two letter cases, which are two lines on load.
 
     Replacing one of a stored pair makes them one, unless each has prices of its own.
     """
     new, old = (_spellings(frames.get(SECURITIES)) for frames in (incoming, stored))
-    twins = {name for name, forms in old.items() if len(forms) > 1}
-    if replace and twins:
+    ids = {name for name, forms in old.items() if len(forms) > 1}
+    if replace and ids:
         traded = _spellings(stored.get(PRICES))
-        twins = {name for name in twins if name not in new or len(traded[name] & old[name]) > 1}
-    return twins | {name for name, forms in new.items() if len(forms) > 1}
+        ids = {name for name in ids if name not in new or len(traded[name] & old[name]) > 1}
+    return ids | {name for name, forms in new.items() if len(forms) > 1}
 
 
 def _spellings(rows: pl.DataFrame | None) -> defaultdict[str, set[str]]:

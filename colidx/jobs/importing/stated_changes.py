@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from colidx.findings.catalogue.imports import CONTRADICTED_CLOSES, MORE_CONTRADICTED_CLOSES
+from colidx.findings.finding import Finding
 from colidx.jobs.importing.downloads import Reading
 from colidx.market.calendar import Calendar
 from colidx.plurals import counted, listed
 from colidx.tables.schemas import PRICES
-from colidx.vendors.rows import figure
+from colidx.text import Text
 from colidx.vendors.tickers import without_suffixes
 
 _CHANGES = {"change": pl.Float64, "percent_change": pl.Float64}
@@ -16,7 +18,7 @@ _TOLERANCE = 2e-4  # a percentage has two decimals
 _MOST_DAYS = 5
 
 
-def contradicted_closes(readings: Sequence[Reading], prices: pl.DataFrame | None) -> list[str]:
+def contradicted_closes(readings: Sequence[Reading], prices: pl.DataFrame | None) -> list[Finding]:
     """`prices` is the table as the import leaves it."""
     stating = [
         rows
@@ -45,19 +47,25 @@ def contradicted_closes(readings: Sequence[Reading], prices: pl.DataFrame | None
         .sort("date", "key")
     )
     days = wrong.partition_by("date")
-    notes = [_note(rows) for rows in days[:_MOST_DAYS]]
-    if more := [str(rows["date"][0]) for rows in days[_MOST_DAYS:]]:
-        notes.append(f"Its stated changes also disagree with closes of {listed(more, 20)}")
-    return notes
+    findings = [_of_one_day(rows) for rows in days[:_MOST_DAYS]]
+    if more := [rows["date"][0] for rows in days[_MOST_DAYS:]]:
+        findings.append(MORE_CONTRADICTED_CLOSES(days=more, dates=listed(more, 20)))
+    return findings
 
 
-def _note(rows: pl.DataFrame) -> str:
+def _of_one_day(rows: pl.DataFrame) -> Finding:
     examples = [
-        f"{security} {figure(close)} (implied {figure(round(implied, 2))})"
-        for security, close, implied in rows.select("security_id", "close", "implied").rows()
+        Text(
+            "{line} {close:.15g} (implied {implied:.15g})",
+            line=line,
+            close=close,
+            implied=round(implied, 2),
+        )
+        for line, close, implied in rows.select("security_id", "close", "implied").rows()
     ]
-    return (
-        f"{rows['date'][0]}: the change that the BVC states in the next session disagrees with "
-        f"{counted(rows.height, 'stored close')}: {listed(examples, 4)}. Such a file may hold last "
-        "prices, not closes; import the right ones with --replace"
+    return CONTRADICTED_CLOSES(
+        lines=rows["security_id"],
+        days=[rows["date"][0]],
+        closes=counted(rows.height, "stored close"),
+        examples=listed(examples, 4),
     )

@@ -20,9 +20,9 @@ ACTIONS = "security_id,date,kind,ratio,other_id\n"
 
 
 @pytest.fixture(autouse=True)
-def no_guards(monkeypatch):
+def no_checks(monkeypatch):
     """They have tests of their own, and take most of an import's time."""
-    monkeypatch.setattr("colidx.jobs.importing.job.guard_notes", lambda *_: [])
+    monkeypatch.setattr("colidx.jobs.importing.job.check_new_rows", lambda *_: [])
 
 
 def keep(name, text):

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from colidx.analysis.checks.finding import Reach
 
-from colidx.jobs.importing.data_warnings import _NewRows
+from colidx.findings.catalogue.data import ADJUSTED_CLOSES
+from colidx.findings.finding import Reach
+from colidx.jobs.importing.checking import NewRows
 from colidx.jobs.misspelt_indices import misspelt_indices
 from colidx.market.market import Market
 from colidx.tables.folder import load_folder
@@ -34,8 +35,8 @@ def small(cli):
     ],
 )
 def test_only_a_near_miss_is_named(indices, slips):
-    notes = misspelt_indices({"holdings": pl.DataFrame({"index": indices})})
-    assert [note.split("'")[1] for note in notes] == slips
+    findings = misspelt_indices({"holdings": pl.DataFrame({"index": indices})})
+    assert [finding.values["index"] for finding in findings] == slips
 
 
 def test_import_and_check_name_it_and_the_mend_works(cli, take):
@@ -60,5 +61,6 @@ def test_a_corrected_basket_names_the_line_that_it_leaves_behind(take):
 
 def test_a_finding_with_no_first_day_reaches_new_rows(tmp_path):
     market = Market(load_folder(Toy().line("A").line("B").write(tmp_path / "toy")))
-    rows = _NewRows(market, PRICES, pl.DataFrame({"security_id": "A", "date": date(2022, 1, 13)}))
-    assert [rows.is_in(Reach(lines=(line,))) for line in (0, 1)] == [True, False]
+    rows = NewRows(market, PRICES, pl.DataFrame({"security_id": "A", "date": date(2022, 1, 13)}))
+    findings = [ADJUSTED_CLOSES(reach=Reach(lines=(line,))) for line in (0, 1)]
+    assert list(map(rows.are_reached_by, findings)) == [True, False]

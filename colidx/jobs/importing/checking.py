@@ -1,4 +1,4 @@
-"""What the guards find in the rows that an import brings."""
+"""What the checks find in the rows that an import brings."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from colidx.analysis.checks import guard_findings
-from colidx.analysis.checks.finding import Reach
-from colidx.analysis.checks.set_aside import freed_ids
-from colidx.analysis.data_warnings import finding_notes
+from colidx.analysis.checks import Scope, findings_about
 from colidx.errors import ColidxError
+from colidx.findings.catalogue.imports import NOT_CHECKED
+from colidx.findings.finding import NOTE, Finding, Reach
+from colidx.findings.summing import for_a_run
 from colidx.market.calendar import DAY
 from colidx.market.market import Market
 from colidx.tables.columns import ordinals
@@ -25,47 +25,63 @@ _DATED_BY = {PRICES: "date", ACTIONS: "date", DIVIDENDS: "ex_date", FX: "date"}
 _LEAD = 7  # days: the close before an event, and a row dated on a closed day before it
 
 
-def guard_notes(
+def check_new_rows(
     folder: Path,
     after: Mapping[Table, pl.DataFrame],
     targets: Mapping[str, Path],
     incoming: Mapping[Table, pl.DataFrame],
     conventions: Conventions,
-) -> list[str]:
-    """`after` has the tables as they will be. A finding never stops an import: it may be a mend."""
+) -> list[Finding]:
+    """The errors and warnings that reach the incoming rows, in the tables as they will be.
+
+    None stops the import, which may be one step of a correction.
+    """
     brought = {table: rows for table, rows in incoming.items() if table in _DATED_BY}
     if not brought:
         return []
     try:
-        others = [table for table in (ACTIONS, DIVIDENDS) if table not in after]
-        every = {table: read_stored(folder, table, conventions).rows for table in others}
-        every |= {table: rows for table, rows in after.items() if table not in (HOLDINGS, FIGURES)}
-        frames = {t.name: rows for t, rows in every.items() if rows is not None and rows.height}
-        market = Market(tables_of(frames, folder, targets, conventions))
+        market = _market_of(folder, after, targets, conventions)
     except ColidxError as error:
-        problem = error.problems[0]
-        return [
-            f"The new rows are not checked against the other tables, as {folder} does not open "
-            f"yet: {problem.place}: {problem.message}. Run `colidx check` once it does."
-        ]
-    if not (findings := [*guard_findings(market), *freed_ids(market)]):
+        problem = error.problems[0]._replace(mend="").as_text()
+        return [NOT_CHECKED(folder=str(folder), problem=problem)]
+    grave = [finding for finding in findings_about(market, Scope()) if finding.severity != NOTE]
+    if not grave:
         return []
-    rows = [_NewRows(market, table, rows) for table, rows in brought.items()]
-    return finding_notes(f for f in findings if any(part.is_in(f.reach) for part in rows))
+    new = [NewRows(market, table, rows) for table, rows in brought.items()]
+    return for_a_run(f for f in grave if any(rows.are_reached_by(f) for rows in new))
 
 
-class _NewRows:
+def _market_of(
+    folder: Path,
+    after: Mapping[Table, pl.DataFrame],
+    targets: Mapping[str, Path],
+    conventions: Conventions,
+) -> Market:
+    others = [table for table in (ACTIONS, DIVIDENDS) if table not in after]
+    every = {table: read_stored(folder, table, conventions).rows for table in others}
+    every |= {table: rows for table, rows in after.items() if table not in (HOLDINGS, FIGURES)}
+    frames = {t.name: rows for t, rows in every.items() if rows is not None and rows.height}
+    return Market(tables_of(frames, folder, targets, conventions))
+
+
+class NewRows:
     """The days of one table's new rows, by id or by currency."""
 
     def __init__(self, market: Market, table: Table, rows: pl.DataFrame) -> None:
         self.lines, self.is_fx = market.lines, table is FX
+        self.sessions = set(rows["date"].unique()) if table is PRICES else set()
         key = currency_codes(pl.col("currency")).replace(MINOR_UNITS)
         days = pl.col(_DATED_BY[table]).alias("days")
         self.rows = rows.group_by(key=key if self.is_fx else "security_id").agg(days)
 
-    def is_in(self, reach: Reach) -> bool:
-        if self.is_fx != (reach.currency is not None) or not (self.is_fx or reach.lines):
+    def are_reached_by(self, finding: Finding) -> bool:
+        if not (reach := finding.reach):
             return False
+        if not (reach.lines or reach.currency):  # it is about whole days of prices
+            return not self.sessions.isdisjoint(finding.days)
+        return self.is_fx == bool(reach.currency) and self._meet(reach)
+
+    def _meet(self, reach: Reach) -> bool:
         keys = self.rows["key"]
         if self.is_fx:
             wanted = keys.to_numpy() == reach.currency

@@ -8,14 +8,16 @@ from polars import col
 
 from colidx.definition.load import load_definition
 from colidx.errors import ColidxError, Problem
+from colidx.findings.catalogue.imports import ANNOUNCED_ON_LAST_DAY, ANNOUNCED_OVER_BULLETIN
+from colidx.findings.finding import Finding
 from colidx.jobs.importing.downloads import Reading
-from colidx.jobs.importing.editions import merge_editions
-from colidx.jobs.importing.merging import Merged, padded, recounted
+from colidx.jobs.importing.merged import Merged, padded, recounted
+from colidx.jobs.importing.merging.editions import merge_editions, with_origin
 from colidx.jobs.importing.spelling import Spelling
 from colidx.review.schedule import Schedule
 from colidx.tables.holdings import BASKET_KEY
 from colidx.tables.schemas import HOLDINGS, ORIGIN
-from colidx.vendors.holdings import FUND
+from colidx.text import Text
 
 _IS_ANNOUNCED = col("announced_on").is_not_null()
 
@@ -31,11 +33,10 @@ def merge_baskets(
 
     `last_day` is that of the prices, once this import is stored.
     """
-    held = spelling.applied(HOLDINGS, padded(HOLDINGS, stored))
-    held = (
-        held if ORIGIN in held.columns else held.with_columns(pl.lit(None, pl.String).alias(ORIGIN))
+    held = with_origin(spelling.applied(HOLDINGS, padded(HOLDINGS, stored)))
+    new, findings = _dated_by_the_data(
+        spelling.applied(HOLDINGS, incoming), held, last_day, replace
     )
-    new, notes = _dated_by_the_data(spelling.applied(HOLDINGS, incoming), held, last_day, replace)
     announced = pl.concat(rows.filter(_IS_ANNOUNCED).select(BASKET_KEY) for rows in (held, new))
     is_outranked = _among(new, announced) & new[ORIGIN].is_not_null()
     is_restated = _among(held, new.filter(_IS_ANNOUNCED))
@@ -44,26 +45,30 @@ def merge_baskets(
         r.select(BASKET_KEY)
         for r in (new.filter(is_outranked), held.filter(gives_way).drop_nulls(ORIGIN))
     )
-    notes += [
-        f"holdings: the announced {index} basket of {day} stands in place of that day's bulletin's."
+    findings += [
+        ANNOUNCED_OVER_BULLETIN(index=index, days=[day])
         for index, day in bulletins.unique(maintain_order=True).rows()
     ]
     kept = None if stored is None else stored.filter(~gives_way)
     merged = merge_editions(HOLDINGS, kept, new.filter(~is_outranked), spelling, replace)
     dropped = held.filter(is_restated & ~gives_way).join(new, on=HOLDINGS.key, how="anti")
-    conflicts = [
-        Problem(
-            HOLDINGS.name,
-            f"the {index} basket of {day} is stored with {name}, which the new one lacks",
-        )
-        for index, day, name in dropped.select(HOLDINGS.key).rows()
-    ]
     merged = merged._replace(
         read=incoming.height,
-        notes=[*notes, *merged.notes],
-        conflicts=[*conflicts, *merged.conflicts],
+        findings=[*findings, *merged.findings],
+        conflicts=[*_dropped_lines(dropped), *merged.conflicts],
     )
     return recounted(HOLDINGS, stored, merged) if gives_way.any() else merged
+
+
+def _dropped_lines(dropped: pl.DataFrame) -> Iterator[Problem]:
+    for index, day, line in dropped.select(HOLDINGS.key).rows():
+        message = Text(
+            "the {index} basket of {day} is stored with {line}, which the new one lacks",
+            index=index,
+            day=day,
+            line=line,
+        )
+        yield Problem(HOLDINGS.name, message)
 
 
 def _among(rows: pl.DataFrame, others: pl.DataFrame) -> pl.Series:
@@ -74,13 +79,13 @@ def _among(rows: pl.DataFrame, others: pl.DataFrame) -> pl.Series:
 
 def _dated_by_the_data(
     rows: pl.DataFrame, held: pl.DataFrame, last_day: date | None, replace: bool
-) -> tuple[pl.DataFrame, list[str]]:
+) -> tuple[pl.DataFrame, list[Finding]]:
     """A review's basket that is dated after the prices is announced on their last day."""
     if last_day is None:
         return rows, []
     undated = rows.filter(col("date") > last_day, ~_IS_ANNOUNCED.any().over(BASKET_KEY))
     undated = undated.filter(col(ORIGIN).is_null())
-    notes = []
+    findings = []
     for index, day in undated.select(BASKET_KEY).unique(maintain_order=True).rows():
         is_own = (col("index") == index) & (col("date") == day)
         stored = held.filter(is_own, _IS_ANNOUNCED)
@@ -91,11 +96,8 @@ def _dated_by_the_data(
         rows = rows.with_columns(
             announced_on=pl.when(is_own).then(last_day).otherwise("announced_on")
         )
-        notes.append(
-            f"holdings: the {index} basket of {day} counts as announced on {last_day}, the data's "
-            "last day, with any weights at those closes. --announced gives another day."
-        )
-    return rows, notes
+        findings.append(ANNOUNCED_ON_LAST_DAY(index=index, days=[day], last_day=last_day))
+    return rows, findings
 
 
 def _differ(one: pl.DataFrame, other: pl.DataFrame) -> bool:
@@ -117,17 +119,22 @@ def fund_conflicts(readings: Sequence[Reading], stored: pl.DataFrame | None) -> 
     """What --replace would do, for each fund's file that meets a stored basket."""
     held = padded(HOLDINGS, stored).with_columns(col("index").str.to_lowercase())
     for source, extract in readings:
-        if extract.layout == FUND and (rows := extract.tables.get(HOLDINGS)) is not None:
+        if extract.is_of_a_fund and (rows := extract.tables.get(HOLDINGS)) is not None:
             met = held.filter(_among(held, rows.with_columns(col("index").str.to_lowercase())))
             if met.height:
-                is_bulletin = ORIGIN in met.columns and met[ORIGIN].count()
-                whose = (
-                    "which came from the exchange's bulletin" if is_bulletin else "which is stored"
-                )
-                message = (
-                    "this is a fund's file. It would stand for the provider's official basket of "
-                    f"{met['date'][0]}, in place of the one {whose}"
-                )
-                yield Problem(
-                    source, message, "For a fund's orders, pass it to `trades --current`."
-                )
+                mend = Text("For a fund's orders, pass it to `trades --current`.")
+                yield Problem(source, _would_stand_for(met), mend)
+
+
+def _would_stand_for(basket: pl.DataFrame) -> Text:
+    if ORIGIN in basket.columns and basket[ORIGIN].count():
+        return Text(
+            "this is a fund's file. It would stand for the provider's official basket of {day}, "
+            "in place of the one which came from the exchange's bulletin",
+            day=basket["date"][0],
+        )
+    return Text(
+        "this is a fund's file. It would stand for the provider's official basket of {day}, "
+        "in place of the one which is stored",
+        day=basket["date"][0],
+    )

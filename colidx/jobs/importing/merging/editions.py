@@ -9,8 +9,9 @@ from itertools import pairwise
 import polars as pl
 from polars import col
 
-from colidx.jobs.importing.merging import Merged, merge, padded, recounted
-from colidx.jobs.importing.own_columns import merge_with_own
+from colidx.jobs.importing.merged import Merged, padded, recounted
+from colidx.jobs.importing.merging.own_columns import merge_with_own
+from colidx.jobs.importing.merging.table import merge
 from colidx.jobs.importing.spelling import Spelling
 from colidx.tables.schemas import HOLDINGS, OFFICIAL_LEVELS, ORIGIN, PRICES, SHARES, Table
 from colidx.vendors.bvc_bulletin import INDEX, LEVEL_ROUNDING

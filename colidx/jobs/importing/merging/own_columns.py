@@ -3,12 +3,15 @@
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.jobs.importing.merging import SOURCE, Merged, merge, padded
+from colidx.findings.catalogue.imports import COLUMN_NOT_IMPORTED, STORED_CELLS_KEPT
+from colidx.findings.finding import Finding
+from colidx.jobs.importing.merged import SOURCE, Merged, padded
+from colidx.jobs.importing.merging.table import merge
 from colidx.jobs.importing.spelling import Spelling
-from colidx.plurals import counted, listed
 from colidx.tables.own_columns import disputes
 from colidx.tables.reading.own_columns import as_text, column_name
 from colidx.tables.schemas import FIGURES, SECURITIES, Table
+from colidx.text import Text
 
 
 def merge_with_own(
@@ -20,23 +23,27 @@ def merge_with_own(
 ) -> Merged:
     if not (own := table.own_columns(incoming)):
         return merge(table, stored, incoming, spelling)
-    notes: list[str] = []
+    findings: list[Finding] = []
     if table is FIGURES:
         _refuse_stored_text(stored, own)
     else:
         stored = None if stored is None else _under_own_names(stored, own)
-        incoming, notes = _undisputed(stored, spelling.applied(table, incoming), spelling, replace)
+        incoming, findings = _undisputed(
+            stored, spelling.applied(table, incoming), spelling, replace
+        )
     merged = merge(table.widened(incoming), stored, incoming, spelling)
     order = dict.fromkeys([*padded(table, stored).columns, *own])  # new columns come last
     rows = merged.rows.select(name for name in order if name in merged.rows.columns)
-    return merged._replace(rows=rows, notes=[*merged.notes, *notes])
+    return merged._replace(rows=rows, findings=[*merged.findings, *findings])
 
 
 def _refuse_stored_text(stored: pl.DataFrame | None, own: list[str]) -> None:
     for name in own:
         if stored is not None and stored.schema.get(name) == pl.String:
-            message = f"the stored column {name} holds text, and the new one numbers"
-            raise ColidxError(Problem(FIGURES.name, message, "Rename one of them."))
+            message = Text(
+                "the stored column {column} holds text, and the new one numbers", column=name
+            )
+            raise ColidxError(Problem(FIGURES.name, message, Text("Rename one of them.")))
 
 
 def _under_own_names(stored: pl.DataFrame, own: list[str]) -> pl.DataFrame:
@@ -50,17 +57,17 @@ def _under_own_names(stored: pl.DataFrame, own: list[str]) -> pl.DataFrame:
 
 def _undisputed(
     stored: pl.DataFrame | None, incoming: pl.DataFrame, spelling: Spelling, replace: bool
-) -> tuple[pl.DataFrame, list[str]]:
+) -> tuple[pl.DataFrame, list[Finding]]:
     """A column of securities may be a mere remark, such as the day of an export.
 
     So a conflict in one stops no import: its new cells are left out, with a note.
     """
-    key, notes = list(SECURITIES.key), []
+    key, findings = list(SECURITIES.key), []
     held = spelling.applied(SECURITIES, padded(SECURITIES, stored))
     disputed = disputes(incoming.with_columns(_file=SOURCE), SECURITIES, SECURITIES.name)
     disputed |= disputes(held.select(*key, *_shared(held, incoming)), SECURITIES, SECURITIES.name)
     for name, (first, *_) in disputed.items():
-        notes.append(f"{first.place}: {first.message}, so the column {name} is not imported")
+        findings.append(COLUMN_NOT_IMPORTED(place=first.place, problem=first.message, column=name))
     incoming = incoming.drop(list(disputed))
     for name in () if replace else _shared(held, incoming):
         cells = held.select(*key, _held=name).drop_nulls("_held").unique(key)
@@ -68,12 +75,8 @@ def _undisputed(
         differs = (both[name] != both["_held"]).fill_null(False)
         if ids := both.filter(differs)["security_id"].unique(maintain_order=True).to_list():
             incoming = incoming.with_columns(pl.when(~differs).then(name).alias(name))
-            notes.append(
-                f"securities: the stored {name} is kept for {counted(len(ids), 'line')} "
-                f"({listed(ids)}), though the file differs. Pass --replace to change it, or date "
-                "the rows from which it changes."
-            )
-    return incoming, notes
+            findings.append(STORED_CELLS_KEPT(lines=ids, column=name))
+    return incoming, findings
 
 
 def _shared(held: pl.DataFrame, incoming: pl.DataFrame) -> list[str]:
