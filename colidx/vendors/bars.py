@@ -5,10 +5,12 @@ import re
 import polars as pl
 
 from colidx.errors import ColidxError
+from colidx.findings.catalogue.downloads import STOOQ_ADJUSTS
 from colidx.tables.reading.grid import Grid, Row
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import PRICES
+from colidx.text import Text
 from colidx.vendors import yahoo_prices
 from colidx.vendors.common import (
     CLOSE,
@@ -37,6 +39,7 @@ _WORDS = {
 }
 _RANGE = ("open otwarcie", "high najwyzszy", "low najnizszy")  # Stooq also writes in Polish
 _EVENTS = {"dividends", "stocksplits", "capitalgains"}
+_STOOQ, _PLAIN = Text("Stooq"), Text("daily bars")
 _NAME = re.compile(
     r"(?P<id>[A-Z][A-Z0-9-]*|[A-Za-z]+(?=(?i:\.CL)))"
     r"(?:(?:_CL|(?i:\.CL))(?:[ _].*)?|[ _](?:dividends|splits|actions)| ?\(\d+\))?"
@@ -51,27 +54,27 @@ def read(grid: Grid, download: Download) -> Extract | None:
     if not download.keys_only:
         _refuse_stated_period(sheet)
     rows = read_named(sheet, _WORDS, download.conventions)
-    notes = not_read(sheet, _WORDS)
+    findings = not_read(sheet, _WORDS)
     if "close" in rows.columns:
         refuse_bars(rows["date"], grid.source, download)
     if "security_id" not in rows.columns:
         currency = None if download.security else currency_in(download.path.stem)
         if currency and "close" in rows.columns:
-            return as_rates(layout, rows, currency, notes)
+            return as_rates(layout, rows, currency, findings)
         try:
             security, from_name = security_of(download, _NAME)
         except ColidxError:
             raise lacking_column("security_id", sheet, rows) from None
-        rows, notes = rows.with_columns(security_id=pl.lit(security)), (*from_name, *notes)
+        rows, findings = rows.with_columns(security_id=pl.lit(security)), from_name + findings
     tickers = rows["security_id"].drop_nulls().unique(maintain_order=True)
-    if layout == yahoo_prices.LAYOUT:
-        return yahoo_prices.extract(rows, tickers, notes)
+    if layout is yahoo_prices.LAYOUT:
+        return yahoo_prices.extract(rows, tickers, findings)
     rows = rows.sort("security_id", "date")
     rows = rows if "volume" in rows.columns else rows.with_columns(volume=pl.lit(None, pl.Float64))
     prices, idle = without_idle(rows, yahoo_prices.IS_FILLER)
-    if layout == "Stooq":
-        notes += ("Stooq adjusts history for splits and dividends unless told to skip them",)
-    return Extract(layout, {PRICES: prices}, (*notes, *idle, *unpriced(tickers, prices)))
+    if layout is _STOOQ:
+        findings.append(STOOQ_ADJUSTS())
+    return Extract(layout, {PRICES: prices}, findings + idle + unpriced(tickers, prices))
 
 
 def _of_events(grid: Grid) -> Row | None:
@@ -81,11 +84,11 @@ def _of_events(grid: Grid) -> Row | None:
     return header if names <= {"date", "ticker", "symbol", *_EVENTS} else None
 
 
-def _layout(header: Row) -> str:
+def _layout(header: Row) -> Text:
     if position(header, " ".join(("adjclose", *_EVENTS))) is not None:
         return yahoo_prices.LAYOUT
     is_stooq = position(header, "zamkniecie") is not None or "<OPENINT>" in header.cells
-    return "Stooq" if is_stooq else "daily bars"
+    return _STOOQ if is_stooq else _PLAIN
 
 
 def _refuse_stated_period(sheet: Sheet) -> None:

@@ -7,8 +7,13 @@ from typing import NamedTuple
 
 import polars as pl
 
-from colidx.errors import ColidxError, Problem, raise_any
-from colidx.plurals import listed
+from colidx.errors import ColidxError, Problem, in_column, raise_any
+from colidx.findings.catalogue.downloads import (
+    EQUITIES_RESCALED,
+    REPEATED_TICKERS,
+    SECTIONS_NOT_READ,
+)
+from colidx.findings.finding import Finding
 from colidx.tables.reading import Conventions
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import LINE, Grid, Row, quoted
@@ -16,11 +21,13 @@ from colidx.tables.reading.headers import candidates, find_header, locate
 from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import BASKET, Column, Table
+from colidx.text import Text, joined
 from colidx.vendors.common import position
 from colidx.vendors.fund_rows import CLUES, without_others
-from colidx.vendors.reports import above_small_print, first_rows, only_sheet, unread_columns
-from colidx.vendors.rows import faults
+from colidx.vendors.reports import above_small_print, first_rows, only_sheet
+from colidx.vendors.rows import problems_in
 from colidx.vendors.tickers import without_suffixes
+from colidx.vendors.unread import naming, unread_headers
 
 ID, WEIGHT, SHARES = BASKET.columns
 _VALUE = Column("value", "number")
@@ -40,9 +47,9 @@ _SECTION = r"(?i)^(fixed income|short-term reserves)$"  # Vanguard's, each with 
 _WHOLE = (0.9, 1.05)  # what the weights of a whole basket may add up to
 
 
-class Basket(NamedTuple):
+class BasketRows(NamedTuple):
     rows: pl.DataFrame
-    notes: list[str]
+    findings: list[Finding]
 
 
 def read_basket(path: Path, conventions: Conventions) -> pl.DataFrame:
@@ -50,21 +57,21 @@ def read_basket(path: Path, conventions: Conventions) -> pl.DataFrame:
     return current_basket(path, conventions).rows
 
 
-def current_basket(path: Path, conventions: Conventions) -> Basket:
+def current_basket(path: Path, conventions: Conventions) -> BasketRows:
     """The basket before a review, and what was not read."""
     grid, sheets = only_sheet(path, "basket", lambda grid: ID in columns_of(grid, conventions)[1])
-    rows, notes = basket_in(grid, BASKET, conventions)
+    rows, findings = basket_in(grid, BASKET, conventions)
     ids, weights, shares = pl.col("security_id"), pl.col("weight"), pl.col("index_shares")
     checks = {
-        "has no security_id": ids.is_null(),
-        "repeats a security": ids.is_not_null() & ~ids.is_first_distinct(),
-        "has no weight, though others do": _is_gap(weights) & shares.has_nulls(),
-        "has no index_shares, though others do": _is_gap(shares) & weights.has_nulls(),
-        "has a weight that is not from 0 to 1 (or 0% to 100%)": ~weights.is_between(0, 1),
-        "has index_shares below zero": shares < 0,
+        Text("has no security_id"): ids.is_null(),
+        Text("repeats a security"): ids.is_not_null() & ~ids.is_first_distinct(),
+        Text("has no weight, though others do"): _is_gap(weights) & shares.has_nulls(),
+        Text("has no index_shares, though others do"): _is_gap(shares) & weights.has_nulls(),
+        Text("has a weight that is not from 0 to 1 (or 0% to 100%)"): ~weights.is_between(0, 1),
+        Text("has index_shares below zero"): shares < 0,
     }
-    raise_any(faults(rows, checks, grid.source))
-    return Basket(rows.select(*BASKET.schema), notes + sheets)
+    raise_any(problems_in(rows, checks, grid.source))
+    return BasketRows(rows.select(*BASKET.schema), findings + sheets)
 
 
 def _is_gap(column: pl.Expr) -> pl.Expr:
@@ -94,7 +101,7 @@ def _with_fund_words(conventions: Conventions, names: tuple[str, ...]) -> Conven
     return conventions._replace(columns=(*pairs, *conventions.columns))
 
 
-def basket_in(grid: Grid, table: Table, conventions: Conventions) -> Basket:
+def basket_in(grid: Grid, table: Table, conventions: Conventions) -> BasketRows:
     """The equities, with a basket's columns and those others of `table` that the file has."""
     header, _ = columns_of(grid, conventions)
     is_fund = is_of_a_fund(header)
@@ -104,30 +111,31 @@ def basket_in(grid: Grid, table: Table, conventions: Conventions) -> Basket:
         positions.setdefault(SHARES, at)
     if len(positions) == 1:
         _refuse_near_names(grid, header)
-    sheet, notes = _first_section(above_small_print(grid, header))
+    sheet, findings = _first_section(above_small_print(grid, header))
     clues = _clues(sheet)
     rows = _figures(sheet, positions, conventions)
     names = rows.columns
     if not is_fund and header.cells[positions[ID]] == ID.name:  # the user's own ids, every one
-        return Basket(without_suffixes(rows), notes + unread_columns(header, positions.values()))
-    rows = rows.with_columns(sheet.column(at).cast(pl.String).alias(c) for c, at in clues.items())
-    if (at := position(header, _VALUE_WORDS)) is not None:
-        with suppress(ColidxError):  # it only helps to tell what is worthless
-            values = read_columns(_with_blanks(sheet, at), {_VALUE: at}, conventions)
-            rows = rows.with_columns(values["value"])
-    is_local = pl.any_horizontal(pl.selectors.string() == "Colombia", pl.lit(False))
-    rows = rows.with_columns(sheet.cells.with_columns(is_local=is_local)["is_local"])
+        return BasketRows(
+            without_suffixes(rows), findings + unread_headers(header, positions.values())
+        )
+    rows = _with_clues(rows, sheet, clues, conventions)
     equities, left_out = without_others(without_suffixes(rows), is_fund)
     if rows.height and equities.is_empty():
-        message = f"holds no equities ({'; '.join(left_out)})"
-        raise ColidxError(Problem(grid.source, message, "Give the holdings of an equity fund."))
-    notes += left_out
+        raise _no_equities(grid.source, left_out)
+    findings += left_out
     if "date" not in rows.columns or rows["date"].n_unique() == 1:
-        equities = _whole_again(equities, rows, notes)
+        equities = _whole_again(equities, rows, findings)
     if is_fund and grid.lines is not None:
-        equities = _told_apart(equities, notes)
+        equities = _told_apart(equities, findings)
     read = [*positions.values(), *(clues[c] for c in ("asset_class", "kind") if c in clues)]
-    return Basket(equities.select(names), notes + unread_columns(header, read))
+    return BasketRows(equities.select(names), findings + unread_headers(header, read))
+
+
+def _no_equities(source: str, left_out: list[Finding]) -> ColidxError:
+    reasons = joined((finding.fill(finding.kind.message) for finding in left_out), "; ")
+    message = Text("holds no equities ({reasons})", reasons=reasons)
+    return ColidxError(Problem(source, message, Text("Give the holdings of an equity fund.")))
 
 
 def _clues(sheet: Sheet) -> dict[str, int]:
@@ -135,7 +143,20 @@ def _clues(sheet: Sheet) -> dict[str, int]:
     return {name: at for name, at in found.items() if at is not None}
 
 
-def _first_section(sheet: Sheet) -> tuple[Sheet, list[str]]:
+def _with_clues(
+    rows: pl.DataFrame, sheet: Sheet, clues: dict[str, int], conventions: Conventions
+) -> pl.DataFrame:
+    """With what tells an equity from the rest, and the BVC's line from another of its ticker."""
+    rows = rows.with_columns(sheet.column(at).cast(pl.String).alias(c) for c, at in clues.items())
+    if (at := position(sheet.header, _VALUE_WORDS)) is not None:
+        with suppress(ColidxError):  # it only helps to tell what is worthless
+            values = read_columns(_with_blanks(sheet, at), {_VALUE: at}, conventions)
+            rows = rows.with_columns(values["value"])
+    is_local = pl.any_horizontal(pl.selectors.string() == "Colombia", pl.lit(False))
+    return rows.with_columns(sheet.cells.with_columns(is_local=is_local)["is_local"])
+
+
+def _first_section(sheet: Sheet) -> tuple[Sheet, list[Finding]]:
     if sheet.lines is None:
         return sheet, []
     filled = sheet.cells.select(pl.sum_horizontal(pl.all().is_not_null())).to_series()
@@ -143,7 +164,7 @@ def _first_section(sheet: Sheet) -> tuple[Sheet, list[str]]:
     if starts.is_empty():
         return sheet, []
     names = sheet.column(0).gather(starts).to_list()
-    return first_rows(sheet, starts[0]), [f"sections not read: {listed(names)}"]
+    return first_rows(sheet, starts[0]), naming(SECTIONS_NOT_READ, names)
 
 
 def _with_blanks(sheet: Sheet, at: int) -> Sheet:
@@ -179,24 +200,26 @@ def _as_fractions(rows: pl.DataFrame, sheet: Sheet, at: int) -> pl.DataFrame:
     if "%" in name or is_of_a_fund(sheet.header):
         is_percent = total > 2
     if "%" in name and rows.filter(total < _WHOLE[0], weight > 0).height:
-        message = "adds up to neither 1 nor 100, so may be percentages or fractions of 1"
-        mend = "Take the % out of the header if 1 is the whole, or put it in each cell."
-        raise ColidxError(Problem(f"{sheet.grid.source}, column {name}", message, mend))
+        message = Text("adds up to neither 1 nor 100, so may be percentages or fractions of 1")
+        mend = Text("Take the % out of the header if 1 is the whole, or put it in each cell.")
+        raise ColidxError(Problem(in_column(sheet.grid.source, name), message, mend))
     scaled = pl.when(is_percent).then((weight / 100).round_sig_figs(15)).otherwise(weight)
     return rows.with_columns(weight=scaled)
 
 
-def _whole_again(equities: pl.DataFrame, rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+def _whole_again(
+    equities: pl.DataFrame, rows: pl.DataFrame, findings: list[Finding]
+) -> pl.DataFrame:
     """With much cash out, a whole basket would later be refused as part of one."""
     low, high = _WHOLE
     before, after = float(rows["weight"].sum()), float(equities["weight"].sum())
     if not low <= before <= high or low <= after <= high or after <= 0:
         return equities
-    notes.append(f"its equities weigh {after:.2%}, and are rescaled to 100%")
+    findings.append(EQUITIES_RESCALED(weight=after))
     return equities.with_columns(pl.col("weight") / after)
 
 
-def _told_apart(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+def _told_apart(rows: pl.DataFrame, findings: list[Finding]) -> pl.DataFrame:
     """Tickers repeat across exchanges. The BVC's line keeps the plain one, else the first does."""
     key = [name for name in ("index", "date", "security_id") if name in rows.columns]
     order = ~pl.col("is_local").fill_null(False)
@@ -204,12 +227,8 @@ def _told_apart(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     is_copy = pl.struct(pl.exclude(LINE)).is_duplicated()
     ids = pl.when(is_plain | is_copy).then("security_id")
     apart = rows.with_columns(ids.otherwise(pl.format("{}#{}", "security_id", LINE)))
-    if (
-        renamed := apart["security_id"]
-        .filter(apart["security_id"] != rows["security_id"])
-        .to_list()
-    ):
-        notes.append(f"tickers that repeat are given their line numbers: {listed(renamed)}")
+    renamed = apart["security_id"].filter(apart["security_id"] != rows["security_id"])
+    findings += naming(REPEATED_TICKERS, renamed)
     return apart
 
 
@@ -217,5 +236,6 @@ def _refuse_near_names(grid: Grid, header: Row) -> None:
     """Weights are optional, so a misspelt header would lose them without a word."""
     for name in header.cells:
         if near := get_close_matches(name.lower()[:100], ("weight", "index_shares"), 1, 0.65):
-            mend = f"If it is the {near[0]}, name it so; if not, remove it."
-            raise ColidxError(Problem(grid.source, f"has a column {quoted(name)}", mend))
+            message = Text("has a column {header}", header=quoted(name))
+            mend = Text("If it is the {column}, name it so; if not, remove it.", column=near[0])
+            raise ColidxError(Problem(grid.source, message, mend))

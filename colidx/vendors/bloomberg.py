@@ -6,25 +6,20 @@ The tickers share one column of dates, or each has its own to its left.
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.findings.catalogue.downloads import BLOOMBERG_ADJUSTS, NO_CLOSE_FIELD, NOT_SHARES
+from colidx.findings.finding import Finding
 from colidx.tables.reading.grid import Grid, Row
 from colidx.tables.reading.sheet import sheet_under
 from colidx.tables.reading.words import ALIASES, word
 from colidx.tables.schemas import PRICES, Column
+from colidx.text import Text
 from colidx.vendors.common import CLOSE, DATE, DATE_WORDS, TRADED_VALUE, VOLUME, header_with, stack
 from colidx.vendors.download import Download, Extract, lacks
-from colidx.vendors.titles import (
-    EQUITY,
-    FIELD,
-    NOT_SHARES,
-    OTHER_INSTRUMENT,
-    title_notes,
-    titles_over,
-)
-from colidx.vendors.unread import named, unpriced, unread_columns, without_idle
+from colidx.vendors.titles import EQUITY, FIELD, OTHER_INSTRUMENT, title_findings, titles_over
+from colidx.vendors.unread import naming, unpriced, unread_columns, without_idle
 
-_LAYOUT = "Bloomberg sheet"
+_LAYOUT = Text("Bloomberg sheet")
 _FIELDS = {"pxlast": CLOSE, "pxvolume": VOLUME, "turnover": TRADED_VALUE}
-_NOTE = "Bloomberg adjusts history for splits and dividends unless DPDF is turned off"
 
 
 def read(grid: Grid, download: Download) -> Extract | None:
@@ -41,24 +36,27 @@ def read(grid: Grid, download: Download) -> Extract | None:
     sheet = sheet_under(grid, header)
     placed = (at for name in (*tickers, *others) for at in every[name].values())
     dates = (columns.get(DATE) for columns in every.values())
-    notes = (
-        *named(NOT_SHARES, others),
-        *named("skipped, as they have no PX_LAST (export it too)", closeless),
+    findings = [
+        *naming(NOT_SHARES, others),
+        *naming(NO_CLOSE_FIELD, closeless),
         *unread_columns(sheet, (*placed, *dates)),
-    )
+    ]
     if not tickers:
-        return Extract(_LAYOUT, {}, notes)
-    notes += title_notes(grid, header, {name: at[CLOSE] for name, at in tickers.items()}, download)
+        return Extract(_LAYOUT, {}, findings)
+    findings += title_findings(
+        grid, header, {name: at[CLOSE] for name, at in tickers.items()}, download
+    )
     prices, idle = without_idle(stack(sheet, tickers, download))
-    return Extract(_LAYOUT, {PRICES: prices}, (_NOTE, *notes, *idle, *unpriced(tickers, prices)))
+    findings += idle + unpriced(tickers, prices)
+    return Extract(_LAYOUT, {PRICES: prices}, [BLOOMBERG_ADJUSTS(), *findings])
 
 
-def only_shares(rows: pl.DataFrame) -> tuple[pl.DataFrame, tuple[str, ...]]:
+def only_shares(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
     """For a sheet with a column of tickers, which is read as our own table."""
     ids = rows["security_id"].drop_nulls().unique(maintain_order=True)
     others = [name for name in ids if OTHER_INSTRUMENT.fullmatch(name)]
     is_other = pl.col("security_id").is_in(others).fill_null(False)
-    return rows.filter(~is_other), named(NOT_SHARES, others)
+    return rows.filter(~is_other), naming(NOT_SHARES, others)
 
 
 def _header(grid: Grid) -> Row | None:
@@ -92,11 +90,16 @@ def _columns(grid: Grid, header: Row, titles: dict[int, str]) -> dict[str, dict[
         elif column := _FIELDS.get(name):
             place, field = f"{grid.source}:{header.line}", header.cells[at]
             if dates is None:
-                message = f"has no dates to the left of {field}"
-                raise ColidxError(Problem(place, message, "Head their column Date."))
+                message = Text("has no dates to the left of {field}", field=field)
+                raise ColidxError(Problem(place, message, Text("Head their column Date.")))
             if column in tickers[ticker]:
-                message = f"has a second {field} for {ticker}, in column {at + 1}"
-                mend = "Put its own ticker over it, like ISA CB Equity, or delete it."
+                message = Text(
+                    "has a second {field} for {ticker}, in column {number}",
+                    field=field,
+                    ticker=ticker,
+                    number=at + 1,
+                )
+                mend = Text("Put its own ticker over it, like ISA CB Equity, or delete it.")
                 raise ColidxError(Problem(place, message, mend))
             tickers[ticker] |= {DATE: dates, column: at}
     return tickers

@@ -8,6 +8,21 @@ from math import isclose
 import polars as pl
 from polars import col
 
+from colidx.findings.catalogue.bulletins import (
+    BASKET_OFF_LEVEL,
+    BASKET_OFF_WEIGHTS,
+    CAPS_CUT_SHORT,
+    CONTRADICTED_CLOSES,
+    COUNT_NOT_WHOLE,
+    LEVELS_CUT_SHORT,
+    NO_BASKET,
+    NO_CAPS,
+    NO_EX_DATES,
+    NO_LEVELS,
+    NO_RATE,
+    TRADES_CUT_SHORT,
+)
+from colidx.findings.finding import Finding
 from colidx.plurals import listed
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.grid import Grid
@@ -21,6 +36,7 @@ from colidx.tables.schemas import (
     SHARES,
     Table,
 )
+from colidx.text import Text
 from colidx.vendors.bvc_bulletin_sheets import BASKET, CAPS, LEVELS, TRADES, Workbook, refusal
 from colidx.vendors.bvc_reference import REFERENCE, facts_of
 from colidx.vendors.download import Download, Extract, lacks
@@ -33,10 +49,6 @@ _WHOLE = 0.01  # of a share
 _REISSUE = re.compile(r"alcance[-_ ]?(\d(?!\d))?", re.IGNORECASE)
 _DAY_IN_NAME = re.compile(r"(20\d\d)[-_]?(\d\d)[-_]?(\d\d)")
 _FUND = re.compile(r"FONDO|PATRIMONIO AUT|TITULARIZ", re.IGNORECASE)
-_NO_DIVIDENDS = (
-    "a bulletin gives no ex-dates, so no dividend is taken, and total return lacks them "
-    "until you import them"
-)
 
 
 def read(grids: Sequence[Grid], download: Download) -> Extract | None:
@@ -44,32 +56,35 @@ def read(grids: Sequence[Grid], download: Download) -> Extract | None:
     if not book.is_bulletin():
         return None
     if (trades := book.trades()) is None:
-        message = f"is a bulletin of the BVC, but lacks the sheet {TRADES} or one of its columns"
+        message = Text(
+            "is a bulletin of the BVC, but lacks the sheet {sheet} or one of its columns",
+            sheet=TRADES,
+        )
         raise refusal(source, message)
-    notes = [_NO_DIVIDENDS]
+    findings = [NO_EX_DATES()]
     levels, caps = book.levels(), book.caps()
     day = _day(book.day(), levels, download)
-    basket = _basket(book.basket(), levels, day, notes)
-    prices = _prices(trades, basket, book.cash_total(), source, notes)
+    basket = _basket(book.basket(), levels, day, findings)
+    prices = _prices(trades, basket, book.cash_total(), source, findings)
     tables = {PRICES: prices}
     if caps is None:
-        notes.append(f"no share counts: the sheet {CAPS} is missing, or one of its columns")
+        findings.append(NO_CAPS(sheet=CAPS))
     else:
-        tables[SHARES] = _counts(caps, trades, basket, notes)
+        tables[SHARES] = _counts(caps, trades, basket, findings)
     if rate := book.rate():  # it follows the session before, so it is the one in force that day
         tables[FX] = pl.DataFrame({"currency": "COP", "per_usd": rate})
     else:
-        notes.append(f"no exchange rate: {CAPS} has no TRM that fits its figures in dollars")
+        findings.append(NO_RATE(sheet=CAPS))
     if basket is not None:
         tables[HOLDINGS] = basket.select(
             "security_id", "index_shares", "_line", index=pl.lit(INDEX)
         )
     tables = {table: rows.with_columns(date=day) for table, rows in tables.items()}
     if levels is None:
-        notes.append(f"no levels: the sheet {LEVELS} is missing, or its column MSCI COLCAP")
+        findings.append(NO_LEVELS(sheet=LEVELS))
     else:  # the earlier ones are other bulletins' too, and are not removed with this one
         if day not in levels["date"]:
-            notes.append(f"no level for {day}: {LEVELS} may be cut short")
+            findings.append(LEVELS_CUT_SHORT(days=[day], sheet=LEVELS))
         own = levels.filter(date=day) if download.keys_only else levels
         tables[OFFICIAL_LEVELS] = own.with_columns(index=pl.lit(INDEX))
     origin = pl.lit(_edition(day, download)).alias(ORIGIN)
@@ -78,7 +93,7 @@ def read(grids: Sequence[Grid], download: Download) -> Extract | None:
     }
     if not download.keys_only:
         stamped[SECURITIES] = _lines(prices["security_id"].drop_nulls(), caps)
-    return Extract("BVC bulletin", stamped, tuple(notes), if_adjusted=None)
+    return Extract(Text("BVC bulletin"), stamped, findings, if_adjusted=None, is_from_bvc=True)
 
 
 def _edition(day: date, download: Download) -> str:
@@ -94,27 +109,27 @@ def _day(on_cover: date | None, levels: pl.DataFrame | None, download: Download)
         raise lacks(str(download.path), "date")
     last = None if levels is None else levels["date"].max()
     if isinstance(last, date) and (last > day or (last < day and not on_cover)):
-        raise refusal(str(download.path), f"is dated {day}, but its levels end on {last}")
+        message = Text("is dated {day}, but its levels end on {last}", day=day, last=last)
+        raise refusal(str(download.path), message)
     return day
 
 
 def _basket(
-    rows: pl.DataFrame | None, levels: pl.DataFrame | None, day: date, notes: list[str]
+    rows: pl.DataFrame | None, levels: pl.DataFrame | None, day: date, findings: list[Finding]
 ) -> pl.DataFrame | None:
     """Whole or not at all."""
     if rows is None:
-        notes.append(f"no basket: {BASKET} is missing, or has no MSCI COLCAP with all its columns")
+        findings.append(NO_BASKET(sheet=BASKET))
         return None
     worth = rows["index_shares"] * rows["price"]
     total = float(worth.sum())
     stated = [] if levels is None else levels.filter(date=day)["level"].to_list()
     if stated and abs(total - stated[0]) > LEVEL_ROUNDING:
-        fault = f"Ponderador × price adds up to {total:.2f}, and the level is {figure(stated[0])}"
+        findings.append(BASKET_OFF_LEVEL(total=total, level=stated[0]))
     elif not ((worth / total - rows["weight"]).abs() < 1e-4).fill_null(False).all():
-        fault = "Ponderador × price does not give its weights"
+        findings.append(BASKET_OFF_WEIGHTS())
     else:
         return rows
-    notes.append(f"the basket is left out: {fault}")
     return None
 
 
@@ -123,16 +138,13 @@ def _prices(
     basket: pl.DataFrame | None,
     total: float | None,
     source: str,
-    notes: list[str],
+    findings: list[Finding],
 ) -> pl.DataFrame:
     """With no high, no price was set. A member keeps the price that the index gave it even so."""
     found = float(trades["traded_value"].sum())
     is_whole = total is not None and isclose(found, total, rel_tol=1e-7)
     if total is not None and not is_whole:
-        notes.append(
-            f"{TRADES} may be cut short: its trades add up to {found:,.0f} pesos, and the "
-            f"summary has {total:,.0f}"
-        )
+        findings.append(TRADES_CUT_SHORT(sheet=TRADES, found=found, total=total))
     members = pl.DataFrame(schema={"security_id": pl.String, "price": pl.Float64})
     members = members if basket is None else basket.select(members.columns)
     rows = trades.join(members, on="security_id", how="full", coalesce=True).sort("security_id")
@@ -143,9 +155,12 @@ def _prices(
     rows = rows.filter((col("volume") > 0) | price.is_not_null())
     if wrong := rows.filter(is_wrong).to_dicts():
         if len(wrong) > max(2, rows.height / 3):  # then the others are not to be trusted either
-            raise refusal(source, f"its other figures contradict {len(wrong)} of its closes")
-        named = listed([_contradiction(row) for row in wrong], 30)
-        notes.append(f"closes left out, as the workbook's other figures contradict them: {named}")
+            message = Text("its other figures contradict {count} of its closes", count=len(wrong))
+            raise refusal(source, message)
+        closes = listed([_contradiction(row) for row in wrong], 30)
+        findings.append(
+            CONTRADICTED_CLOSES(lines=(row["security_id"] for row in wrong), closes=closes)
+        )
     is_idle = col("_line").is_not_null() | is_whole
     return rows.select(
         "security_id",
@@ -155,15 +170,19 @@ def _prices(
     )
 
 
-def _contradiction(row: dict[str, float | None]) -> str:
-    rival = f"traded at {figure(row['low'])} to {figure(row['high'])}"
+def _contradiction(row: dict[str, float | None]) -> Text:
+    line, close = row["security_id"], figure(row["close"])
     if row["price"] not in (None, row["close"]):
-        rival = f"{figure(row['price'])} in the basket"
-    return f"{row['security_id']} {figure(row['close'])} ({rival})"
+        price = figure(row["price"])
+        return Text("{line} {close} ({price} in the basket)", line=line, close=close, price=price)
+    low, high = figure(row["low"]), figure(row["high"])
+    return Text(
+        "{line} {close} (traded at {low} to {high})", line=line, close=close, low=low, high=high
+    )
 
 
 def _counts(
-    caps: pl.DataFrame, trades: pl.DataFrame, basket: pl.DataFrame | None, notes: list[str]
+    caps: pl.DataFrame, trades: pl.DataFrame, basket: pl.DataFrame | None, findings: list[Finding]
 ) -> pl.DataFrame:
     """A cap is the count times the printed close, even a wrong one, to the last digit.
 
@@ -176,14 +195,14 @@ def _counts(
     rows = caps.filter(col("cap") > 0).join(closes, on="security_id", maintain_order="left")
     uncapped = [name for name in sorted(closes["security_id"]) if name not in rows["security_id"]]
     if absent := [name for name in uncapped if _is_local_company(name)]:
-        notes.append(f"no share count for {listed(absent)}: {CAPS} may be cut short")
+        findings.append(CAPS_CUT_SHORT(lines=absent, sheet=CAPS))
     quotient = col("cap") / col("close")
     rows = rows.with_columns(shares=quotient.round())
     is_whole = rows.select((quotient - col("shares")).abs() < _WHOLE).to_series()
     if is_whole.sum() * 2 < rows.height:  # the caps are rounded, and a whole one is chance
         is_whole = is_whole & False
     if unsure := rows.filter(~is_whole)["security_id"].to_list():
-        notes.append(f"no share count for {listed(unsure)}: market cap ÷ close is not whole")
+        findings.append(COUNT_NOT_WHOLE(lines=unsure))
     return rows.filter(is_whole).select("security_id", "shares", "_line")
 
 

@@ -16,6 +16,7 @@ from colidx.tables.reading.grid import Grid, Row, row_at
 from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import Column
+from colidx.text import Text
 from colidx.vendors.common import CLOSE, DATE, SECURITY, TRADED_VALUE, VOLUME
 
 COVER, SUMMARY, TRADES, CAPS, BASKET, LEVELS = SHEETS = (
@@ -28,7 +29,7 @@ COVER, SUMMARY, TRADES, CAPS, BASKET, LEVELS = SHEETS = (
 )
 MILLION = 1e6
 _INDEX = "mscicolcap"
-_MEND = "Download the bulletin again, and import it as it comes."
+_MEND = Text("Download the bulletin again, and import it as it comes.")
 
 Heads = Mapping[Column, str]
 _ISSUER, _CAP = Column("issuer", "text"), Column("cap", "number")
@@ -49,7 +50,7 @@ _BASKET: Heads = {
 _LEVELS: Heads = {DATE: "fecha", Column("level", "number"): _INDEX}
 
 
-def refusal(place: str, message: str) -> ColidxError:
+def refusal(place: str, message: Text) -> ColidxError:
     return ColidxError(Problem(place, message, _MEND))
 
 
@@ -69,7 +70,8 @@ class Workbook:
         cells = [cell for row in cover.top for cell in row.cells if cell] if cover else []
         days = {day for cell in cells if (day := read_date(cell, "dmy"))}
         if cover and len(days) > 1:
-            raise refusal(cover.source, f"has two dates, {min(days)} and {max(days)}")
+            message = Text("has two dates, {first} and {last}", first=min(days), last=max(days))
+            raise refusal(cover.source, message)
         return next(iter(days), None)
 
     def trades(self) -> pl.DataFrame | None:
@@ -89,7 +91,7 @@ class Workbook:
             if count == priced:
                 break
         if most * 2 <= priced:
-            message = "has no Monto, in millions, and Cantidad that give its P. Medio"
+            message = Text("has no Monto, in millions, and Cantidad that give its P. Medio")
             raise refusal(sheet.grid.source, message)
         return best
 
@@ -166,11 +168,14 @@ class Workbook:
             positions[column], *others = _positions(sheet.header, head)
             if others:
                 name = " ".join(sheet.header.cells[others[0]].split())
-                raise refusal(sheet.grid.source, f"has two columns '{name}'")
+                raise refusal(
+                    sheet.grid.source, Text("has two columns {header}", header=f"'{name}'")
+                )
         rows = read_columns(sheet, positions, self._conventions)
         if SECURITY in heads and (twice := rows["security_id"].is_duplicated()).any():
             at = twice.arg_true()[-1]
-            raise refusal(sheet.place(at), f"lists {rows['security_id'][at]} a second time")
+            message = Text("lists {line} a second time", line=rows["security_id"][at])
+            raise refusal(sheet.place(at), message)
         return rows
 
 

@@ -2,14 +2,21 @@
 
 import polars as pl
 
-from colidx.plurals import listed
+from colidx.findings.catalogue.downloads import (
+    DIVIDENDS_AS_REGULAR,
+    DIVIDENDS_NOT_IN_CASH,
+    DIVIDENDS_WITHOUT_CURRENCY,
+    DIVIDENDS_WITHOUT_DATE,
+)
 from colidx.tables.reading.conventions import is_blank
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.grid import Grid
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.schemas import DIVIDENDS, Column
+from colidx.text import Text
 from colidx.vendors.common import SECURITY, header_with, not_read, position, read_named
 from colidx.vendors.download import Download, Extract
+from colidx.vendors.unread import naming
 
 _EX_DATE = Column("ex_date", "date")
 _WORDS = {
@@ -29,19 +36,21 @@ def read(grid: Grid, download: Download) -> Extract | None:
     sheet = sheet_under(grid, english or header)._replace(header=header)
     rows = read_named(_without_bad_dates(sheet), _WORDS, download.conventions)
     rows = rows.with_columns(pl.col(_MERGED).forward_fill()).drop_nulls("amount")
+    is_cash = pl.col("paid_in").str.contains("(?i)efectivo|cash").fill_null(False)
     reasons = {
-        "not paid in cash": ~pl.col("paid_in").str.contains("(?i)efectivo|cash").fill_null(False),
-        "with no readable ex-date": pl.col("ex_date").is_null(),
-        "with no currency": ~pl.col("currency").str.contains("^[A-Z]{3}$").fill_null(False),
+        DIVIDENDS_NOT_IN_CASH: ~is_cash,
+        DIVIDENDS_WITHOUT_DATE: pl.col("ex_date").is_null(),
+        DIVIDENDS_WITHOUT_CURRENCY: ~pl.col("currency").str.contains("^[A-Z]{3}$").fill_null(False),
     }
-    notes = ["every dividend is taken as regular: the report has no column for special ones"]
-    for reason, is_unfit in reasons.items():
-        if unfit := rows.filter(is_unfit).select("security_id", "_line").rows():
-            names = [f"{security} (row {line})" for security, line in unfit]
-            notes.append(f"skipped dividends {reason}: {listed(names, 20)}")
-            rows = rows.filter(~is_unfit)
-    notes += not_read(sheet, _WORDS)
-    return Extract("BVC ex-dividend report", {DIVIDENDS: rows.drop("paid_in")}, tuple(notes))
+    findings = [DIVIDENDS_AS_REGULAR()]
+    for kind, is_unfit in reasons.items():
+        unfit = rows.filter(is_unfit).select("security_id", "_line").rows()
+        names = (Text("{line} (row {row!s})", line=line, row=row) for line, row in unfit)
+        findings += naming(kind, names)
+        rows = rows.filter(~is_unfit)
+    findings += not_read(sheet, _WORDS)
+    tables = {DIVIDENDS: rows.drop("paid_in")}
+    return Extract(Text("BVC ex-dividend report"), tables, findings, is_from_bvc=True)
 
 
 def _without_bad_dates(sheet: Sheet) -> Sheet:

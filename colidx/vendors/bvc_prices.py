@@ -10,18 +10,20 @@ from datetime import date
 import polars as pl
 
 from colidx.errors import ColidxError
+from colidx.findings.finding import Finding
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.grid import Grid, Row
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import PRICES, Column
+from colidx.text import Text
 from colidx.vendors.common import (
     CLOSE,
     DATE,
     SECURITY,
     TRADED_VALUE,
     VOLUME,
-    Words,
+    HeaderWords,
     header_with,
     not_read,
     position,
@@ -56,16 +58,25 @@ def _session(grid: Grid, header: Row, download: Download) -> Extract:
     sheet = sheet_under(grid, header)
     if word(header.cells[-1]) == "emisornombre" and grid.cells.width == len(header.cells) + 1:
         # From 2018-10-29 the rows end in a kind of instrument, which the header does not name.
-        cells = (*header.cells, "the kind of instrument")
+        cells = (*header.cells, Text("the kind of instrument"))
         sheet = sheet._replace(header=header._replace(cells=cells))
-    rows, notes = _rows(sheet, _NEEDED, download)
+    rows, findings = _rows(sheet, _NEEDED, download)
     rows = rows.with_columns(
         date=_day(grid, download), close=pl.when(pl.col("close") != 0).then("close")
     )
-    return Extract("BVC daily file", {PRICES: rows}, notes, is_one_session=True, if_adjusted=None)
+    return Extract(
+        Text("BVC daily file"),
+        {PRICES: rows},
+        findings,
+        is_one_session=True,
+        if_adjusted=None,
+        is_from_bvc=True,
+    )
 
 
-def _rows(sheet: Sheet, words: Words, download: Download) -> tuple[pl.DataFrame, tuple[str, ...]]:
+def _rows(
+    sheet: Sheet, words: HeaderWords, download: Download
+) -> tuple[pl.DataFrame, list[Finding]]:
     """With the change from the day before. It is only a check, so a bad one stops nothing."""
     for change in _CHANGES:
         if position(sheet.header, *change.values()) is not None:
@@ -86,12 +97,14 @@ def _day(grid: Grid, download: Download) -> date:
 
 
 def _history(grid: Grid, header: Row, download: Download) -> Extract:
-    rows, notes = _rows(sheet_under(grid, header), _HISTORY, download)
+    rows, findings = _rows(sheet_under(grid, header), _HISTORY, download)
     is_traded = (pl.col("volume") != 0) | (pl.col("traded_value") != 0)
     traded, idle = without_idle(rows, ~is_traded.fill_null(False))
     is_priced = pl.col("close") != 0
     if "high" in rows.columns:  # with no high, the close only repeats an earlier day's
         is_priced &= pl.col("high").ne_missing(0)
     prices = traded.with_columns(close=pl.when(is_priced).then("close")).drop("high", strict=False)
-    notes += idle + unpriced(rows["security_id"].drop_nulls(), prices)
-    return Extract("BVC history", {PRICES: prices}, notes, if_adjusted=None)
+    findings += idle + unpriced(rows["security_id"].drop_nulls(), prices)
+    return Extract(
+        Text("BVC history"), {PRICES: prices}, findings, if_adjusted=None, is_from_bvc=True
+    )

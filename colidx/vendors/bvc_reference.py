@@ -41,7 +41,7 @@ def facts_of(ticker: str) -> dict[str, str]:
 
 def with_lines(extract: Extract) -> Extract:
     """A file of the exchange also asks for its tickers to be described."""
-    if not extract.layout.startswith("BVC ") or SECURITIES in extract.tables or not extract.tables:
+    if not extract.is_from_bvc or SECURITIES in extract.tables or not extract.tables:
         return extract
     ids = pl.concat([rows["security_id"] for rows in extract.tables.values()]).drop_nulls()
     lines = ids.to_frame().with_columns(pl.lit(REFERENCE).alias(ORIGIN))

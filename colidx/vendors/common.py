@@ -6,12 +6,14 @@ from collections.abc import Iterable, Mapping
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.findings.finding import Finding
 from colidx.tables.reading import Conventions
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import Grid, Row, quoted
 from colidx.tables.reading.sheet import Sheet, is_numeric
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import PRICES, Column
+from colidx.text import Text
 from colidx.vendors.download import Download
 from colidx.vendors.periods import refuse_bars
 from colidx.vendors.unread import unread_columns
@@ -24,7 +26,7 @@ _REMARKS = re.compile(
     r"obs|observacion(?:es)?|not[ae]s?|comentarios?|comments?|remarks?|fuente|source"
 )
 
-Words = Mapping[Column, str]  # for each column, the words that may head it, the best first
+HeaderWords = Mapping[Column, str]  # for each column, the words that may head it, the best first
 
 
 def position(header: Row, words: str) -> int | None:
@@ -58,25 +60,25 @@ def holds_numbers(cells: pl.Series) -> bool:
     return any(is_numeric(str(cell)) for cell in cells.drop_nulls().head(_SAMPLE))
 
 
-def read_named(sheet: Sheet, words: Words, conventions: Conventions) -> pl.DataFrame:
+def read_named(sheet: Sheet, words: HeaderWords, conventions: Conventions) -> pl.DataFrame:
     """Those of the columns that the header has."""
     positions = {column: position(sheet.header, texts) for column, texts in words.items()}
     present = {column: at for column, at in positions.items() if at is not None}
-    refuse_twins(sheet, present.values())
+    refuse_repeated_headers(sheet, present.values())
     return read_columns(sheet, present, conventions)
 
 
-def not_read(sheet: Sheet, words: Words) -> tuple[str, ...]:
-    """A note that names the columns which `read_named` leaves."""
+def not_read(sheet: Sheet, words: HeaderWords) -> list[Finding]:
+    """A finding that names the columns which `read_named` leaves."""
     return unread_columns(sheet, (position(sheet.header, texts) for texts in words.values()))
 
 
-def refuse_twins(sheet: Sheet, positions: Iterable[int]) -> None:
+def refuse_repeated_headers(sheet: Sheet, positions: Iterable[int]) -> None:
     names = [word(cell) for cell in sheet.header.cells]
     for at in positions:
         if names.count(names[at]) > 1:
-            message = f"has two columns {quoted(sheet.header.cells[at])}"
-            raise ColidxError(Problem(sheet.grid.source, message, "Keep one."))
+            message = Text("has two columns {header}", header=quoted(sheet.header.cells[at]))
+            raise ColidxError(Problem(sheet.grid.source, message, Text("Keep one.")))
 
 
 def stack(

@@ -8,9 +8,11 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.findings.finding import Finding
 from colidx.tables.reading import Conventions
 from colidx.tables.reading.partitions import Folders
 from colidx.tables.schemas import Table
+from colidx.text import Text
 
 
 class UnknownLayoutError(ColidxError):
@@ -34,16 +36,19 @@ class Download(NamedTuple):
 class Extract(NamedTuple):
     """The rows that a file holds for each table, and what the user should know of them."""
 
-    layout: str
+    layout: Text
     tables: Mapping[Table, pl.DataFrame]
-    notes: tuple[str, ...] = ()
+    findings: list[Finding]  # they do not name the file
     is_one_session: bool = False
     # Vendors adjust prices unasked. A user's own are warned of, and the exchange's never are.
     if_adjusted: Literal["skip", "warn"] | None = "skip"
+    is_from_bvc: bool = False
+    is_of_a_fund: bool = False
 
 
 _FLAGS = {"security_id": "--security ID", "date": "--date YYYY-MM-DD", "index": "--index ID"}
 
 
 def lacks(source: str, column: str) -> ColidxError:
-    return ColidxError(Problem(source, f"gives no {column}", f"Supply it with {_FLAGS[column]}."))
+    mend = Text("Supply it with {flag}.", flag=_FLAGS[column])
+    return ColidxError(Problem(source, Text("gives no {column}", column=column), mend))

@@ -3,7 +3,10 @@
 import polars as pl
 from polars import col
 
+from colidx.findings.catalogue.downloads import OTHER_ASSETS, ROWS_WITHOUT_TICKER, WORTHLESS_ROWS
+from colidx.findings.finding import Finding, Kind
 from colidx.plurals import counted, listed
+from colidx.text import Text
 
 # For each thing that tells what a row is, the words that may head it, the best first.
 CLUES = {
@@ -36,7 +39,7 @@ _SHOWN_AS_ZERO = 0.00005  # funds give percentages to two decimals
 _SMALL = 0.01
 
 
-def without_others(rows: pl.DataFrame, is_fund: bool) -> tuple[pl.DataFrame, list[str]]:
+def without_others(rows: pl.DataFrame, is_fund: bool) -> tuple[pl.DataFrame, list[Finding]]:
     """`rows` has the CLUES that the file gives, and `value` if it gives market values."""
     has_code = "code" in rows.columns
     rows = rows.with_columns(
@@ -61,24 +64,31 @@ def without_others(rows: pl.DataFrame, is_fund: bool) -> tuple[pl.DataFrame, lis
     size = col("value" if "value" in rows.columns else "weight").abs()
     is_tiny = (weight.abs() < _SHOWN_AS_ZERO) & (size <= size.mean() * _SMALL)
     reasons = {
-        "of cash, derivatives or other assets": is_other,
-        "worth nothing or next to it": (is_tiny | (size == 0)) & is_fund,
-        "with no ticker": no_ticker & (weight.abs() < _SMALL) & is_fund,
+        OTHER_ASSETS: is_other,
+        WORTHLESS_ROWS: (is_tiny | (size == 0)) & is_fund,
+        ROWS_WITHOUT_TICKER: no_ticker & (weight.abs() < _SMALL) & is_fund,
     }
-    notes = []
-    for reason, is_out in reasons.items():
+    findings = []
+    for kind, is_out in reasons.items():
         out = rows.select(is_out.fill_null(False)).to_series()
         if out.any():
-            notes.append(_note(rows.filter(out), reason))
+            findings.append(_left_out(kind, rows.filter(out)))
             rows = rows.filter(~out)
-    return rows, notes
+    return rows, findings
 
 
 def _says(column: str, pattern: str) -> pl.Expr:
     return col(column).str.contains(pattern).fill_null(False)
 
 
-def _note(rows: pl.DataFrame, reason: str) -> str:
-    names = rows.select(pl.coalesce("security_id", "name", pl.lit("unnamed"))).to_series()
-    weight = f", weighing {rows['weight'].sum():.2%}" if rows["weight"].count() else ""
-    return f"left out {counted(rows.height, 'row')} {reason}{weight}: {listed(names.to_list())}"
+def _left_out(kind: Kind, rows: pl.DataFrame) -> Finding:
+    cells = rows.select(pl.coalesce("security_id", "name")).to_series()
+    names = tuple(cell or Text("unnamed") for cell in cells)
+    weights = rows["weight"]
+    return kind(
+        rows=counted(rows.height, "row"),
+        skipped=rows.height,
+        weighing=Text(", weighing {weight:.2%}", weight=weights.sum()) if weights.count() else "",
+        names=listed(names),
+        name=names,
+    )

@@ -5,9 +5,18 @@ from datetime import date
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.findings.catalogue.downloads import (
+    DAY_AGAINST_TITLE,
+    DAY_FROM_TITLE,
+    FUND_AS_OFFICIAL,
+    SKIPPED_BASKET,
+)
+from colidx.findings.finding import Finding
+from colidx.plurals import any_of
 from colidx.tables.reading.grid import Grid, Row
 from colidx.tables.reading.headers import candidates, missing
 from colidx.tables.schemas import BASKET, HOLDERS, HOLDINGS, PRICES, SHARES, TABLES, Table
+from colidx.text import Text
 from colidx.vendors.basket import ID, SHARE_WORDS, basket_in, columns_of, is_of_a_fund
 from colidx.vendors.common import position
 from colidx.vendors.download import Download, Extract, lacks
@@ -15,11 +24,7 @@ from colidx.vendors.reports import stated_days
 
 _INDEX, _DATE = (column._replace(required=False) for column in HOLDINGS.columns[:2])
 _DATED = HOLDINGS._replace(columns=(_INDEX, _DATE, *BASKET.columns, HOLDINGS.columns[-1]))
-FUND = "fund holdings"
-_SKIPPED = (
-    "skipped: it is a basket, for --current. With --index ID it would stand for the provider's "
-    "official basket of that index, in holdings"
-)
+FUND = Text("fund holdings")
 
 
 def read(grid: Grid, download: Download) -> Extract | None:
@@ -37,19 +42,19 @@ def read(grid: Grid, download: Download) -> Extract | None:
     is_meant = (has_index or download.index_id) and not _is_another_table(header, download)
     if not (is_fund or download.table or is_meant):
         return None
-    layout = FUND if is_fund else "holdings table"
+    layout = FUND if is_fund else Text("holdings table")
     if not has_index and not download.index_id:
         if download.table:
             raise lacks(grid.source, "index")
-        return Extract(layout, {}, (_SKIPPED,))
-    rows, notes = basket_in(grid, _DATED, download.conventions)
+        return Extract(layout, {}, [SKIPPED_BASKET()], is_of_a_fund=is_fund)
+    rows, findings = basket_in(grid, _DATED, download.conventions)
     if not has_index:
         rows = rows.with_columns(index=pl.lit(download.index_id))
     if "date" not in rows.columns:
-        rows = rows.with_columns(date=_day(grid, header, download, notes))
+        rows = rows.with_columns(date=_day(grid, header, download, findings))
     if is_fund and not download.keys_only:
-        notes.insert(0, "this is a fund's file, and now stands for the provider's official basket")
-    return Extract(layout, {HOLDINGS: rows}, tuple(notes))
+        findings.insert(0, FUND_AS_OFFICIAL())
+    return Extract(layout, {HOLDINGS: rows}, findings, is_of_a_fund=is_fund)
 
 
 def _is_another_table(header: Row, download: Download) -> bool:
@@ -66,18 +71,18 @@ def _is_another_table(header: Row, download: Download) -> bool:
     return has_float or fits(PRICES) or fits(HOLDERS) or (named is not HOLDINGS and fits(named))
 
 
-def _day(grid: Grid, header: Row, download: Download, notes: list[str]) -> date:
+def _day(grid: Grid, header: Row, download: Download, findings: list[Finding]) -> date:
     """A basket may take effect on another day than it was published, so --date comes first."""
     days = stated_days(grid, header, download.conventions.date_order)
     if download.day:
         if len(days) == 1 and download.day not in days:
-            notes.append(f"stored for {download.day}, as asked, though its title says {days[0]}")
+            findings.append(DAY_AGAINST_TITLE(days=[download.day], stated=days[0]))
         return download.day
     if not days:
         raise lacks(grid.source, "date")
     if len(days) > 1:
-        message = f"the date in its title may be {days[0]} or {days[1]}"
-        mend = "Say which with --date-order dmy or --date-order mdy."
+        message = Text("the date in its title may be {days}", days=any_of(days[:2]))
+        mend = Text("Say which with --date-order dmy or --date-order mdy.")
         raise ColidxError(Problem(grid.source, message, mend))
-    notes.append(f"stored for {days[0]}, from its title; --date gives another day")
+    findings.append(DAY_FROM_TITLE(days=days))
     return days[0]

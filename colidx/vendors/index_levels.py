@@ -4,12 +4,14 @@ import re
 
 import polars as pl
 
+from colidx.findings.catalogue.downloads import INDEX_FROM_COLUMN, SKIPPED_LEVELS, STORED_AS_PRICE
 from colidx.plurals import listed
 from colidx.tables.reading.grid import Grid
 from colidx.tables.reading.own_tables import read_grid
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import ALIASES, KNOWN_WORDS, word
 from colidx.tables.schemas import OFFICIAL_LEVELS
+from colidx.text import Text
 from colidx.vendors.common import DATE_WORDS, header_with, position, without_remarks
 from colidx.vendors.download import Download, Extract, lacks
 from colidx.vendors.level_names import label_of
@@ -22,11 +24,7 @@ from colidx.vendors.level_series import (
 )
 from colidx.vendors.periods import open_periods, refuse_bars
 
-_LAYOUT = "index levels"
-_SKIPPED = "skipped: it holds an index's levels, for --benchmark; --index ID stores them"
-_UNSAID = (
-    "it gives no return type, so is stored as price; a column return_type can say total or net"
-)
+_LAYOUT = Text("index levels")
 _WORD = re.compile(r"[a-z0-9]{3,}")
 _OF_LINES = "securityid ticker symbol nemotecnico nemo accion id weight peso ponderacion"
 _KEYS = OFFICIAL_LEVELS._replace(
@@ -54,7 +52,7 @@ def read(grid: Grid, download: Download) -> Extract | None:
         return None
     words = set(map(word, found[0].cells))
     if download.keys_only and "index" in words and words <= set(map(word, OFFICIAL_LEVELS.key)):
-        return Extract(_LAYOUT, {OFFICIAL_LEVELS: read_grid(grid, _KEYS, download.conventions)})
+        return Extract(_LAYOUT, {OFFICIAL_LEVELS: read_grid(grid, _KEYS, download.conventions)}, [])
     is_asked = download.table or "level" in dict(download.conventions.columns)
     if is_asked or _holds_levels(sheet_under(grid, found[0]), found[1], download):
         return extract(grid, download)
@@ -93,13 +91,13 @@ def extract(grid: Grid, download: Download) -> Extract:
     if "index" not in texts and not download.index_id:
         if download.table:
             raise lacks(grid.source, "index")
-        return Extract(_LAYOUT, {}, (_SKIPPED,))
-    rows, notes = levels_in(grid, download.conventions, ', or choose with --map "level={}"')
+        return Extract(_LAYOUT, {}, [SKIPPED_LEVELS()])
+    rows, findings = levels_in(grid, download.conventions, can_map=True)
     if "index" not in texts:
         rows = rows.with_columns(index=pl.lit(download.index_id))
-        notes += [] if rows["return_type"].count() else [_UNSAID]
+        findings += [] if rows["return_type"].count() else [STORED_AS_PRICE()]
     elif download.index_id:
         ids = rows["index"].drop_nulls().str.to_lowercase().unique().sort().to_list()
         if download.index_id.lower() not in ids:
-            notes.append(f"stored as {listed(ids)}, from its own column, not {download.index_id}")
-    return Extract(_LAYOUT, {OFFICIAL_LEVELS: rows}, tuple(notes))
+            findings.append(INDEX_FROM_COLUMN(indices=listed(ids), asked=download.index_id))
+    return Extract(_LAYOUT, {OFFICIAL_LEVELS: rows}, findings)

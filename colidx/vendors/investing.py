@@ -4,10 +4,12 @@ import re
 
 import polars as pl
 
+from colidx.findings.catalogue.downloads import MARKET_RATES, ROUNDED_VOLUMES, SKIPPED_CROSS_RATE
 from colidx.tables.reading.grid import Grid
 from colidx.tables.reading.sheet import sheet_under
 from colidx.tables.reading.words import ALIASES
 from colidx.tables.schemas import FX, PRICES
+from colidx.text import Text
 from colidx.vendors import index_levels
 from colidx.vendors.common import CLOSE, DATE, DATE_WORDS, VOLUME, header_with, not_read, read_named
 from colidx.vendors.download import Download, Extract
@@ -22,7 +24,7 @@ _NAME = re.compile(
 )
 _PAIR = re.compile(r"\bUSD[_ -]?([A-Z]{3})(?![A-Z])|(?i:\busd_([a-z]{3})\b)")
 _CROSS = re.compile(r"(?i)\b(?:EUR|GBP|CHF|JPY|CAD|AUD|BRL|MXN|CLP|PEN|COP)_[A-Z]{3}\b")
-_LAYOUT = "Investing.com"
+_LAYOUT = Text("Investing.com")
 
 
 def read(grid: Grid, download: Download) -> Extract | None:
@@ -34,17 +36,16 @@ def read(grid: Grid, download: Download) -> Extract | None:
     refuse_bars(rows["date"], grid.source, download)
     if pair := _PAIR.search(download.path.stem):
         rates = rows.drop("volume", strict=False).rename({"close": "per_usd"})
-        note = "these are the market's closing rates, not the official TRM"
         currency = pl.lit((pair[1] or pair[2]).upper())
-        return Extract(_LAYOUT, {FX: rates.with_columns(currency=currency)}, (note, *unread))
+        tables = {FX: rates.with_columns(currency=currency)}
+        return Extract(_LAYOUT, tables, [MARKET_RATES(), *unread])
     if not (download.security or download.index_id) and (
         cross := _CROSS.search(download.path.stem)
     ):
-        note = f"skipped: {cross[0]} is not a rate per US dollar. Download a pair like USD_COP"
-        return Extract(_LAYOUT, {}, (note,))
+        return Extract(_LAYOUT, {}, [SKIPPED_CROSS_RATE(pair=cross[0])])
     if not download.security and ("volume" not in rows.columns or not rows["volume"].count()):
         return index_levels.extract(grid, download)
-    security, notes = security_of(download, _NAME)
+    security, findings = security_of(download, _NAME)
     prices, idle = without_idle(rows.with_columns(security_id=pl.lit(security)))
-    notes += ("its volumes are rounded, as in 4.05M", *unread, *idle)
-    return Extract(_LAYOUT, {PRICES: prices}, notes)
+    findings += [ROUNDED_VOLUMES(), *unread, *idle]
+    return Extract(_LAYOUT, {PRICES: prices}, findings)

@@ -8,9 +8,8 @@ from colidx.tables.reading.grid import quoted
 from colidx.tables.reading.numbers import read_number
 from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import KNOWN_WORDS, word
+from colidx.text import Text
 from colidx.vendors.download import lacks
-
-RATE_MEND = "name the file after its pair of currencies, like USD_COP.csv"
 
 
 def holds_dates(cells: pl.Series) -> bool:
@@ -35,15 +34,19 @@ def lacking_column(column: str, sheet: Sheet, rows: pl.DataFrame) -> ColidxError
             fits = column == "security_id" and is_many and _holds_names(cells)
         if name and fits:
             pair = f"{column}={name}" if name.isalnum() else f'"{column}={name}"'
-            mend = f"If it is {quoted(name)}, pass --map {pair}."
-            return ColidxError(Problem(source, f"has no column {column}", mend))
+            mend = Text("If it is {header}, pass --map {pair}.", header=quoted(name), pair=pair)
+            return ColidxError(Problem(source, Text("has no column {column}", column=column), mend))
     if column == "currency":
-        return ColidxError(
-            Problem(source, "gives no currency", f"Add that column, or {RATE_MEND}.")
+        mend = Text(
+            "Add that column, or name the file after its pair of currencies, like USD_COP.csv."
         )
+        return ColidxError(Problem(source, Text("gives no {column}", column=column), mend))
     [problem] = lacks(source, column).problems
     if column == "security_id" and set(rows.columns) - {"_line"} == {"date", "close"}:
-        mend = f"For a share, supply it with --security ID. For an exchange rate, {RATE_MEND}."
+        mend = Text(
+            "For a share, supply it with --security ID. For an exchange rate, name the file after "
+            "its pair of currencies, like USD_COP.csv."
+        )
         problem = problem._replace(mend=mend)
     return ColidxError(problem)
 

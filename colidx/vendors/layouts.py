@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from colidx.findings.catalogue.downloads import HIDDEN_SHEETS_NOT_READ
 from colidx.tables.reading.grid import Grid
 from colidx.tables.schemas import FIGURES, HOLDINGS, OFFICIAL_LEVELS
 from colidx.vendors import (
@@ -22,7 +23,7 @@ from colidx.vendors import (
 )
 from colidx.vendors.download import Download, Extract
 from colidx.vendors.partitioned import for_vendors, with_folders
-from colidx.vendors.unread import named
+from colidx.vendors.unread import naming
 
 Reader = Callable[[Grid, Download], Extract | None]
 
@@ -48,7 +49,8 @@ VENDORS: tuple[Reader, ...] = (
 
 def recognise(grid: Grid, download: Download) -> Extract:
     extract = _read(grid, download)
-    return extract._replace(notes=extract.notes + named("hidden sheets not read", grid.hidden))
+    hidden = naming(HIDDEN_SHEETS_NOT_READ, grid.hidden)
+    return extract._replace(findings=extract.findings + hidden)
 
 
 def _read(grid: Grid, download: Download) -> Extract:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.errors import ColidxError, Problem, raise_any
+from colidx.findings.catalogue.downloads import CURRENCY_ASSUMED, EMPTY_LEVELS
+from colidx.findings.finding import Finding
 from colidx.plurals import counted, listed
 from colidx.tables.currencies import currency_codes
 from colidx.tables.reading import Conventions
@@ -16,10 +18,12 @@ from colidx.tables.reading.numbers import read_number
 from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import ALIASES, word
 from colidx.tables.schemas import Column, Table
+from colidx.text import Text
 from colidx.vendors.common import position, without_remarks
 from colidx.vendors.level_names import label_of, return_type_of
-from colidx.vendors.reports import above_small_print, is_day, is_number, titles, unread_columns
-from colidx.vendors.rows import faults
+from colidx.vendors.reports import above_small_print, is_day, is_number, titles
+from colidx.vendors.rows import problems_in
+from colidx.vendors.unread import unread_headers
 
 _DATE, _LEVEL = Column("date", "date", True), Column("level", "number", True)
 _LEVELS = Table("levels", ("date",), (_DATE, _LEVEL))
@@ -43,7 +47,7 @@ class Published(NamedTuple):
     """Rows of date, level and SERIES, the last null where the file does not say."""
 
     rows: pl.DataFrame
-    notes: list[str]
+    findings: list[Finding]
 
 
 def header_of(grid: Grid, conventions: Conventions) -> tuple[Row, int] | None:
@@ -66,35 +70,35 @@ def is_a_providers(grid: Grid, header: Row) -> bool:
     return "return_type" in _stated(grid, header) or any(map(_PROVIDER.search, header.cells))
 
 
-def levels_in(grid: Grid, conventions: Conventions, mend: str = "") -> Published:
-    """A day with no level is left out. `mend` is another way to choose among indices."""
+def levels_in(grid: Grid, conventions: Conventions, can_map: bool = False) -> Published:
+    """A day with no level is left out. `can_map` says that --map can choose among indices."""
     header, dates = header_of(grid, conventions) or _located(grid, conventions)
     sheet = above_small_print(grid, header)
     texts = text_columns(sheet, conventions)
     columns = _level_columns(sheet, {dates, *texts.values()}, conventions)
     stated = _stated(grid, header)
-    notes = []
+    findings = []
     if said := stated.pop("currency", None):
         if code := said if re.fullmatch("[A-Z]{3}", said) else label_of(said).currency:
             stated["currency"] = code
         else:
-            notes.append(f"its currency is given as {quoted(said)}, and is taken for the index's")
+            findings.append(CURRENCY_ASSUMED(stated=quoted(said)))
     parts = [_series(sheet, dates, at, texts, stated, conventions) for at in columns]
     rows = pl.concat(parts)
-    _refuse_several(rows, sheet, columns, mend)
+    _refuse_several(rows, sheet, columns, can_map)
     if empty := rows["level"].null_count():
-        notes.append(f"skipped {counted(empty, 'empty level')}")
+        findings.append(EMPTY_LEVELS(levels=counted(empty, "empty level"), skipped=empty))
     key = ["date", *SERIES]
     rows = rows.drop("name").drop_nulls("level")
     rows = rows.unique([*key, "level"], keep="first", maintain_order=True)
     level = pl.col("level")
     checks = {
-        "has no date": pl.col("date").is_null(),
-        "gives a second level for its date": ~pl.struct(key).is_first_distinct(),
-        "has a level that is not above zero": (level <= 0) | level.is_infinite(),
+        Text("has no date"): pl.col("date").is_null(),
+        Text("gives a second level for its date"): ~pl.struct(key).is_first_distinct(),
+        Text("has a level that is not above zero"): (level <= 0) | level.is_infinite(),
     }
-    raise_any(faults(rows, checks, grid.source))
-    return Published(rows, notes + unread_columns(header, {dates, *columns, *texts.values()}))
+    raise_any(problems_in(rows, checks, grid.source))
+    return Published(rows, findings + unread_headers(header, {dates, *columns, *texts.values()}))
 
 
 def _located(grid: Grid, conventions: Conventions) -> tuple[Row, int]:
@@ -192,8 +196,8 @@ def _series(
     names = {text: label_of(text) for text in rows["name"].drop_nulls().unique()}
     kinds = {text: return_type_of(text) for text in rows["return_type"].drop_nulls().unique()}
     unknown = pl.col("return_type").is_in([text for text, kind in kinds.items() if not kind])
-    message = "has a return_type that is not price, total or net"
-    raise_any(faults(rows, {message: unknown}, sheet.grid.source))
+    message = Text("has a return_type that is not price, total or net")
+    raise_any(problems_in(rows, {message: unknown}, sheet.grid.source))
 
     def said(field: str) -> list[pl.Expr]:
         by_name = {text: getattr(label, field) for text, label in names.items()}
@@ -217,7 +221,7 @@ def _looked_up(column: str, values: dict[str, str | None]) -> pl.Expr:
     return pl.col(column).replace_strict(values, default=None, return_dtype=pl.String)
 
 
-def _refuse_several(rows: pl.DataFrame, sheet: Sheet, columns: list[int], mend: str) -> None:
+def _refuse_several(rows: pl.DataFrame, sheet: Sheet, columns: list[int], can_map: bool) -> None:
     """Nothing says which of a provider's names is the index that is meant."""
     headers = [sheet.header.cells[at] for at in columns]
     labels = [label_of(name) for name in headers]
@@ -225,10 +229,15 @@ def _refuse_several(rows: pl.DataFrame, sheet: Sheet, columns: list[int], mend: 
         x.name for x, h in zip(labels, headers, strict=True) if word(h) not in ALIASES["level"]
     }
     if len(names - {""}) > 1 or len({label[1:] for label in labels}) < len(labels):
-        message = f"has the levels of several indices: {listed([quoted(h) for h in headers])}"
-        mend = f"Keep the columns of one{mend.format(headers[0])}."
+        indices = listed([quoted(header) for header in headers])
+        message = Text("has the levels of several indices: {indices}", indices=indices)
+        mend = Text("Keep the columns of one.")
+        if can_map:
+            mend = Text(
+                'Keep the columns of one, or choose with --map "level={header}".', header=headers[0]
+            )
         raise ColidxError(Problem(sheet.grid.source, message, mend))
     if rows["name"].drop_nulls().n_unique() > 1 and not rows["index"].count():
         names_down = listed(rows["name"].drop_nulls().unique().sort().str.to_uppercase().to_list())
-        message = f"has the levels of several indices or securities: {names_down}"
-        raise ColidxError(Problem(sheet.grid.source, message, "Keep the rows of one."))
+        message = Text("has the levels of several indices or securities: {names}", names=names_down)
+        raise ColidxError(Problem(sheet.grid.source, message, Text("Keep the rows of one.")))

@@ -6,11 +6,14 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.analysis.backtest import Benchmark
+from colidx.analysis.official_gaps import RETURN_TYPES
 from colidx.errors import ColidxError, Problem
-from colidx.plurals import listed
+from colidx.findings.catalogue.downloads import ONE_SERIES_USED
+from colidx.plurals import all_of, listed
 from colidx.tables.currencies import currency_code
 from colidx.tables.reading import Conventions
 from colidx.tables.schemas import RETURN_KINDS
+from colidx.text import Text
 from colidx.vendors.level_series import Published, header_of, levels_in
 from colidx.vendors.reports import only_sheet
 
@@ -25,20 +28,18 @@ class BenchmarkFile(NamedTuple):
 
 def read_published(path: Path, conventions: Conventions) -> Published:
     grid, sheets = only_sheet(path, "levels", lambda grid: header_of(grid, conventions))
-    rows, notes = levels_in(grid, conventions)
+    rows, findings = levels_in(grid, conventions)
     if rows.is_empty():
-        raise ColidxError(Problem(grid.source, "has no levels", "Give it a row for each day."))
-    return Published(rows, notes + sheets)
+        raise ColidxError(
+            Problem(grid.source, Text("has no levels"), Text("Give it a row for each day."))
+        )
+    return Published(rows, findings + sheets)
 
 
 def benchmark_for(index: str, home: str, published: Published, file: BenchmarkFile) -> Benchmark:
     """The series that the flags ask for; else price before total, and the currency `home`."""
-    rows, source = published.rows, str(file.path)
-    if len(ids := _distinct(rows["index"].str.to_lowercase())) > 1:
-        if index.lower() not in ids:
-            message = f"has the levels of {listed(ids)}, and none of {index}"
-            raise ColidxError(Problem(source, message, "Keep the rows of one."))
-        rows = rows.filter(pl.col("index").str.to_lowercase() == index.lower())
+    source = str(file.path)
+    rows = _of_index(published.rows, index, source)
     kind = file.return_type and file.return_type.removesuffix("_return")
     currency = file.currency and currency_code(file.currency)
     rows = _completed(rows, "return_type", kind, "price")
@@ -52,22 +53,31 @@ def benchmark_for(index: str, home: str, published: Published, file: BenchmarkFi
     rows = _only(rows, "currency", currency, "--benchmark-currency", source)
     levels = rows.select("date", "level").unique().sort("date")
     if (twice := levels.filter(pl.col("date").is_duplicated())).height:
-        message = f"gives a second level for {twice['date'][0]}"
-        raise ColidxError(Problem(source, message, "Delete the row that is wrong."))
-    notes = list(published.notes)
+        message = Text("gives a second level for {day}", day=twice["date"][0])
+        raise ColidxError(Problem(source, message, Text("Delete the row that is wrong.")))
+    findings = list(published.findings)
     if rows.height < published.rows.height:
-        notes.append(
-            f"of its series, only the {kind} return in {currency} is used; "
-            "--benchmark-return and --benchmark-currency choose another"
-        )
-    findings = [finding.in_file(file.path.name) for finding in notes]
-    return Benchmark(levels, file.path.name, f"{kind}_return", currency, findings)
+        findings.append(ONE_SERIES_USED(series=RETURN_TYPES[kind], currency=currency))
+    in_file = [finding.in_file(file.path.name) for finding in findings]
+    return Benchmark(levels, file.path.name, f"{kind}_return", currency, in_file)
 
 
 def read_levels(path: Path, conventions: Conventions) -> pl.DataFrame:
     """date and level, sorted, of the series that is used when no flag chooses."""
     published = read_published(path, conventions)
-    return benchmark_for("", "", published, BenchmarkFile(path))[0].levels
+    return benchmark_for("", "", published, BenchmarkFile(path)).levels
+
+
+def _of_index(rows: pl.DataFrame, index: str, source: str) -> pl.DataFrame:
+    """A file of one index is taken whatever it calls it."""
+    if len(ids := _distinct(rows["index"].str.to_lowercase())) < 2:
+        return rows
+    if index.lower() not in ids:
+        message = Text(
+            "has the levels of {others}, and none of {index}", others=listed(ids), index=index
+        )
+        raise ColidxError(Problem(source, message, Text("Keep the rows of one.")))
+    return rows.filter(pl.col("index").str.to_lowercase() == index.lower())
 
 
 def _distinct(cells: pl.Series) -> list[str]:
@@ -82,6 +92,7 @@ def _completed(rows: pl.DataFrame, column: str, asked: str | None, usual: str) -
 
 def _only(rows: pl.DataFrame, column: str, value: str, flag: str, source: str) -> pl.DataFrame:
     if value not in (held := _distinct(rows[column])):
-        message = f"its levels are {' and '.join(held)}, not {value}"
-        raise ColidxError(Problem(source, message, f"Pass {flag} {held[0]}."))
+        message = Text("its levels are {held}, not {asked}", held=all_of(held), asked=value)
+        mend = Text("Pass {flag} {value}.", flag=flag, value=held[0])
+        raise ColidxError(Problem(source, message, mend))
     return rows.filter(pl.col(column) == value)

@@ -3,7 +3,14 @@
 import polars as pl
 
 from colidx.errors import ColidxError, Problem, raise_any
-from colidx.tables.figures import period_end_note, taken_names, text_columns
+from colidx.findings.catalogue.downloads import (
+    FIGURES_READ,
+    FILE_AT_PERIOD_END,
+    OWN_COLUMNS_KEPT,
+    TEXT_COLUMNS_NOT_READ,
+)
+from colidx.findings.finding import Finding
+from colidx.tables.figures import is_dated_at_period_end, taken_names, text_columns
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import Grid
 from colidx.tables.reading.headers import candidates, find_header
@@ -12,8 +19,9 @@ from colidx.tables.reading.own_tables import read_rows
 from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import KNOWN_WORDS, word
 from colidx.tables.schemas import FIGURES, SECURITIES, Column, Table
+from colidx.text import Text, joined
 from colidx.vendors.download import Download
-from colidx.vendors.unread import named
+from colidx.vendors.unread import naming
 
 _FILE_NAMES = ("figures", "cifras", "fundamentals", "fundamentales")
 # Any dated number would fit `figures`, a misspelt close too, so a header must be one of these.
@@ -57,22 +65,23 @@ def _others(grid: Grid, table: Table, download: Download) -> set[str]:
 
 def read(
     sheet: Sheet, table: Table, positions: dict[Column, int], download: Download
-) -> tuple[pl.DataFrame, tuple[str, ...]]:
-    """The rows, and notes on their own columns. Rows to remove only mark the figures they name."""
+) -> tuple[pl.DataFrame, list[Finding]]:
+    """The rows, and findings on their own columns. Rows to remove only mark their figures."""
     if download.keys_only:
         own = with_own_columns(sheet, table, positions)[1] if table is FIGURES else {}
         marks = (pl.lit(1.0).alias(column.name) for column in own if column.kind == "figure")
-        return read_columns(sheet, positions, download.conventions).with_columns(marks), ()
+        return read_columns(sheet, positions, download.conventions).with_columns(marks), []
     rows = read_rows(sheet, table, positions, download.conventions)
     if table is not FIGURES:
-        return rows, named("kept as your own columns", table.own_columns(rows))
+        return rows, naming(OWN_COLUMNS_KEPT, table.own_columns(rows))
     texts = text_columns(rows)
-    notes = named("columns not read, as they hold no numbers", texts)
+    findings = naming(TEXT_COLUMNS_NOT_READ, texts)
     rows = rows.drop(texts)
     raise_any(taken_names(rows, sheet.grid.source))
     if rows.height and not table.own_columns(rows):
-        message = "; ".join(("has no column of numbers to store in figures", *notes))
-        raise ColidxError(Problem(sheet.grid.source, message, "Add one, such as earnings."))
-    if "date" in rows.columns and (note := period_end_note(rows)):
-        notes += (note,)
-    return rows, (*named("figures read", table.own_columns(rows)), *notes)
+        unread = (finding.fill(finding.kind.message) for finding in findings)
+        message = joined((Text("has no column of numbers to store in figures"), *unread), "; ")
+        raise ColidxError(Problem(sheet.grid.source, message, Text("Add one, such as earnings.")))
+    if "date" in rows.columns and is_dated_at_period_end(rows):
+        findings.append(FILE_AT_PERIOD_END())
+    return rows, naming(FIGURES_READ, table.own_columns(rows)) + findings

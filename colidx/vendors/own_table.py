@@ -5,7 +5,15 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.plurals import counted, listed
+from colidx.findings.catalogue.downloads import (
+    EMPTY_TEMPLATE,
+    MONTHLY_DATES,
+    UNFILLED_ROWS,
+    VOLUMEN_AS_SHARES,
+    WEEKLY_DATES,
+)
+from colidx.findings.finding import Finding
+from colidx.plurals import any_of, counted, listed
 from colidx.tables.reading.grid import Grid, Row
 from colidx.tables.reading.headers import candidates, find_header, locate, missing
 from colidx.tables.reading.partitions import filled, holding, left_to_file, values_of
@@ -22,21 +30,22 @@ from colidx.tables.schemas import (
     Column,
     Table,
 )
+from colidx.text import Text, sentences
 from colidx.vendors import own_columns, wide
 from colidx.vendors.bloomberg import only_shares
 from colidx.vendors.common import DATE, header_with, position
 from colidx.vendors.download import Download, Extract, UnknownLayoutError
-from colidx.vendors.lacking import RATE_MEND, holds_dates, lacking_column
-from colidx.vendors.magnitudes import magnitude_notes
+from colidx.vendors.lacking import holds_dates, lacking_column
+from colidx.vendors.magnitudes import magnitude_findings
 from colidx.vendors.periods import MEND, not_daily, open_periods, period_of
 from colidx.vendors.rates import currency_in
 from colidx.vendors.templates import is_template
-from colidx.vendors.titles import title_notes
+from colidx.vendors.titles import title_findings
 from colidx.vendors.unread import unread_columns
 
 _SUPPLIED = ("security_id", "date", "index")  # by flags
 _SPANISH_NAMES = {"precios": "prices", "dividendos": "dividends", "emisores": "securities"}
-_MEND = "Name its table with --table, and its columns with --map close=HEADER."
+_MEND = Text("Name its table with --table, and its columns with --map close=HEADER.")
 
 
 class _Fit(NamedTuple):
@@ -59,25 +68,26 @@ def read(grid: Grid, download: Download) -> Extract:
     rows = filled(rows, values, grid.source)
     is_one_session = table is PRICES and "date" not in rows.columns
     places = {column.name: at for column, at in positions.items()}
-    notes = of_own if table.own else _column_notes(sheet, places)
+    findings = of_own if table.own else _column_findings(sheet, places)
     if table is not SECURITIES and not download.keys_only:
-        notes += magnitude_notes(sheet, places)
+        findings += magnitude_findings(sheet, places)
     is_checked = table is PRICES and not download.keys_only
     if is_checked and not is_one_session:
-        notes += _period_notes(rows, grid, download)
+        findings += _period_findings(rows, grid, download)
     rows = _supplied(rows, table, sheet, download)
     if is_checked and word(header.cells[places.get("close", 0)]) == "pxlast":
         rows, others = only_shares(rows)
-        notes += others
+        findings += others
     if is_checked and header != grid.top[0]:
         closes = dict.fromkeys(rows["security_id"].drop_nulls().unique().sort(), 0)
-        notes += title_notes(grid, header, closes, download)
+        findings += title_findings(grid, header, closes, download)
     if is_template(download.path):
         rows, blank = _filled_rows(rows, table)
         if blank:
-            skipped = f"skipped {counted(blank, 'row')} not filled in"
-            notes += (skipped if rows.height else "is a template with nothing in it. Fill it in",)
-    return Extract(f"{table.name} table", {table: rows}, notes, is_one_session, if_adjusted="warn")
+            skipped = UNFILLED_ROWS(rows=counted(blank, "row"), skipped=blank)
+            findings.append(skipped if rows.height else EMPTY_TEMPLATE())
+    layout = Text("{table} table", table=table.name)
+    return Extract(layout, {table: rows}, findings, is_one_session, if_adjusted="warn")
 
 
 def _with_time_for_date(grid: Grid, download: Download) -> Download:
@@ -126,27 +136,51 @@ def _table_that_fits(grid: Grid, download: Download) -> Table:
     if not best.is_complete and (table := own_columns.table_shown(grid, download)):
         return table
     if best.columns < 2:
-        names = listed([name for name in max(grid.top, key=_width).cells if name], 12)
-        mend = f"Its columns are {names}. {_MEND}{wide.mend_for(grid)}"
-        raise UnknownLayoutError(Problem(grid.source, "is in no layout that colidx knows", mend))
+        message = Text("is in no layout that colidx knows")
+        mend = sentences(_its_columns(max(grid.top, key=_width)), _MEND, wide.mend_for(grid))
+        raise UnknownLayoutError(Problem(grid.source, message, mend))
     if len(tables) > 1 or not best.is_complete:
-        message = f"is like {' or '.join(table.name for table in tables)}"
-        header = find_header(grid, tables[0], download.conventions)
-        matches = candidates(header.cells, tables[0], download.conventions)
-        lacking = missing(matches, _relaxed(tables[0], download))
-        mend = _MEND
-        if lacking:
-            message += f", but has no column {listed([column.name for column in lacking])}"
-            pair = f"{lacking[0].name}=HEADER"
-            mend = f"If it is {tables[0].name}, pass --table {tables[0].name} --map {pair}."
-        elif tables == [FX]:
-            message += ", but has no column currency"
-            mend = f"Add it, or {RATE_MEND} and pass --table fx."
-        if len(tables) > 1 or tables[0] in (PRICES, SECURITIES, SHARES):
-            mend += " For numbers of your own, pass --table figures."
-        mend = f"Its columns are {listed([name for name in header.cells if name], 12)}. {mend}"
-        raise ColidxError(Problem(grid.source, message, mend))
+        raise ColidxError(_only_alike(grid, tables, download))
     return tables[0]
+
+
+def _only_alike(grid: Grid, tables: list[Table], download: Download) -> Problem:
+    """Of a file that fits several tables equally, or none in full."""
+    first, alike = tables[0], any_of(table.name for table in tables)
+    header = find_header(grid, first, download.conventions)
+    matches = candidates(header.cells, first, download.conventions)
+    lacking = [column.name for column in missing(matches, _relaxed(first, download))]
+    mends = [_MEND]
+    if lacking:
+        mends = [
+            Text(
+                "If it is {table}, pass --table {table} --map {column}=HEADER.",
+                table=first.name,
+                column=lacking[0],
+            )
+        ]
+    elif tables == [FX]:
+        lacking = ["currency"]
+        mends = [
+            Text(
+                "Add it, or name the file after its pair of currencies, like USD_COP.csv and pass "
+                "--table fx."
+            )
+        ]
+    if len(tables) > 1 or first in (PRICES, SECURITIES, SHARES):
+        mends.append(Text("For numbers of your own, pass --table figures."))
+    message = Text("is like {tables}", tables=alike)
+    if lacking:
+        message = Text(
+            "is like {tables}, but has no column {columns}", tables=alike, columns=listed(lacking)
+        )
+    return Problem(grid.source, message, sentences(_its_columns(header), *mends))
+
+
+def _its_columns(header: Row) -> Text:
+    return Text(
+        "Its columns are {names}.", names=listed([name for name in header.cells if name], 12)
+    )
 
 
 def _width(row: Row) -> int:
@@ -183,22 +217,22 @@ def _supplied(rows: pl.DataFrame, table: Table, sheet: Sheet, download: Download
     return rows
 
 
-def _period_notes(rows: pl.DataFrame, grid: Grid, download: Download) -> tuple[str, ...]:
+def _period_findings(rows: pl.DataFrame, grid: Grid, download: Download) -> list[Finding]:
     """A table of many lines may well keep only each month's last closes."""
     period = period_of(rows["date"])
     if not period or ("security_id" in rows.columns and not open_periods(rows["date"])):
-        return ()
+        return []
     if download.table:
-        return (f"its dates are {period}: each close must be that of its own date",)
-    mend = f"{MEND} If each close is that of its own date, pass --table prices."
+        return [WEEKLY_DATES() if period == "weekly" else MONTHLY_DATES()]
+    mend = sentences(MEND, Text("If each close is that of its own date, pass --table prices."))
     raise not_daily(grid.source, period, mend)
 
 
-def _column_notes(sheet: Sheet, positions: dict[str, int]) -> tuple[str, ...]:
-    header, notes = sheet.header, []
+def _column_findings(sheet: Sheet, positions: dict[str, int]) -> list[Finding]:
+    header, findings = sheet.header, []
     if "volume" in positions and word(header.cells[positions["volume"]]) == "volumen":
-        notes.append("'Volumen' is taken for shares; if it is pesos, --map traded_value=Volumen")
-    return (*notes, *unread_columns(sheet, positions.values()))
+        findings.append(VOLUMEN_AS_SHARES())
+    return findings + unread_columns(sheet, positions.values())
 
 
 def _filled_rows(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, int]:

@@ -11,9 +11,10 @@ from itertools import pairwise
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.text import Text
 from colidx.vendors.download import Download
 
-MEND = "Download daily prices."
+MEND = Text("Download daily prices.")
 _CODES = {
     "weekly": "w cw aw semanal",
     "monthly": "m cm am mensual",
@@ -21,6 +22,13 @@ _CODES = {
     "yearly": "y cy ay fy annual anual",
 }
 PERIODS = {code: period for period, codes in _CODES.items() for code in (period, *codes.split())}
+_BARS = {
+    "intraday": Text("intraday bars"),
+    "weekly": Text("weekly bars"),
+    "monthly": Text("monthly bars"),
+    "quarterly": Text("quarterly bars"),
+    "yearly": Text("yearly bars"),
+}
 _MOST = 0.75  # of the rows: holidays move a bar's date, and dividends get rows of their own
 
 
@@ -30,8 +38,10 @@ def refuse_bars(dates: pl.Series, source: str, download: Download) -> None:
         raise not_daily(source, period)
 
 
-def not_daily(source: str, period: str, mend: str = MEND) -> ColidxError:
-    message = f"holds {period} bars, whose closes and volumes are not those of their dates"
+def not_daily(source: str, period: str, mend: Text = MEND) -> ColidxError:
+    message = Text(
+        "holds {bars}, whose closes and volumes are not those of their dates", bars=_BARS[period]
+    )
     return ColidxError(Problem(source, message, mend))
 
 

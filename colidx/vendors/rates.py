@@ -4,11 +4,14 @@ import re
 
 import polars as pl
 
+from colidx.findings.catalogue.downloads import READ_AS_RATE
+from colidx.findings.finding import Finding
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import Grid
 from colidx.tables.reading.sheet import sheet_under
 from colidx.tables.reading.words import ALIASES, word
 from colidx.tables.schemas import FX, Column
+from colidx.text import Text
 from colidx.vendors.common import DATE, DATE_WORDS, header_with, position, without_remarks
 from colidx.vendors.download import Download, Extract
 from colidx.vendors.periods import refuse_bars
@@ -30,14 +33,14 @@ def currency_in(name: str) -> str | None:
     return (match[1] or match[2] or "COP").upper() if match else None
 
 
-def as_rates(layout: str, rows: pl.DataFrame, currency: str, notes: tuple[str, ...]) -> Extract:
+def as_rates(layout: Text, rows: pl.DataFrame, currency: str, findings: list[Finding]) -> Extract:
     """Rows of a date and a close. A vendor leaves a holiday's empty."""
     rates = rows.drop_nulls("close").select(
         pl.selectors.by_name("date", "_line", require_all=False),
         per_usd="close",
         currency=pl.lit(currency),
     )
-    return Extract(layout, {FX: rates}, (f"read as {currency} per US dollar", *notes))
+    return Extract(layout, {FX: rates}, [READ_AS_RATE(currency=currency), *findings])
 
 
 def read(grid: Grid, download: Download) -> Extract | None:
@@ -54,5 +57,5 @@ def read(grid: Grid, download: Download) -> Extract | None:
         return None
     rows = read_columns(sheet, {DATE: dates, RATE: at}, download.conventions)
     refuse_bars(rows["date"], grid.source, download)
-    notes = unread_columns(sheet, (dates, at))
-    return as_rates("exchange rate", rows.rename({"per_usd": "close"}), currency, notes)
+    findings = unread_columns(sheet, (dates, at))
+    return as_rates(Text("exchange rate"), rows.rename({"per_usd": "close"}), currency, findings)

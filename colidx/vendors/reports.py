@@ -1,17 +1,21 @@
 """What surrounds the table in a provider's report: titles, small print and other sheets."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 
 from colidx.errors import ColidxError, Problem
-from colidx.plurals import listed
+from colidx.findings.catalogue.downloads import SHEETS_NOT_READ
+from colidx.findings.finding import Finding
+from colidx.plurals import all_of
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.files import read_grids
 from colidx.tables.reading.grid import Grid, Row, shown
 from colidx.tables.reading.numbers import read_number
 from colidx.tables.reading.sheet import Sheet, sheet_under
+from colidx.text import Text
+from colidx.vendors.unread import naming
 
 _AS_OF = re.compile(r"(?i)\b(?:as of|as at|a fecha de|fecha de corte|con corte a|posiciones al)\b")
 _DAY = re.compile(r"(?i)\b(?:\d{1,4}|[a-z]{3,9})(?:(?: de |[-/., ]+)\w+){1,2}?(?: de |[-/., ]+)\d+")
@@ -20,17 +24,20 @@ _MONTH_FIRST = re.compile(r"\b[AP]M E[SD]?T\b|Fund Holdings Data as of|^Equity a
 _TIME = re.compile(r"(?i)\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?(?: E[SD]?T)?")
 
 
-def only_sheet(path: Path, what: str, fits: Callable[[Grid], object]) -> tuple[Grid, list[str]]:
-    """The one sheet that fits, or else the first, and a note that names the others."""
+def only_sheet(
+    path: Path, table: str, fits: Callable[[Grid], object]
+) -> tuple[Grid, list[Finding]]:
+    """The one sheet that fits, or else the first, and a finding that names the others."""
     grids = read_grids(path)
     fitting = [grid for grid in grids if fits(grid)]
     if len(fitting) > 1:
-        sheets = " and ".join(grid.source for grid in fitting)
-        mend = "Save the right sheet in a file of its own."
-        raise ColidxError(Problem(sheets, f"could each be the {what} table", mend))
+        sheets = all_of(grid.source for grid in fitting)
+        mend = Text("Save the right sheet in a file of its own.")
+        message = Text("could each be the {table} table", table=table)
+        raise ColidxError(Problem(sheets, message, mend))
     chosen = (fitting or grids)[0]
     others = [g.source.removeprefix(str(path))[1:-1] for g in grids if g is not chosen]
-    return chosen, [f"sheets not read: {listed(others, 20)}"] if others else []
+    return chosen, naming(SHEETS_NOT_READ, others)
 
 
 def titles(grid: Grid, header: Row) -> list[str]:
@@ -81,8 +88,3 @@ def is_number(cell: str) -> bool:
 
 def is_day(cell: str) -> bool:
     return any(read_date(cell, order) for order in ("dmy", "mdy"))
-
-
-def unread_columns(header: Row, read: Collection[int]) -> list[str]:
-    names = [name for at, name in enumerate(header.cells) if name and at not in read]
-    return [f"columns not read: {listed(names, 20)}"] if names else []

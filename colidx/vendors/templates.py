@@ -5,9 +5,10 @@ from pathlib import Path
 
 import polars as pl
 
-from colidx.market.notes import FAMILIAR_TYPES
+from colidx.analysis.checks.securities import FAMILIAR_TYPES
 from colidx.plurals import counted, listed
 from colidx.tables.schemas import FX, ORIGIN, PRICES, SECURITIES, SHARES, Table
+from colidx.text import Text
 
 _MARK = ".template"  # keeps the file from being loaded as the table
 _TO_FILL = {
@@ -15,15 +16,19 @@ _TO_FILL = {
     SHARES: ("shares", "free_float", "foreign_limit"),
 }
 COLUMN_NOTES = {
-    "security_id": "The ticker, as in the prices.",
-    "company_id": "One word for the company, the same for its ordinary and preferred lines.",
-    "name": "The name to show in results.",
-    "sector": "Choose from the list. Sector limits and screens go by it.",
-    "type": "Ordinary and preferred shares are both equity, as is an empty cell.",
-    "date": "The day from which the row holds. Add a row for each later change.",
-    "shares": "The shares outstanding of this line alone, in units, not thousands or millions.",
-    "free_float": "The part that the public can trade, from 0 to 1: 45% is 0.45.",
-    "foreign_limit": "The most that foreigners may own, from 0 to 1. Empty if there is no limit.",
+    "security_id": Text("The ticker, as in the prices."),
+    "company_id": Text("One word for the company, the same for its ordinary and preferred lines."),
+    "name": Text("The name to show in results."),
+    "sector": Text("Choose from the list. Sector limits and screens go by it."),
+    "type": Text("Ordinary and preferred shares are both equity, as is an empty cell."),
+    "date": Text("The day from which the row holds. Add a row for each later change."),
+    "shares": Text(
+        "The shares outstanding of this line alone, in units, not thousands or millions."
+    ),
+    "free_float": Text("The part that the public can trade, from 0 to 1: 45% is 0.45."),
+    "foreign_limit": Text(
+        "The most that foreigners may own, from 0 to 1. Empty if there is no limit."
+    ),
 }
 CHOICES = {
     "type": FAMILIAR_TYPES,
@@ -79,30 +84,50 @@ def templates(tables: Mapping[Table, pl.DataFrame]) -> dict[Table, pl.DataFrame]
     }
 
 
-def still_missing(tables: Mapping[Table, pl.DataFrame], folder: Path) -> list[str]:
+def still_missing(tables: Mapping[Table, pl.DataFrame], folder: Path) -> list[Text]:
     if PRICES not in tables:
         return [
-            f"{table.name}: no rows yet" for table in (PRICES, *_TO_FILL) if table not in tables
+            Text("{table}: no rows yet", table=table.name)
+            for table in (PRICES, *_TO_FILL)
+            if table not in tables
         ]
-    needs = {SECURITIES: "each line's company and sector", SHARES: "share counts and free floats"}
+    needs = {
+        SECURITIES: Text("each line's company and sector"),
+        SHARES: Text("share counts and free floats"),
+    }
     missing = []
     tickers = set(tables[PRICES]["security_id"].unique())
     for table, need in needs.items():
         if table not in tables:
             template = folder / template_name(table, ".csv")
-            missing.append(f"{table.name}: {need}. Fill in {template} or .xlsx, and import it")
+            missing.append(
+                Text(
+                    "{table}: {need}. Fill in {template} or .xlsx, and import it",
+                    table=table.name,
+                    need=need,
+                    template=template,
+                )
+            )
             continue
         known = set(tables[table]["security_id"])
         if unknown := sorted(tickers - known):
-            count = counted(len(unknown), "ticker")
-            missing.append(f"{table.name}: no row for {count} with prices: {listed(unknown)}")
+            missing.append(
+                Text(
+                    "{table}: no row for {tickers} with prices: {ids}",
+                    table=table.name,
+                    tickers=counted(len(unknown), "ticker"),
+                    ids=listed(unknown),
+                )
+            )
         tickers &= known  # a line that is not in `securities` needs no shares
         if "type" in tables[table].columns:
             tickers -= set(tables[table].filter(type="etf")["security_id"])
     if SHARES in tables and not any(
         tables[SHARES].get_column("free_float", default=pl.Series()).is_not_null()
     ):
-        missing.append("shares: free floats, for the lines whose float no official basket implies")
+        missing.append(
+            Text("shares: free floats, for the lines whose float no official basket implies")
+        )
     if FX not in tables:
-        missing.append("fx: the TRM, needed only for levels and thresholds in dollars")
+        missing.append(Text("fx: the TRM, needed only for levels and thresholds in dollars"))
     return missing

@@ -4,6 +4,8 @@ import re
 
 import polars as pl
 
+from colidx.findings.catalogue.downloads import ID_FROM_NAME
+from colidx.findings.finding import Finding
 from colidx.vendors.download import Download, lacks
 
 _SUFFIX = r"(?i)(\.CL|\s+C[BX](\s+Equity)?)$"
@@ -18,11 +20,11 @@ def without_suffixes(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(ids.str.replace(_SUFFIX, ""))
 
 
-def security_of(download: Download, in_name: re.Pattern[str]) -> tuple[str, tuple[str, ...]]:
-    """The id for a file with no ticker column, and a note if it comes from the file's name."""
+def security_of(download: Download, in_name: re.Pattern[str]) -> tuple[str, list[Finding]]:
+    """The id for a file with no ticker column, and a finding if it comes from the file's name."""
     if download.security:
-        return download.security, ()
+        return download.security, []
     if match := in_name.fullmatch(download.path.stem):
         security = match["id"].upper()
-        return security, (f"read as {security}, from its name; --security gives another id",)
+        return security, [ID_FROM_NAME(lines=[security])]
     raise lacks(str(download.path), "security_id")

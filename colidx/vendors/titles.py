@@ -5,9 +5,12 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from colidx.errors import ColidxError, Problem
+from colidx.findings.catalogue.downloads import CLOSES_NOT_CONVERTED
+from colidx.findings.finding import Finding
 from colidx.plurals import listed
 from colidx.tables.reading.grid import Grid, Row
 from colidx.tables.reading.words import ALIASES, word
+from colidx.text import Text
 from colidx.vendors.download import Download
 from colidx.vendors.periods import PERIODS, not_daily
 
@@ -15,7 +18,6 @@ EQUITY = re.compile(r"\S+ +\w\w +Equity", re.IGNORECASE)
 OTHER_INSTRUMENT = re.compile(
     r"\^\S+|\S.* (?:Index|Curncy|Comdty|Govt|Corp|Pfd|Mtge|Muni)", re.IGNORECASE
 )
-NOT_SHARES = "skipped, as they are not shares"
 FIELD = re.compile(r"(?:PX|EQY|CUR|TOT|DVD|CHG|DAY|BEST|PE|VOLUME)(?:_[A-Z0-9]+)+|TURNOVER")
 
 _COLOMBIAN = re.compile(r".*(?: C[BX](?: +Equity)?|\.CL)", re.IGNORECASE)
@@ -64,13 +66,13 @@ def other_figure(grid: Grid, header: Row, download: Download) -> str | None:
     return None
 
 
-def title_notes(
+def title_findings(
     grid: Grid, header: Row, closes: Mapping[str, int], download: Download
-) -> tuple[str, ...]:
+) -> list[Finding]:
     """`closes` has each ticker's position. What cannot be daily closes as traded is refused."""
     if download.keys_only:
-        return ()
-    notes = []
+        return []
+    findings = []
     for row in titles_over(grid, header):
         stated = _PERIOD.fullmatch(" ".join(filter(None, row.cells)))
         if stated and (period := PERIODS.get(stated[1].lower())):
@@ -79,14 +81,15 @@ def title_notes(
         for currency in sorted(set(currencies.values()) - {"COP", "LCL"}):
             tickers = [ticker for ticker, code in currencies.items() if code == currency]
             if converted := [ticker for ticker in tickers if _COLOMBIAN.fullmatch(ticker)]:
-                message = f"gives {listed(converted)} in {currency}, not in pesos as traded"
-                mend = "Export it again with the currency COP."
+                message = Text(
+                    "gives {tickers} in {currency}, not in pesos as traded",
+                    tickers=listed(converted),
+                    currency=currency,
+                )
+                mend = Text("Export it again with the currency COP.")
                 raise ColidxError(Problem(f"{grid.source}:{row.line}", message, mend))
-            notes.append(
-                f"the closes of {listed(tickers)} are in {currency}, and are not converted: "
-                "that must be their currency in securities"
-            )
-    return tuple(notes)
+            findings.append(CLOSES_NOT_CONVERTED(tickers=listed(tickers), currency=currency))
+    return findings
 
 
 def _currencies(row: Row, closes: Mapping[str, int]) -> Iterator[tuple[str, str]]:

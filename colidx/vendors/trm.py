@@ -6,6 +6,7 @@ from colidx.errors import ColidxError, Problem
 from colidx.tables.reading.grid import Grid
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.schemas import FX, Column
+from colidx.text import Text
 from colidx.vendors.common import DATE, DATE_WORDS, header_with, not_read, read_named
 from colidx.vendors.download import Download, Extract
 from colidx.vendors.rates import RATE
@@ -29,7 +30,8 @@ def read(grid: Grid, download: Download) -> Extract | None:
         rates = read_named(sheet, _DAYS, download.conventions)
     else:
         return None
-    return Extract("TRM", {FX: rates.with_columns(currency=pl.lit("COP"))}, not_read(sheet, words))
+    rates = rates.with_columns(currency=pl.lit("COP"))
+    return Extract(Text("TRM"), {FX: rates}, not_read(sheet, words))
 
 
 def _spread(sheet: Sheet, download: Download) -> pl.DataFrame:
@@ -37,6 +39,6 @@ def _spread(sheet: Sheet, download: Download) -> pl.DataFrame:
     spans = read_named(sheet, _SPANS, download.conventions)
     is_span = (spans["until"] - spans["date"]).dt.total_days().is_between(0, _LONGEST_SPAN)
     if len(wrong := (~is_span.fill_null(False)).arg_true()):
-        message = "is not valid from one date to another within a month after it"
-        raise ColidxError(Problem(sheet.place(wrong[0]), message, "Mend its dates."))
+        message = Text("is not valid from one date to another within a month after it")
+        raise ColidxError(Problem(sheet.place(wrong[0]), message, Text("Mend its dates.")))
     return spans.with_columns(date=pl.date_ranges("date", "until")).explode("date")

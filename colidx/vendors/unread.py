@@ -1,42 +1,57 @@
-"""Notes on what a file holds and colidx leaves: columns, tickers and idle rows."""
+"""Findings on what a file holds and colidx leaves: columns, tickers and idle rows."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import polars as pl
 
+from colidx.findings.catalogue.downloads import COLUMNS_NOT_READ, IDLE_ROWS, TICKERS_WITHOUT_PRICES
+from colidx.findings.finding import Finding, Kind
 from colidx.plurals import counted, listed
+from colidx.tables.reading.grid import Row
 from colidx.tables.reading.sheet import Sheet
+from colidx.text import Text
 
 _MOST_NAMES = 20
 
 
-def named(what: str, names: Iterable[str]) -> tuple[str, ...]:
-    distinct = list(dict.fromkeys(" ".join(name.split()) for name in names))
-    return (f"{what}: {listed(distinct, _MOST_NAMES)}",) if distinct else ()
+def naming(kind: Kind, names: Iterable[str]) -> list[Finding]:
+    """One finding that lists the names, if there are any."""
+    distinct = tuple(dict.fromkeys(names))
+    return [kind(names=listed(distinct, _MOST_NAMES), name=distinct)] if distinct else []
 
 
-def unread_columns(sheet: Sheet, read: Iterable[int | None]) -> tuple[str, ...]:
+def on_one_line(cells: Iterable[str]) -> list[str]:
+    return [" ".join(cell.split()) for cell in cells]
+
+
+def unread_columns(sheet: Sheet, read: Iterable[int | None]) -> list[Finding]:
     """A first column with no name holds pandas' row numbers."""
     if not sheet.cells.height:
-        return ()
-    names, taken = dict(enumerate(sheet.header.cells)), set(read)
+        return []
+    names, taken = dict(enumerate(on_one_line(sheet.header.cells))), set(read)
     unread = (
-        names.get(at) or f"column {at + 1} (no name)"
+        names.get(at) or Text("column {number} (no name)", number=at + 1)
         for at in range(sheet.cells.width)
         if at not in taken and (names.get(at) or (at and sheet.column(at).count()))
     )
-    return named("columns not read", unread)
+    return naming(COLUMNS_NOT_READ, unread)
 
 
-def unpriced(tickers: Iterable[str], prices: pl.DataFrame) -> tuple[str, ...]:
+def unread_headers(header: Row, read: Collection[int]) -> list[Finding]:
+    """Only the columns that have a name, since a provider's report has stray cells."""
+    names = (name for at, name in enumerate(on_one_line(header.cells)) if name and at not in read)
+    return naming(COLUMNS_NOT_READ, names)
+
+
+def unpriced(tickers: Iterable[str], prices: pl.DataFrame) -> list[Finding]:
     priced = set(prices["security_id"].unique())
-    return named("tickers with no prices", (name for name in tickers if name not in priced))
+    return naming(TICKERS_WITHOUT_PRICES, (name for name in tickers if name not in priced))
 
 
-def without_idle(rows: pl.DataFrame, *signs: pl.Expr) -> tuple[pl.DataFrame, tuple[str, ...]]:
+def without_idle(rows: pl.DataFrame, *signs: pl.Expr) -> tuple[pl.DataFrame, list[Finding]]:
     """Less the rows that show one of the signs, or are all zeros, as vendors fill idle days."""
     if "volume" in rows.columns:
         signs += ((pl.col("close") == 0) & (pl.col("volume").fill_null(0) == 0),)
     traded = rows.filter(~pl.any_horizontal(False, *signs).fill_null(False))
     idle = rows.height - traded.height
-    return traded, (f"skipped {counted(idle, 'row')} with no trade",) if idle else ()
+    return traded, [IDLE_ROWS(rows=counted(idle, "row"), skipped=idle)] if idle else []

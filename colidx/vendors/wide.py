@@ -4,11 +4,13 @@ import re
 
 import polars as pl
 
+from colidx.findings.catalogue.downloads import COLUMN_A_TICKER, NOT_SHARES, SKIPPED_FILE
 from colidx.plurals import listed
 from colidx.tables.reading.grid import Grid
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import ALIASES, KNOWN_WORDS, word
 from colidx.tables.schemas import PRICES
+from colidx.text import Text, Words
 from colidx.vendors.bvc_reference import facts_of
 from colidx.vendors.common import (
     CLOSE,
@@ -17,20 +19,19 @@ from colidx.vendors.common import (
     header_with,
     holds_numbers,
     position,
-    refuse_twins,
+    refuse_repeated_headers,
     stack,
     without_remarks,
 )
 from colidx.vendors.download import Download, Extract
 from colidx.vendors.rates import currency_in
 from colidx.vendors.tickers import without_suffix
-from colidx.vendors.titles import NOT_SHARES, OTHER_INSTRUMENT, other_figure, title_notes
-from colidx.vendors.unread import named, unpriced, unread_columns, without_idle
+from colidx.vendors.titles import OTHER_INSTRUMENT, other_figure, title_findings
+from colidx.vendors.unread import naming, unpriced, unread_columns, without_idle
 
-_LAYOUT = "column a ticker"
+_LAYOUT = Text("column a ticker")
 _TICKER = re.compile(r"[A-Z0-9][A-Z0-9.-]*(?i: +\w\w +Equity)?")
 _FIGURES = {"close", "volume", "level", "value", "valor"} | ALIASES["close"]
-_NOTE = "each column is taken for the closes of the ticker that heads it; it has no volumes"
 
 
 def read(grid: Grid, download: Download) -> Extract | None:
@@ -47,30 +48,33 @@ def read(grid: Grid, download: Download) -> Extract | None:
     if not _are_tickers([*heads.values()], header.cells[dates], download):
         return None
     if not download.keys_only and (title := other_figure(grid, header, download)):
-        note = f"skipped: '{title}' says that it holds no closes. If it does, change that to Close"
-        return Extract(_LAYOUT, {}, (note,))
-    refuse_twins(sheet, heads)
-    notes = title_notes(grid, header, {name: at for at, name in heads.items()}, download)
+        return Extract(_LAYOUT, {}, [SKIPPED_FILE(title=title)])
+    refuse_repeated_headers(sheet, heads)
+    findings = title_findings(grid, header, {name: at for at, name in heads.items()}, download)
     prices = stack(sheet, {name: {DATE: dates, CLOSE: at} for at, name in heads.items()}, download)
     is_idle = ((pl.col("close") == 0).all() & (pl.len() > 1)).over("date")
     prices, idle = without_idle(prices, is_idle)
-    notes += idle + named(NOT_SHARES, others.values())
-    notes += unread_columns(sheet, (dates, *heads, *others)) + unpriced(heads.values(), prices)
-    return Extract(_LAYOUT, {PRICES: prices}, (_NOTE, *notes))
+    findings += idle + naming(NOT_SHARES, others.values())
+    findings += unread_columns(sheet, (dates, *heads, *others)) + unpriced(heads.values(), prices)
+    return Extract(_LAYOUT, {PRICES: prices}, [COLUMN_A_TICKER(), *findings])
 
 
-def mend_for(grid: Grid) -> str:
+def mend_for(grid: Grid) -> Words:
     """For an unknown file of dates and numbers, whose headers may be meant for tickers."""
     if not (header := header_with(grid, DATE_WORDS)):
         return ""
     sheet, dates = sheet_under(grid, header), position(header, DATE_WORDS)
     odd = [
-        name if holds_numbers(sheet.column(at)) else f"{name} (or delete it)"
+        name if holds_numbers(sheet.column(at)) else Text("{header} (or delete it)", header=name)
         for at, name in without_remarks(sheet).items()
         if at != dates and not _TICKER.fullmatch(_as_ticker(name))
     ]
-    mend = f" If each column is one share's closes, put its ticker in capitals for {listed(odd)}."
-    return mend if odd else ""
+    if not odd:
+        return ""
+    return Text(
+        "If each column is one share's closes, put its ticker in capitals for {headers}.",
+        headers=listed(odd),
+    )
 
 
 def _end_in_dates(sheet: Sheet, names: dict[int, str], dates: int) -> bool:

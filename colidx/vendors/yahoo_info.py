@@ -3,13 +3,21 @@
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.findings.catalogue.downloads import (
+    ESTIMATED_FLOAT,
+    FIELDS_NOT_READ,
+    UNDATED_SHARE_COUNT,
+)
+from colidx.plurals import any_of
 from colidx.tables.reading.grid import Grid, Row
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.schemas import SECURITIES, SHARES, Column
+from colidx.text import Text
 from colidx.vendors.common import header_with, position, read_named
 from colidx.vendors.download import Download, Extract, lacks
-from colidx.vendors.unread import named
+from colidx.vendors.unread import naming
 
+_LAYOUT = Text("Yahoo info")
 _FIELD = Column("field", "text")
 # Two names for one sector would each get the sector's whole limit.
 _GICS_SECTORS = {
@@ -41,21 +49,19 @@ def read(grid: Grid, download: Download) -> Extract | None:
         "currency": info.get("currency"),
     }
     tables = {SECURITIES: pl.DataFrame([line], dict.fromkeys(line, pl.String))}
-    notes = named("fields not read", (name for name in info if name and name not in _READ))
+    findings = naming(FIELDS_NOT_READ, (name for name in info if name and name not in _READ))
     if not download.day:
-        return Extract(
-            "Yahoo info", tables, ("skipped its share count, which needs a --date", *notes)
-        )
+        return Extract(_LAYOUT, tables, [UNDATED_SHARE_COUNT(), *findings])
 
     words = {_FIELD: "field", Column("value", "number"): "value"}
     rows = read_named(sheet.where(texts["field"].is_in(_COUNTS)), words, download.conventions)
     shares, floating = map(dict(rows.select("field", "value").rows()).get, _COUNTS)
     if not shares or floating is None:
-        message = f"lacks {' or '.join(_COUNTS)}"
-        raise ColidxError(Problem(grid.source, message, "Leave out --date to take the rest."))
+        message = Text("lacks {fields}", fields=any_of(_COUNTS))
+        raise ColidxError(Problem(grid.source, message, Text("Leave out --date to take the rest.")))
     row = {"date": download.day, "security_id": security, "shares": shares}
     tables[SHARES] = pl.DataFrame([row | {"free_float": floating / shares}])
-    return Extract("Yahoo info", tables, ("its free float is Yahoo's estimate", *notes))
+    return Extract(_LAYOUT, tables, [ESTIMATED_FLOAT(), *findings])
 
 
 def _sheet(grid: Grid) -> Sheet | None:

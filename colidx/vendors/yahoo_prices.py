@@ -5,11 +5,19 @@ from math import log
 
 import polars as pl
 
+from colidx.findings.catalogue.downloads import (
+    SPLITS_AS_TRADED,
+    SPLITS_IN_DOUBT,
+    SPLITS_UNDONE,
+    YAHOO_RESTATES_DIVIDENDS,
+)
+from colidx.findings.finding import Finding, Kind
 from colidx.tables.schemas import ACTIONS, DIVIDENDS, PRICES, Column
+from colidx.text import Text
 from colidx.vendors.download import Extract
-from colidx.vendors.unread import named, unpriced, without_idle
+from colidx.vendors.unread import naming, unpriced, without_idle
 
-LAYOUT = "Yahoo history"
+LAYOUT = Text("Yahoo history")
 DIVIDEND = Column("amount", "number")
 SPLIT = Column("split", "number")  # no ratio, since Yahoo has written 1/7 for seven new shares
 _CLOSE = pl.col("close")
@@ -22,7 +30,7 @@ _LARGE_SPLIT = log(1.5)
 _LEAST_USUAL_MOVE = 0.01
 
 
-def extract(rows: pl.DataFrame, tickers: Iterable[str], notes: tuple[str, ...]) -> Extract:
+def extract(rows: pl.DataFrame, tickers: Iterable[str], findings: list[Finding]) -> Extract:
     has_prices, has_splits = "close" in rows.columns, "split" in rows.columns
     absent = [name for name in ("close", "volume", "amount", "split") if name not in rows.columns]
     rows = rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in absent)
@@ -30,20 +38,20 @@ def extract(rows: pl.DataFrame, tickers: Iterable[str], notes: tuple[str, ...]) 
     splits = rows.filter(pl.col("ratio") != 0).with_columns(kind=pl.lit("split"))
     if splits.height:
         rows, undone = _as_traded(rows)
-        notes += undone
+        findings = findings + undone
     dividends = rows.filter(pl.col("amount") != 0).rename({"date": "ex_date"})
     tables = {DIVIDENDS: dividends, ACTIONS: splits}
     if has_prices:
         prices, idle = without_idle(rows, IS_FILLER)
         return Extract(
-            LAYOUT, {PRICES: prices, **tables}, (*notes, *idle, *unpriced(tickers, prices))
+            LAYOUT, {PRICES: prices, **tables}, findings + idle + unpriced(tickers, prices)
         )
     if dividends.height and not has_splits:
-        notes += ("Yahoo restates dividends for later splits, which this file does not list",)
-    return Extract(LAYOUT, tables, notes)
+        findings = [*findings, YAHOO_RESTATES_DIVIDENDS()]
+    return Extract(LAYOUT, tables, findings)
 
 
-def _as_traded(rows: pl.DataFrame) -> tuple[pl.DataFrame, tuple[str, ...]]:
+def _as_traded(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
     """Undo each split for the days before it, unless the closes plainly fall by its ratio."""
     is_split = (pl.col("ratio") > 0).fill_null(False)
     size = pl.col("ratio").log()
@@ -58,17 +66,17 @@ def _as_traded(rows: pl.DataFrame) -> tuple[pl.DataFrame, tuple[str, ...]]:
     is_plain = (size.abs() >= _LARGE_SPLIT) | (stands_out & (miss < size.abs() / 3))
     rows = rows.with_columns(leans=leans, shows=leans & is_plain)
     is_undone = is_split & ~pl.col("shows")
-    notes = {
-        "Yahoo restates prices, volumes and dividends for splits; that is undone": is_undone,
-        "the closes fall by these splits, so they are taken as traded": pl.col("shows"),
-        "compare the closes before these splits with the exchange's, as they may have been as "
-        "traded already": is_undone & pl.col("leans"),
-    }
-    label = pl.format("{} on {}", "security_id", "date").drop_nulls()
-    said = (
-        named(what, rows.filter(test).select(label).to_series()) for what, test in notes.items()
-    )
+    findings = [
+        *_splits_where(rows, is_undone, SPLITS_UNDONE),
+        *_splits_where(rows, pl.col("shows"), SPLITS_AS_TRADED),
+        *_splits_where(rows, is_undone & pl.col("leans"), SPLITS_IN_DOUBT),
+    ]
     undone = pl.when(is_undone).then("ratio").otherwise(1.0)
     factor = undone.shift(-1, fill_value=1.0).cum_prod(reverse=True).over("security_id")
     traded = rows.with_columns(pl.col("close", "amount") * factor, pl.col("volume") / factor)
-    return traded, tuple(note for notes in said for note in notes)
+    return traded, findings
+
+
+def _splits_where(rows: pl.DataFrame, test: pl.Expr, kind: Kind) -> list[Finding]:
+    splits = rows.filter(test).select("security_id", "date").drop_nulls().rows()
+    return naming(kind, (Text("{line} on {day}", line=line, day=day) for line, day in splits))

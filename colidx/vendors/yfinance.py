@@ -14,8 +14,9 @@ from colidx.tables.reading.grid import Grid, Row
 from colidx.tables.reading.sheet import sheet_under
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import Column
+from colidx.text import Text
 from colidx.vendors import yahoo_prices
-from colidx.vendors.common import CLOSE, DATE, VOLUME, refuse_twins, stack
+from colidx.vendors.common import CLOSE, DATE, VOLUME, refuse_repeated_headers, stack
 from colidx.vendors.download import Download, Extract
 from colidx.vendors.unread import unread_columns
 
@@ -50,17 +51,21 @@ def read(grid: Grid, download: Download) -> Extract | None:
     taken = []
     for at, (ticker, field) in header.pairs.items():
         if not ticker or not field:
-            message = f"column {at + 1} has only '{ticker or field}' over it"
-            mend = "Give it both a ticker and a field, or delete it."
+            message = Text(
+                "column {number} has only '{header}' over it", number=at + 1, header=ticker or field
+            )
+            mend = Text("Give it both a ticker and a field, or delete it.")
             raise ColidxError(Problem(grid.source, message, mend))
         columns = tickers[ticker]
         if column := _FIELDS.get(word(field)):
             columns[column] = at
             taken.append(at)
     if closeless := [ticker for ticker, columns in tickers.items() if CLOSE not in columns]:
-        message = f"has no Close column for {listed(closeless)}"
-        raise ColidxError(Problem(grid.source, message, "Download it again with every field."))
-    refuse_twins(sheet, taken)
+        message = Text("has no Close column for {tickers}", tickers=listed(closeless))
+        raise ColidxError(
+            Problem(grid.source, message, Text("Download it again with every field."))
+        )
+    refuse_repeated_headers(sheet, taken)
     rows = stack(sheet, tickers, download)
     fields = {at: field for at, (_, field) in header.pairs.items()}
     by_field = sheet.header._replace(cells=tuple(fields.get(at, "") for at in range(len(cells))))
