@@ -67,22 +67,31 @@ def extract(path, **flags):
 @pytest.mark.parametrize("fund", FUNDS)
 def test_a_fund_gives_its_equities_and_its_date(tmp_path, fund):
     path = saved(tmp_path, FUNDS[fund])
-    rows, notes = current_basket(path, Conventions())
+    rows, findings = current_basket(path, Conventions())
     assert rows.rows() == [("ISA", 0.58, 5800), ("GEB", 0.39, 3900)]
-    assert any(note.startswith("left out") for note in notes)
+    assert "fund_rows_left_out" in {finding.kind.name for finding in findings}
     [imported] = extract(path, index_id="x").tables.values()
     assert imported.select(rows.columns).equals(rows)
     assert set(imported["date"]) == {date(2022, 3, 4)}
 
 
 def test_what_is_left_out_is_counted_and_named(tmp_path):
-    assert current_basket(saved(tmp_path, GLOBAL_X), Conventions()).notes == [
+    def said(content):
+        return list(map(str, current_basket(saved(tmp_path, content), Conventions()).findings))
+
+    assert said(GLOBAL_X) == [
         "left out 2 rows of cash, derivatives or other assets, weighing 3.00%: "
-        "COLOMBIAN PESO, NDX US 03/18/22 C100",
-        "columns not read: Name, SEDOL, Market Price ($), Market Value ($)",
+        "COLOMBIAN PESO, NDX US 03/18/22 C100.",
+        "columns not read: Name, SEDOL, Market Price ($), Market Value ($).",
     ]
     book = workbook(About=[["A fund"]], Lines=[["Ticker", "Weight"], ["A", 1]])
-    assert current_basket(saved(tmp_path, book), Conventions()).notes == ["sheets not read: About"]
+    assert said(book) == ["sheets not read: About."]
+
+
+def test_a_fund_of_no_equities_says_what_it_holds(tmp_path):
+    path = saved(tmp_path, "Ticker,Asset Class,Weight\nCOP,Cash,100\n")
+    with pytest.raises(ColidxError, match=r"no equities \(left out 1 row of cash.*00%: COP\)\. "):
+        current_basket(path, Conventions())
 
 
 def test_a_large_row_with_no_ticker_is_not_taken_for_cash(tmp_path):

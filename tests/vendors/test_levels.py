@@ -96,7 +96,7 @@ def test_the_mends_of_an_import_work(take):
 def chosen(tmp_path, text, *flags):
     path = saved(tmp_path, text)
     published = read_published(path, Conventions())
-    benchmark, _ = benchmark_for("x", "COP", published, BenchmarkFile(path, *flags))
+    benchmark = benchmark_for("x", "COP", published, BenchmarkFile(path, *flags))
     return benchmark.levels["level"].item(), benchmark.return_type, benchmark.currency
 
 
@@ -112,6 +112,16 @@ def chosen(tmp_path, text, *flags):
 )
 def test_the_series_for_a_benchmark(tmp_path, text, flags, expected):
     assert chosen(tmp_path, text, *flags) == expected
+
+
+def test_a_benchmarks_findings_name_its_file(tmp_path):
+    path = saved(tmp_path, OWN)
+    benchmark = benchmark_for("x", "COP", read_published(path, Conventions()), BenchmarkFile(path))
+    assert list(map(str, benchmark.findings)) == [
+        "in.csv: columns not read: divisor.",
+        "in.csv: of its series, only the price return in COP is used; --benchmark-return and "
+        "--benchmark-currency choose another.",
+    ]
 
 
 def test_a_flag_may_not_contradict_the_file(tmp_path):
