@@ -49,15 +49,15 @@ BESIDE_ANOTHER_PAYMENT = Kind(
     "dividends: added beside a stored payment of another kind, and both are paid: {payments}",
     "If they are one payment, import the wrong row with --remove.",
 )
-CONTRADICTED_CLOSES = Kind(
-    "contradicted_closes",
+DISPUTED_CLOSES = Kind(
+    "disputed_closes",
     WARNING,
     "Closes that the next session contradicts",
     "{day}: the change that the BVC states in the next session disagrees with {closes}: {examples}",
     "Such a file may hold last prices, not closes; import the right ones with --replace.",
     summary="The changes that the BVC states in the next session disagree with closes of {days}",
 )
-MORE_CONTRADICTED_CLOSES = CONTRADICTED_CLOSES.saying(
+MORE_DISPUTED_CLOSES = DISPUTED_CLOSES.saying(
     "Its stated changes also disagree with closes of {dates}", advice="", summary=""
 )
 NOTHING_TO_REMOVE = Kind(

@@ -31,7 +31,7 @@ from colidx.jobs.importing.rejects import future_dates
 from colidx.jobs.importing.report import Imported, report, summary
 from colidx.jobs.importing.soundness import require_sound
 from colidx.jobs.importing.spelling import Frames
-from colidx.jobs.importing.stated_changes import contradicted_closes
+from colidx.jobs.importing.stated_changes import disputed_closes
 from colidx.jobs.importing.update import Update, addition, removal
 from colidx.jobs.importing.writing import file_changes
 from colidx.jobs.misspelt_indices import INDEX_TABLES, misspelt_indices
@@ -188,7 +188,7 @@ def _slips(update: Update, readings: Sequence[Reading]) -> list[Finding]:
     """Closes that the files contradict, and index ids that look misspelt."""
     kept = [reading for reading in readings if reading.source not in update.repeats]
     of_indices = {t.name: update.after[t] for t in INDEX_TABLES if t in update.changed}
-    return [*contradicted_closes(kept, update.after.get(PRICES)), *misspelt_indices(of_indices)]
+    return [*disputed_closes(kept, update.after.get(PRICES)), *misspelt_indices(of_indices)]
 
 
 def _to_record(files: Sequence[SourceFile], update: Update) -> list[Entry]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from colidx.findings.catalogue.imports import CONTRADICTED_CLOSES, MORE_CONTRADICTED_CLOSES
+from colidx.findings.catalogue.imports import DISPUTED_CLOSES, MORE_DISPUTED_CLOSES
 from colidx.findings.finding import Finding
 from colidx.jobs.importing.downloads import Reading
 from colidx.market.calendar import Calendar
@@ -18,7 +18,7 @@ _TOLERANCE = 2e-4  # a percentage has two decimals
 _MOST_DAYS = 5
 
 
-def contradicted_closes(readings: Sequence[Reading], prices: pl.DataFrame | None) -> list[Finding]:
+def disputed_closes(readings: Sequence[Reading], prices: pl.DataFrame | None) -> list[Finding]:
     """`prices` is the table as the import leaves it."""
     stating = [
         rows
@@ -49,7 +49,7 @@ def contradicted_closes(readings: Sequence[Reading], prices: pl.DataFrame | None
     days = wrong.partition_by("date")
     findings = [_of_one_day(rows) for rows in days[:_MOST_DAYS]]
     if more := [rows["date"][0] for rows in days[_MOST_DAYS:]]:
-        findings.append(MORE_CONTRADICTED_CLOSES(days=more, dates=listed(more, 20)))
+        findings.append(MORE_DISPUTED_CLOSES(days=more, dates=listed(more, 20)))
     return findings
 
 
@@ -63,7 +63,7 @@ def _of_one_day(rows: pl.DataFrame) -> Finding:
         )
         for line, close, implied in rows.select("security_id", "close", "implied").rows()
     ]
-    return CONTRADICTED_CLOSES(
+    return DISPUTED_CLOSES(
         lines=rows["security_id"],
         days=[rows["date"][0]],
         closes=counted(rows.height, "stored close"),
