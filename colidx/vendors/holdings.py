@@ -24,7 +24,6 @@ from colidx.vendors.reports import stated_days
 
 _INDEX, _DATE = (column._replace(required=False) for column in HOLDINGS.columns[:2])
 _DATED = HOLDINGS._replace(columns=(_INDEX, _DATE, *BASKET.columns, HOLDINGS.columns[-1]))
-FUND = Text("fund holdings")
 
 
 def read(grid: Grid, download: Download) -> Extract | None:
@@ -42,7 +41,7 @@ def read(grid: Grid, download: Download) -> Extract | None:
     is_meant = (has_index or download.index_id) and not _is_another_table(header, download)
     if not (is_fund or download.table or is_meant):
         return None
-    layout = FUND if is_fund else Text("holdings table")
+    layout = Text("fund holdings") if is_fund else Text("holdings table")
     if not has_index and not download.index_id:
         if download.table:
             raise lacks(grid.source, "index")

@@ -17,8 +17,8 @@ DAILY = "Nemotecnico,Ultimo Precio,Cantidad,Volumenes\nPFAVAL,8,1,8\nGRUPOAVAL,9
 
 
 @pytest.fixture(autouse=True)
-def no_guards(monkeypatch):
-    monkeypatch.setattr("colidx.jobs.importing.job.guard_notes", lambda *_: [])
+def no_checks(monkeypatch):
+    monkeypatch.setattr("colidx.jobs.importing.job.check_new_rows", lambda *_: [])
 
 
 def sheets(day=MONDAY, isa=200, basket=(3, 8), earlier=()):

@@ -1,4 +1,8 @@
-"""What many files find alike is said once."""
+"""What the readers say of a file, and of many files that are alike."""
+
+from datetime import date
+
+import pytest
 
 from colidx.findings.summing import alike, summed
 from colidx.tables.reading.files import read_grids
@@ -6,7 +10,7 @@ from colidx.vendors import bvc_bulletin
 from colidx.vendors.bvc_bulletin_sheets import BASKET, LEVELS, TRADES
 from colidx.vendors.download import Download
 from tests.vendors.test_bulletin import MONDAY, TUESDAY, save, sheets
-from tests.vendors.test_holdings import extract
+from tests.vendors.test_holdings import extract, saved
 
 
 def in_brief(extracts):
@@ -43,3 +47,23 @@ def test_bulletins_damaged_alike_give_one_finding_a_kind(tmp_path):
         f"{TRADES} may be cut short: its trades do not add up to the summary's total.",
         f"no level for {MONDAY}, {TUESDAY}: {LEVELS} may be cut short.",
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("date,level\n2022-01-13,5\n2022-01-14,\n", "skipped 1 empty level."),
+        ("index,date,level\ny,2022-01-13,5\n", "stored as y, from its own column, not x."),
+        (
+            "Currency :,Local\nDate,Level\n2022-01-13,5\n",
+            "its currency is given as 'Local', and is taken for the index's.",
+        ),
+        (
+            "Holdings as of 2022-01-12\nTicker,Weight\nA,1\n",
+            "stored for 2022-01-13, as asked, though its title says 2022-01-12.",
+        ),
+    ],
+)
+def test_what_is_assumed_or_passed_over_is_said(tmp_path, text, said):
+    read = extract(saved(tmp_path, text), index_id="x", day=date(2022, 1, 13))
+    assert said in map(str, read.findings)
