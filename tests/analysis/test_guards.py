@@ -361,4 +361,4 @@ def test_rows_under_a_freed_id_are_a_warning(cli, tmp_path):
         "A",
         MONDAY,
     )
-    assert "had freed the id" in cli("import", "d", "--data", "e", "--json").out
+    assert "had freed that id" in cli("import", "d", "--data", "e", "--json").out

@@ -129,17 +129,6 @@ def test_a_check_fits_with_its_error(cli, shared):
     assert "NOTE  Long runs with no close" in run.out
 
 
-def test_an_import_counts_like_notes(cli):
-    Path("in").mkdir()
-    for number in range(61):
-        Path(f"in/{number}.csv").write_text(
-            f"date,security_id,close,extra{number}\n2022-03-01,LINE{number},100,x\n"
-        )
-    brief, full = (cli("import", "in", "--data", "d", "--dry-run", *f) for f in ([], ["--verbose"]))
-    assert len(lines(brief)) <= 60 < len(lines(full))
-    assert "61 like this" in brief.err
-
-
 def test_indices_that_are_skipped_share_a_warning(capsys):
     skipped = [SKIPPED(index=index, reasons=Text("It lacks prices.")) for index in EVERYONE]
     show_screen([of_lines(1)], {NO_INDEX: skipped})

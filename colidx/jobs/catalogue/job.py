@@ -60,7 +60,7 @@ def show_calendar(
 ) -> None:
     # These bring Polars, which `list` and `show` need not wait for.
     from colidx.jobs.catalogue.calendar_report import calendar_report
-    from colidx.market.calendar import add_months, today_in_bogota
+    from colidx.market.calendar import add_months, today_in_bogota, unknown_years
     from colidx.review.schedule import Schedule
 
     today = today_in_bogota()
@@ -68,11 +68,14 @@ def show_calendar(
     first = first or add_months(min(last, today), -6)
     names = indices or list(map(str, known().values()))
     definitions = [load_definition(index, request.settings or ()) for index in names]
-    reviews = {definition: Schedule(definition).between(first, last) for definition in definitions}
+    schedules = {definition: Schedule(definition) for definition in definitions}
+    reviews = {definition: each.between(first, last) for definition, each in schedules.items()}
     if request.as_json:
         print_json([_as_json(each, review) for each in reviews for review in reviews[each]])
     else:
         print_report(calendar_report(reviews, today if first <= today else None))
+    doubts = (f for each in schedules.values() for f in unknown_years(each.calendar, first, last))
+    print_remarks((finding.severity, finding.message) for finding in dict.fromkeys(doubts))
 
 
 def _as_json(definition: Definition, review: "Scheduled") -> dict[str, str]:
