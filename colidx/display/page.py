@@ -27,6 +27,7 @@ from colidx.display.report import (
     Part,
     Report,
     Section,
+    Small,
     Strong,
     Table,
     Tag,
@@ -228,6 +229,8 @@ def _part(part: Part, of_type: Type) -> View:
             return {"is": "link", "text": worded(part.text), "url": part.url}
         case Strong():
             return {"is": "strong", "text": worded(part.text)}
+        case Small():
+            return {"is": "small", "text": worded(part.text)}
         case Gauge():
             return {"is": "text", "text": ""}
     text = worded(of_type.of(part))

@@ -38,6 +38,13 @@ class Strong:
 
 
 @dataclass(frozen=True)
+class Small:
+    """Small print, under the rest of its cell. Only a page shows it."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Gauge:
     """A weight as a bar, with the tightest limit on it. Only a page shows it."""
 
@@ -47,7 +54,7 @@ class Gauge:
     together: float | None = None  # with the company's other lines, if they share the limit
 
 
-Part: TypeAlias = str | float | date | Tag | Link | Strong | Gauge | None
+Part: TypeAlias = str | float | date | Tag | Link | Strong | Small | Gauge | None
 # Words in a column of figures are shown as they are. A tuple's parts stand side by side.
 Cell: TypeAlias = Part | tuple[Part, ...]
 
@@ -185,6 +192,7 @@ class Report:
     keys: Sequence[Key] = ()
     findings: Sequence[Finding] = ()
     is_sample: bool = False
+    room_for_findings: int = 20  # lines of one screen, for which its tables and lists give way
     # The head and the foot of a page:
     kind: Words = ""
     name: str = ""

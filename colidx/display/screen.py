@@ -13,7 +13,7 @@ from colidx.errors import ColidxError, Problem
 from colidx.findings.finding import Finding
 
 HEIGHT = 60
-ROOM_FOR_FINDINGS = 20  # a report gives way to a briefer one if it leaves them less
+MOST_LINES_OF_FINDINGS = 40  # under a report that need not fit a screen
 _EVER_FEWER_ROWS = (None, 20, 10, 5, 2)
 
 
@@ -21,7 +21,7 @@ def show(report: Report, verbose: bool = False) -> None:
     """However long it is. Unless `verbose`, its findings keep to the room that they usually get."""
     print_report(report)
     remarks = Remarks({NO_INDEX: report.findings}, report.above)
-    print_remarks(remarks.in_full() if verbose else remarks.fitted(_within(2 * ROOM_FOR_FINDINGS)))
+    print_remarks(remarks.in_full() if verbose else remarks.fitted(_within(MOST_LINES_OF_FINDINGS)))
 
 
 def show_screen(
@@ -38,7 +38,7 @@ def show_screen(
     layouts = [(report, most) for report in reports for most in _EVER_FEWER_ROWS]
     for report, most in layouts:
         remarks = Remarks(findings or {NO_INDEX: report.findings}, report.above)
-        needed = _height(partial(print_remarks, remarks.fitted(_within(ROOM_FOR_FINDINGS))))
+        needed = _height(partial(print_remarks, remarks.fitted(_within(report.room_for_findings))))
         if (left := room - _height(partial(print_report, report, most))) >= needed:
             break
     print_report(report, most)

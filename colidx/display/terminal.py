@@ -13,6 +13,7 @@ from colidx.display.report import (
     Paragraph,
     Report,
     Section,
+    Small,
     Strong,
     Table,
     Tag,
@@ -136,4 +137,4 @@ def _text(cell: Cell, of_type: Type = PROSE) -> str:
         return " ".join(filter(None, (_text(part, of_type) for part in parts)))
     if isinstance(cell, Tag | Link | Strong):
         return plain(cell.text)
-    return "" if isinstance(cell, Gauge) else plain(of_type.of(cell))
+    return "" if isinstance(cell, Gauge | Small) else plain(of_type.of(cell))
