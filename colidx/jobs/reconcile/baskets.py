@@ -10,10 +10,17 @@ from colidx.arrays import Floats, Mask, divide, positions
 from colidx.history.holdings import SAME_BASKET
 from colidx.history.outcome import Official
 from colidx.history.replay import Replay
-from colidx.jobs.reconcile.causes import ANOTHER_FLOAT, CHANGED_BASKET, MISSED_SPLIT
+from colidx.jobs.reconcile.causes import (
+    ANOTHER_FLOAT,
+    CHANGED_BASKET,
+    FLOAT_OR_LIMIT,
+    MISSED_SPLIT,
+    Cause,
+)
 from colidx.jobs.reconcile.evidence import split_terms
 from colidx.market import anomalies
 from colidx.review.result import Review
+from colidx.text import Text
 
 APART = 0.01  # the least by which a line's ratio stands out from the common one
 SPREADS = 6  # and how many times the other lines' median distance from it
@@ -22,11 +29,13 @@ SCHEMA = pl.Schema(
     | dict.fromkeys(("official_weight", "weight", "difference"), pl.Float64())
     | dict.fromkeys(("cause", "detail"), pl.String())
 )
+BasketCauses = dict[tuple[date, str], Cause]  # by day and security id
 
 
-def baskets_frame(replay: Replay, tolerance: float) -> pl.DataFrame:
+def baskets_against_rules(replay: Replay, tolerance: float) -> tuple[pl.DataFrame, BasketCauses]:
     """`tolerance` is the least difference in weight that is given a cause."""
     rows = []
+    causes: BasketCauses = {}
     for before, official in zip([None, *replay.officials], replay.officials, strict=False):
         day, since = official.day, before.day if before else date.min
         reviews = [o.review for on, o in replay.outcomes.items() if since < on <= day]
@@ -35,12 +44,15 @@ def baskets_frame(replay: Replay, tolerance: float) -> pl.DataFrame:
             continue
         theirs, ours, ids = official.weights, official.expected, replay.market.lines.on(day).ids
         review = reviews[-1] if reviews else None
-        causes = dict(_causes(replay, official, since, review, tolerance))
+        for line, words in _causes(replay, official, since, review, tolerance):
+            causes[day, ids[line]] = Cause(ids[line], *words)
         for line in positions((theirs > 0) | (ours > 0)):
             weights = theirs[line], ours[line], ours[line] - theirs[line]
-            rows.append((day, ids[line], *weights, *causes.get(line, (None, None))))
+            cause = causes.get((day, ids[line]), Cause())
+            rows.append((day, ids[line], *weights, cause.cause, cause.detail))
     frame = pl.DataFrame(rows, SCHEMA, orient="row")
-    return frame.sort("date", "official_weight", "security_id", descending=[False, True, False])
+    frame = frame.sort("date", "official_weight", "security_id", descending=[False, True, False])
+    return frame, causes
 
 
 def _repeats(official: Official, before: Official | None) -> bool:
@@ -52,12 +64,12 @@ def _repeats(official: Official, before: Official | None) -> bool:
 
 def _causes(
     replay: Replay, official: Official, since: date, review: Review | None, tolerance: float
-) -> Iterator[tuple[int, tuple[str, str]]]:
+) -> Iterator[tuple[int, tuple[Text, Text]]]:
     theirs, ours = official.weights, official.expected
     assert ours is not None
     for line in positions((theirs > 0) != (ours > 0)):
-        who = "the provider holds" if theirs[line] else "the rules hold"
-        yield line, (CHANGED_BASKET, f"only {who} it")
+        who = Text("only the provider holds it") if theirs[line] else Text("only the rules hold it")
+        yield line, (CHANGED_BASKET, who)
     free = (theirs > 0) & (ours > 0)
     if review:
         free &= review.where(pl.col("limited_by").is_null())
@@ -65,20 +77,24 @@ def _causes(
     for line, ratio in _standing_out(theirs, ours, free, tolerance):
         falls = [j.day for j in jumps if j.line == line and abs(np.log(j.ratio * ratio)) < 0.15]
         if falls and (terms := split_terms(ratio)):
-            yield line, (MISSED_SPLIT, f"of {terms} on {falls[0]}")
+            yield line, (MISSED_SPLIT, Text("of {terms} on {day}", terms=terms, day=falls[0]))
         else:
             yield line, _other_shares(review, line, ratio)
 
 
-def _other_shares(review: Review | None, line: int, ratio: float) -> tuple[str, str]:
-    detail = f"the provider holds {ratio:.3g} times our index shares"
+def _other_shares(review: Review | None, line: int, ratio: float) -> tuple[Text, Text]:
+    detail = Text("the provider holds {ratio:.3g} times our index shares", ratio=ratio)
     if review is None or review.rules.weighting.by.text != "float_cap":
         return CHANGED_BASKET, detail
     ours = review.basket.float_factor[line]
     if ratio < 1 and review.where(pl.col("limited_by").is_not_null()).any():
-        return f"{ANOTHER_FLOAT} or limit", detail  # its limits may reach further than ours
+        return FLOAT_OR_LIMIT, detail  # its limits may reach further than ours
     if ours * ratio <= 1 + APART:
-        return ANOTHER_FLOAT, f"a float of {ours * ratio:.1%} for our {ours:.1%}, or another count"
+        return ANOTHER_FLOAT, Text(
+            "a float of {theirs:.1%} for our {ours:.1%}, or another count",
+            theirs=ours * ratio,
+            ours=ours,
+        )
     return CHANGED_BASKET, detail
 
 

@@ -12,6 +12,7 @@ What a cause explains of later gaps is taken off them, so that a second cause ca
 """
 
 from bisect import bisect_right
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -22,16 +23,19 @@ from colidx.jobs.reconcile.evidence import (
     ROUNDING,
     clear_winner,
     fit_run,
-    odds_of_mending,
+    odds_of_correction,
     split_terms,
 )
 from colidx.jobs.reconcile.moves import Moves
 from colidx.market.anomalies import JUMP
-from colidx.plurals import some
+from colidx.plurals import any_of, some
+from colidx.text import Text, number
 
-WRONG_CLOSE, MISDATED_ACTION = "wrong close", "misdated action"
-MISSED_SPLIT, MISSED_DIVIDEND = "missed split", "missed dividend"
-ANOTHER_FLOAT, CHANGED_BASKET = "another float", "changed basket"
+# Their English is also what the `cause` columns hold, which scripts read.
+WRONG_CLOSE, MISDATED_ACTION = Text("wrong close"), Text("misdated action")
+MISSED_SPLIT, MISSED_DIVIDEND = Text("missed split"), Text("missed dividend")
+ANOTHER_FLOAT, CHANGED_BASKET = Text("another float"), Text("changed basket")
+FLOAT_OR_LIMIT = Text("another float or limit")
 RUN = 20  # sessions that a run is fitted on
 SOON = 5  # sessions within which a wrong close is undone
 NEARBY = 10  # sessions on each side that a jump must stand out from
@@ -42,8 +46,8 @@ ORDINARY = 3  # times a line's usual move
 
 class Cause(NamedTuple):
     security_id: str | None = None
-    cause: str | None = None
-    detail: str | None = None
+    cause: Text | None = None
+    detail: Text | None = None
 
 
 def causes_of(replay: Replay, moves: Moves, is_past: Mask) -> list[Cause]:
@@ -66,10 +70,11 @@ class _Inquiry:
         self.is_usable = ~moves.has_no_prices  # as evidence about another day
         self.is_usable[0] = False
         for row in positions(moves.has_no_prices):
-            self.causes[row] = Cause(detail="no line has a close, so the level is carried")
+            self.causes[row] = Cause(detail=Text("no line has a close, so the level is carried"))
             if row + 1 < len(moves.days):
                 self.is_usable[row + 1] = False
-                self.causes[row + 1] = Cause(detail=f"catches up: {moves.day(row)} has no closes")
+                detail = Text("catches up: {day} has no closes", day=moves.day(row))
+                self.causes[row + 1] = Cause(detail=detail)
 
     def explain(self, row: int) -> None:
         if not self._as_run(row):
@@ -85,11 +90,14 @@ class _Inquiry:
         # A missed reverse split fits as well: the price leaps, and the provider holds far fewer.
         if held + shares < -0.05 * held or moves.own[row, line] > np.log(JUMP):
             return False
-        cause, detail = CHANGED_BASKET, "the provider seems to hold it, and we do not"
+        cause, detail = CHANGED_BASKET, Text("the provider seems to hold it, and we do not")
         if held and held + shares < 0.05 * held:
-            detail = "the provider seems not to hold it"
+            detail = Text("the provider seems not to hold it")
         elif held:
-            detail = f"the provider seems to hold {1 + shares / held:.3g} times our index shares"
+            detail = Text(
+                "the provider seems to hold {ratio:.3g} times our index shares",
+                ratio=1 + shares / held,
+            )
             cause = ANOTHER_FLOAT if self._dates_from_review(row, line, shares) else cause
         self._take_off(rows, line, shares, Cause(moves.name(row, line), cause, detail))
         return True
@@ -102,40 +110,45 @@ class _Inquiry:
             return
         if undone:
             self.is_usable[span] = False
-        usual, silent = moves.usual(row), moves.is_silent[row] & moves.held[row]
+        usual, unpriced = moves.usual(row), moves.lacks_close[row] & moves.held[row]
         # Several missing closes may account for the gap between them.
         is_thin = (
-            silent.sum() > 1 and abs(gap) < ORDINARY * (moves.weights[row] * usual)[silent].sum()
+            unpriced.sum() > 1
+            and abs(gap) < ORDINARY * (moves.weights[row] * usual)[unpriced].sum()
         )
 
         # What each line's close would have to be multiplied by, to close the gap on its own.
         factors = 1 + divide(np.full(len(usual), gap), moves.weights[row])
-        mends = np.log(np.where(factors > 0, factors, np.nan))
-        odds = odds_of_mending(moves.own[row], moves.own[row] + mends, usual)
+        corrections = np.log(np.where(factors > 0, factors, np.nan))
+        odds = odds_of_correction(moves.own[row], moves.own[row] + corrections, usual)
         if undone:
             later = moves.own[row + 1 : undone + 1].sum(axis=0)
-            odds += odds_of_mending(later, later - mends, usual * np.sqrt(undone - row))
-            if silent.sum() == 1:  # strong evidence, if the line seldom lacks a close
-                odds[silent] -= 2 * np.log(moves.is_silent[:, silent].mean())
+            odds += odds_of_correction(later, later - corrections, usual * np.sqrt(undone - row))
+            if unpriced.sum() == 1:  # strong evidence, if the line seldom lacks a close
+                odds[unpriced] -= 2 * np.log(moves.lacks_close[:, unpriced].mean())
         line = clear_winner(odds, THIN_DAY if is_thin else 0)
-        is_ordinary = np.abs(moves.own[row] + mends) <= np.fmax(ORDINARY * usual, np.abs(mends) / 3)
+        is_ordinary = np.abs(moves.own[row] + corrections) <= np.fmax(
+            ORDINARY * usual, np.abs(corrections) / 3
+        )
         if line is None or not is_ordinary[line]:
-            self._unnamed(row, undone, positions(silent) if is_thin else [])
+            self._unnamed(row, undone, positions(unpriced) if is_thin else [])
         elif undone:
             self._wrong_close(span, line, factors[line])
         else:
             self.is_usable[row] = False
             self._lasting(row, line, factors[line])
 
-    def _unnamed(self, row: int, undone: int | None, silent: list[int]) -> None:
+    def _unnamed(self, row: int, undone: int | None, unpriced: list[int]) -> None:
         moves = self.moves
         if undone:
-            detail = f"undone on {moves.day(undone)}: check the closes and the official level"
+            detail = Text(
+                "undone on {day}: check the closes and the official level", day=moves.day(undone)
+            )
             self.causes[row] = Cause(detail=detail)
-            self.causes[undone] = Cause(detail=f"undoes the gap of {moves.day(row)}")
-        if silent:
-            names = some(sorted(moves.name(row, line) for line in silent), "line", most=8)
-            self.causes[row] = Cause(detail=f"no close for {names}")
+            self.causes[undone] = Cause(detail=_undoes(moves.day(row)))
+        if unpriced:
+            names = some(sorted(moves.name(row, line) for line in unpriced), "line", most=8)
+            self.causes[row] = Cause(detail=Text("no close for {lines}", lines=names))
 
     def _wrong_close(self, span: range, line: int, factor: float) -> None:
         moves, row = self.moves, span[0]
@@ -144,44 +157,56 @@ class _Inquiry:
         cause = MISDATED_ACTION if is_action else WRONG_CLOSE
         self.causes[row] = Cause(name, cause, self._implied_close(row, line, factor))
         for later in span[1:]:
-            verb = "undoes" if later == span[-1] else "follows from"
-            self.causes[later] = Cause(name, cause, f"{verb} the gap of {moves.day(row)}")
+            words = _undoes if later == span[-1] else _follows_from
+            self.causes[later] = Cause(name, cause, words(moves.day(row)))
 
     def _lasting(self, row: int, line: int, factor: float) -> None:
         moves, terms = self.moves, split_terms(factor)
         name, detail = moves.name(row, line), self._implied_close(row, line, factor)
         if row == len(moves.days) - 1:  # only the next level will tell which
             other = MISSED_SPLIT if terms else MISSED_DIVIDEND if factor > 1 else None
-            self.causes[row] = Cause(name, " or ".join(filter(None, (WRONG_CLOSE, other))), detail)
+            self.causes[row] = Cause(name, any_of(filter(None, (WRONG_CLOSE, other))), detail)
             return
-        # After a split the provider holds more shares than we do. After a dividend it does not.
         rows, shares = self._same_basket(row), moves.index_shares[row, line] * (factor - 1)
-        after, is_split = rows[:RUN], terms is not None or factor > JUMP
-        effects = np.abs(shares * moves.per_share[after, line])
-        if len(after) > 2 and np.median(effects) > 10 * ROUNDING:
-            if self._fits(after, line, shares).mean() > 0.5:
-                is_split = True
-            elif np.median(np.abs(self.unexplained[after])) < np.median(effects) / 3:
-                is_split = False
+        is_split = self._holds_more_shares(rows[:RUN], line, shares)
+        if is_split is None:
+            is_split = terms is not None or factor > JUMP
         if moves.has_action[row, line]:
-            self.causes[row] = Cause(detail=f"check the action of {name}: {detail}")
+            detail = Text("check the action of {line}: {detail}", line=name, detail=detail)
+            self.causes[row] = Cause(detail=detail)
         elif is_split:
-            self.causes[row] = Cause(
-                name, MISSED_SPLIT, f"of {terms or f'about {factor:.3g} for 1'}"
-            )
-            since = Cause(name, MISSED_SPLIT, f"follows from the gap of {moves.day(row)}")
+            terms = terms or Text("about {ratio:.3g} for 1", ratio=factor)
+            self.causes[row] = Cause(name, MISSED_SPLIT, Text("of {terms}", terms=terms))
+            since = Cause(name, MISSED_SPLIT, _follows_from(moves.day(row)))
             self._take_off(rows, line, shares, since)
         elif row == 1:  # a wrong first close is built into the level, and is never undone
-            cause = f"{WRONG_CLOSE} or {MISSED_DIVIDEND}" if factor > 1 else WRONG_CLOSE
-            self.causes[row] = Cause(name, cause, f"check its close of {moves.day(0)} too")
+            cause = any_of((WRONG_CLOSE, MISSED_DIVIDEND)) if factor > 1 else WRONG_CLOSE
+            detail = Text("check its close of {day} too", day=moves.day(0))
+            self.causes[row] = Cause(name, cause, detail)
         elif factor > 1:
-            amount = moves.closes[row, line] * (factor - 1)
-            self.causes[row] = Cause(name, MISSED_DIVIDEND, f"of about {_price(amount)} a share")
+            amount = _price(moves.closes[row, line] * (factor - 1))
+            detail = Text("of about {amount} a share", amount=amount)
+            self.causes[row] = Cause(name, MISSED_DIVIDEND, detail)
 
-    def _implied_close(self, row: int, line: int, factor: float) -> str:
+    def _holds_more_shares(self, rows: list[int], line: int, shares: float) -> bool | None:
+        """As the provider does after a split, and not after a dividend. None if it is unclear."""
+        effects = np.abs(shares * self.moves.per_share[rows, line])
+        if len(rows) > 2 and np.median(effects) > 10 * ROUNDING:
+            if self._fits(rows, line, shares).mean() > 0.5:
+                return True
+            if np.median(np.abs(self.unexplained[rows])) < np.median(effects) / 3:
+                return False
+        return None
+
+    def _implied_close(self, row: int, line: int, factor: float) -> Text:
         close = self.moves.closes[row, line]
-        ours = "is" if self.moves.has_close[row, line] else "is missing, and carried at"
-        return f"the close {ours} {_price(close)}; the level implies about {_price(close * factor)}"
+        prices = {"close": _price(close), "implied": _price(close * factor)}
+        if self.moves.has_close[row, line]:
+            return Text("the close is {close}; the level implies about {implied}", **prices)
+        return Text(
+            "the close is missing, and carried at {close}; the level implies about {implied}",
+            **prices,
+        )
 
     def _undone_on(self, row: int) -> int | None:
         """The first later row on which the two levels stand as they did before."""
@@ -230,5 +255,13 @@ class _Inquiry:
         self.unexplained[rows] = np.where(has_ended, self.unexplained[rows], left)
 
 
-def _price(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+def _undoes(day: date) -> Text:
+    return Text("undoes the gap of {day}", day=day)
+
+
+def _follows_from(day: date) -> Text:
+    return Text("follows from the gap of {day}", day=day)
+
+
+def _price(value: float) -> Text:
+    return number(value, ",.0f" if value >= 1000 else ".4g")

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from colidx.arrays import Floats, known
+from colidx.text import Text
 
 MARGIN = 3.0  # 20 to 1: the odds that a line needs, against every other cause together
 BEYOND_CHANCE = 7.0  # the odds against some line's fitting a run of gaps by luck
@@ -13,10 +14,10 @@ T_QUARTILE = 1.42  # the upper quartile of |t|, as a line's usual move is of its
 ROUNDING = 1e-6  # of a return, from levels printed to two decimals
 
 
-def odds_of_mending(move: Floats, mended: Floats, usual: Floats) -> Floats:
-    """How much likelier the mended move is, under Student's t with 3 degrees of freedom."""
+def odds_of_correction(move: Floats, corrected: Floats, usual: Floats) -> Floats:
+    """How much likelier the corrected move is, under Student's t with 3 degrees of freedom."""
     spread = 3 * (usual / T_QUARTILE) ** 2
-    odds: Floats = 2 * (np.log1p(move**2 / spread) - np.log1p(mended**2 / spread))
+    odds: Floats = 2 * (np.log1p(move**2 / spread) - np.log1p(corrected**2 / spread))
     return odds
 
 
@@ -52,11 +53,11 @@ def fit_run(gaps: Floats, per_share: Floats) -> tuple[int, float] | None:
     return None if is_luck else (line, float(shares[line]))
 
 
-def split_terms(ratio: float) -> str | None:
+def split_terms(ratio: float) -> Text | None:
     """'3 for 2', if the ratio is within 0.5% of a usual split's."""
     larger = max(ratio, 1 / ratio)
     terms = Fraction(larger).limit_denominator(4 if larger < 2 else 2 if larger < 4 else 1)
     if terms == 1 or abs(larger / terms - 1) > 0.005:
         return None
     terms = terms if ratio > 1 else 1 / terms
-    return f"{terms.numerator} for {terms.denominator}"
+    return Text("{new} for {old}", new=terms.numerator, old=terms.denominator)

@@ -24,8 +24,8 @@ class Moves:
         rows = market.days.searchsorted(days, "right") - 1
         self.closes = market.close[rows]
         self.has_close: Mask = market.has_close[rows] & (market.days[rows] == days)[:, None]
-        self.is_silent: Mask = ~market.has_close[rows] & market.grid.is_open[rows]
-        self.is_silent &= ~market.suspension_grid()[rows]
+        self.lacks_close: Mask = ~market.has_close[rows] & market.grid.is_open[rows]
+        self.lacks_close &= ~market.suspension_grid()[rows]
 
         assert series.index_shares is not None
         self.index_shares = series.index_shares[series.sessions.searchsorted(days)]

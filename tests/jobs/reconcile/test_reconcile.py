@@ -201,15 +201,19 @@ def test_missing_closes_get_only_a_detail(reconcile, idle, detail):
 
 
 @pytest.mark.parametrize(
-    ("lacking", "note"),
-    [("official_levels", "No return is compared"), ("holdings", "No basket is compared")],
+    ("lacking", "note", "kind"),
+    [
+        ("official_levels", "No return is compared", "no_return_compared"),
+        ("holdings", "No basket is compared", "no_basket_compared"),
+    ],
 )
-def test_it_says_what_is_lacking(reconcile, lacking, note):
+def test_it_says_what_is_lacking(reconcile, lacking, note, kind):
     toy = market("2022-03-25")
     del toy.rows[lacking]
     result = reconcile(toy, "--strict")
     assert (result.status, note in result.err) == (0, True)
     summary = json.loads(Path("out/toy/reconcile/summary.json").read_bytes())
+    assert kind in {finding["kind"] for finding in summary["findings"]}
     assert (summary["sessions"], table("floats").height) == (
         (5, 0) if lacking == "holdings" else (0, 8)
     )
