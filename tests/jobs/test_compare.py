@@ -1,5 +1,7 @@
 import json
 from datetime import date
+from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -9,7 +11,7 @@ from pytest import approx
 from colidx.definition.load import load_definition
 from colidx.jobs.compare.differences import differences
 from colidx.jobs.compare.sweep import parse_sweep
-from colidx.measures.store import FUNCTIONS
+from colidx.vocabulary.measures import FAMILIES
 from tests.toy import QUARTERLY, Toy, by_id, define, sessions
 
 CAPPED = "capping: [{per: company, max: 100%}]"
@@ -62,7 +64,10 @@ def test_sides_may_differ_in_reviews_and_currency(compare, tmp_path):
     assert by_id(weights.filter(side="A"), "weight")["BIG"] == approx(66 / 106)
     # April made them equal at the closes of the 8th, after BIG had risen.
     assert by_id(weights.filter(side="B"), "weight")["BIG"] == approx(1 / 3)
-    assert any("converted from USD to COP" in note for note in summary["notes"])
+    said = {finding["kind"]: finding["message"] for finding in summary["findings"]}
+    assert said["levels_converted"] == "(B) The levels are converted from USD to COP."
+    assert said["basket_in_force"].startswith("(B) No review is effective on 2022-06-17")
+    assert said["no_dividends"].startswith("The data")  # both sides have it
 
 
 def test_settings_leave_the_first_of_several_definitions_alone(compare, tmp_path):
@@ -83,8 +88,9 @@ def test_a_sweep_has_a_row_for_a_value_that_cannot_be_met(compare, tmp_path):
 
 
 def test_a_sweep_computes_a_shared_measure_once(compare, tmp_path, monkeypatch):
-    days, advt = [], FUNCTIONS["advt_#m"]
-    monkeypatch.setitem(FUNCTIONS, "advt_#m", lambda *a: days.append(a[1]) or advt(*a))
+    days, advt = [], FAMILIES["advt_#m"]
+    counting = advt._replace(function=lambda *a: days.append(a[1]) or advt.function(*a))
+    monkeypatch.setitem(FAMILIES, "advt_#m", counting)
     toy = define(tmp_path, "eligibility: [{measure: advt_1m, min: 1}]")
     compare(toy, "--sweep", "eligibility.advt_1m.min=2,3,4")
     assert days == [date(2022, 2, 28), date(2022, 5, 31)]
@@ -132,13 +138,75 @@ def test_a_difference_is_dated_by_the_amendments(tmp_path):
     amended = f"{CAPPED}\namendments: [{{from: 2022-05-01, set: {{capping.company.max: 50%}}}}]"
     sides = [define(tmp_path, CAPPED.replace("100%", "1.0")), define(tmp_path, amended, name="b")]
     (found,) = differences(*map(load_definition, sides), date(2022, 1, 1), date(2022, 12, 31))
-    assert found == (("capping.company.max", "1.0", "50%"), date(2022, 5, 1), None)
+    assert found[:3] == (("capping.company.max", "1.0", "50%"), date(2022, 5, 1), None)
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("capping.company.max=12%", ("Limit on each company, maximum", "100%", "12%")),
+        ("capping.1={per: sector, max: 40%}", ("Limit on each sector", "not set", "maximum 40%")),
+        ("eligibility.0.min=7", ("Screen on ADVT over 3 months, minimum", "5", "7")),
+        ("eligibility.big=", ("Screen 'big'", "measure float cap, in the top 2", "not set")),
+        (
+            "eligibility.0.measure=advt_6m",
+            (
+                "Screen on ADVT over 3 months",
+                "minimum 5",
+                "screen on ADVT over 6 months (minimum 5)",
+            ),
+        ),
+        ("selection.rank_by=advt_6m", ("Selection, ranked by", "float cap", "ADVT over 6 months")),
+        ("measures.by=price * 3", ("Formulas, by", "price * 2", "price * 3")),
+        ("float.holders.large_from=9%", ("Float factors, holders, large_from", "5%", "9%")),
+    ],
+)
+def test_a_rule_is_named_in_words_or_else_by_its_key(tmp_path, setting, words):
+    rules = (
+        CAPPED,
+        "eligibility: [{measure: advt_3m, min: 5}, {name: big, measure: float_cap, top: 2}]",
+        "selection: {rank_by: float_cap}",
+        "measures: {by: price * 2}",
+        "float: {holders: {large_from: 5%}}",
+    )
+    toy, day = define(tmp_path, "\n".join(rules)), date(2022, 1, 1)
+    (found,) = differences(load_definition(toy), load_definition(toy, [setting]), day, day)
+    assert found.words[:3] == words
+
+
+def test_any_two_definitions_have_words_for_their_differences():
+    files = (Path(__file__).parents[2] / "configs").rglob("*.yaml")
+    definitions = [load_definition(file) for file in files if file.parent.name != "common"]
+    assert len(definitions) > 10
+    for base, other in permutations(definitions, 2):
+        for dated in differences(base, other, date(2015, 1, 1), date(2026, 1, 1)):
+            name, old, new, _ = dated.words
+            assert name and old != new, dated
+
+
+def test_the_page_gives_a_rules_words_and_its_path(cli, tmp_path):
+    data = Toy().line("A").line("B").line("C").write(tmp_path / "data")
+    run = cli("compare", define(tmp_path, CAPPED), "--set", "capping.0.max=50%", "--data", data)
+    assert "Limit on each company, maximum: 100% -> 50%" in run.out
+    page = next(tmp_path.glob("out/compare/*/report.html")).read_text("utf-8")
+    assert 'Limit on each company, maximum <small class="under">capping.company.max<' in page
+
+
+def test_many_sides_fit_one_screen_and_verbose_shows_them_all(compare, tmp_path):
+    toy = define(tmp_path, CAPPED)
+    sweep = "capping.company.max=" + ",".join(f"{n}%" for n in range(20, 90))
+    for arguments in ([toy, "--sweep", sweep], [*[toy] * 25, "--set", "capping.0.max=50%"]):
+        run = compare(*arguments)
+        assert run.status == 0 and len((run.out + run.err).splitlines()) <= 60
+    assert "Y - A" in compare(*arguments, "--verbose").out
 
 
 def test_the_impact_study_of_the_consultation(cli, shared, tmp_path):
     names = ("sp-colombia-select", "sp-colombia-select-proposed")
     run = cli("compare", *names, "--date", "2022-03-18", "--data", shared / "bvc")
     assert "GRUBOLIVAR gives way to MINEROS" in run.out  # Appendix II
+    assert len((run.out + run.err).splitlines()) <= 60
+    assert "Screen on float cap, minimum: 600 billion -> 500 billion" in run.out
     assert (tmp_path / "out/compare" / "-vs-".join(names) / "report.html").is_file()
 
     months = ["2020-03", "2020-09", "2021-03", "2021-09", "2022-03"]

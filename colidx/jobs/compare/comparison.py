@@ -1,24 +1,35 @@
 """An impact study: definitions side by side, over the sessions that they share."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import polars as pl
 
-from colidx.analysis.backtest import Backtest, backtest_of, yearly_turnover
+from colidx.analysis.backtest import Backtest, backtest_of, of_reviews, yearly_turnover
 from colidx.analysis.performance import RETURN_TYPES, performances, tracking
-from colidx.analysis.provenance import SAMPLE_WARNING, Summary, summary_of
+from colidx.analysis.provenance import Summary, summary_of
 from colidx.errors import ColidxError, Problem, raise_any
+from colidx.findings.catalogue.studies import BASKET_IN_FORCE, LEVELS_CONVERTED, WEIGHTS_MAY_CHANGE
+from colidx.findings.finding import Finding
 from colidx.history.engine import Engine
 from colidx.history.levels import compute_levels
+from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
-from colidx.jobs.compare.differences import differences
+from colidx.jobs.compare.differences import DatedDifference, differences
 from colidx.jobs.compare.sides import Side, digest_of, letter
-from colidx.jobs.compare.weights import Baskets, baskets_on, review_day, swaps, weights_frame
+from colidx.jobs.compare.weights import (
+    ReviewWeights,
+    review_day,
+    swaps,
+    weights_at_review,
+    weights_frame,
+)
 from colidx.market.calendar import DAY
 from colidx.tables.columns import ordinals
+from colidx.text import Text, joined
 
 FEWEST_SESSIONS = 3  # for a tracking error
 
@@ -45,6 +56,9 @@ class Comparison:
     weights: pl.DataFrame
     rules: pl.DataFrame
     summary: Summary
+    _findings: Sequence[Finding]
+    _sides: Sequence[Side]
+    _differences: Sequence[list[DatedDifference]]  # of each side from A
 
 
 def comparison_of(
@@ -63,29 +77,28 @@ def comparison_of(
         [_levels(b, r, replays[0], last) for b, r in zip(backtests, replays, strict=True)]
     )
     reviews = _stacked([_reviews(replay, first, last) for replay in replays])
-    baskets = baskets_on(engine, sides, day or _last_review(replays), replays[0].until)
-    weights = weights_frame(engine, baskets)
-    rules = _rules(sides, min(first, baskets.day), max(last, baskets.day))
+    at_review = weights_at_review(engine, sides, day or _last_review(replays), replays[0].until)
+    weights = weights_frame(engine, at_review)
+    span = min(first, at_review.day), max(last, at_review.day)
+    found = [differences(sides[0].definition, side.definition, *span) for side in sides]
     body = {
-        "name": " against ".join(side.label for side in sides),
+        "name": joined((side.label for side in sides), Text(" against ")),
         "from": first,
         "to": last,
         "review": {
-            "effective_date": baskets.day,
-            "priced_on": baskets.priced_on,
-            "basis": "proforma" if baskets.is_proforma else "close",
+            "effective_date": at_review.day,
+            "priced_on": at_review.priced_on,
+            "basis": "proforma" if at_review.is_proforma else "close",
         },
         "sides": [
             _about(side, letter(n), levels, replays[n]) | swaps(weights, letter(n))
             for n, side in enumerate(sides)
         ],
     }
-    notes = _notes(backtests, baskets) + _conversions(replays)
-    if baskets.day > (end_of_data := engine.market.last_day):
-        notes.append(f"The data ends on {end_of_data}, so the weights of {baskets.day} may change.")
-    summary = summary_of(sides[0].definition, engine.market, body, notes)
+    findings = _findings(backtests, replays, at_review)
+    summary = summary_of(sides[0].definition, engine.market, body, findings)
     summary["definition_hash"] = digest_of(sides)
-    return Comparison(levels, reviews, weights, rules, summary)
+    return Comparison(levels, reviews, weights, _rules(found), summary, findings, sides, found)
 
 
 def performance_of(side: Summary, return_type: str) -> Summary:
@@ -103,8 +116,12 @@ def _stacked(frames: list[pl.DataFrame]) -> pl.DataFrame:
 def _shared_span(replays: list[Replay], start: date | None) -> tuple[date, date]:
     days = [set(compute_levels(replay, start).frame["date"]) for replay in replays]
     if len(shared := set.intersection(*days)) < FEWEST_SESSIONS:
-        message = f"the sides share only {len(shared)} of the {FEWEST_SESSIONS} sessions needed"
-        raise ColidxError(Problem("compare", message, "Widen --from and --to, or add data."))
+        message = Text(
+            "the sides share only {count} of the {needed} sessions needed",
+            count=len(shared),
+            needed=FEWEST_SESSIONS,
+        )
+        raise ColidxError(Problem("compare", message, Text("Widen --from and --to, or add data.")))
     return min(shared), max(shared)
 
 
@@ -122,7 +139,8 @@ def _levels(backtest: Backtest, replay: Replay, base: Replay, last: date) -> pl.
     fx, pair = replay.market.fx, (replay.currency, base.currency)
     rate = np.ones(rows.height)
     if replay.currency != base.currency:
-        raise_any(fx.missing(pair, rows["date"][0], f"the comparison in {base.currency}"))
+        needed_for = Text("the comparison in {currency}", currency=base.currency)
+        raise_any(fx.missing(pair, rows["date"][0], needed_for))
         rate = fx.over(*pair, ordinals(rows["date"]))
     value = pl.col(RETURN_TYPES) * pl.Series(rate)
     rebased = value / value.first() * float(base.definition.latest.base_value)
@@ -148,12 +166,11 @@ def _reviews(replay: Replay, first: date, last: date) -> pl.DataFrame:
     return pl.DataFrame(rows, {**schema, "one_way_turnover": pl.Float64}, orient="row")
 
 
-def _rules(sides: Sequence[Side], first: date, last: date) -> pl.DataFrame:
-    base = sides[0].definition
+def _rules(by_side: Sequence[list[DatedDifference]]) -> pl.DataFrame:
     rows = [
-        (letter(n), *difference, since, before)
-        for n, side in enumerate(sides)
-        for difference, since, before in differences(base, side.definition, first, last)
+        (letter(n), *dated.difference, dated.since, dated.before)
+        for n, found in enumerate(by_side)
+        for dated in found
     ]
     text = dict.fromkeys(("side", "path", "base_value", "value"), pl.String)
     return pl.DataFrame(rows, {**text, "from": pl.Date, "before": pl.Date}, orient="row")
@@ -179,27 +196,30 @@ def _about(side: Side, name: str, levels: pl.DataFrame, replay: Replay) -> Summa
     }
 
 
-def _notes(backtests: list[Backtest], baskets: Baskets) -> list[str]:
+def _findings(
+    backtests: list[Backtest], replays: list[Replay], at_review: ReviewWeights
+) -> list[Finding]:
     """Each once, with the sides that it belongs to unless it belongs to all."""
-    owners: dict[str, list[str]] = {}
-    for n, (backtest, outcome) in enumerate(zip(backtests, baskets.outcomes, strict=True)):
-        notes = [note for note in backtest.summary["notes"] if note != SAMPLE_WARNING]
-        if outcome is None:
-            notes.append(f"No review is effective on {baskets.day}: the basket in force is shown.")
-        elif not backtest.summary["from"] <= str(baskets.day) <= backtest.summary["to"]:
-            notes += [f"Review of {baskets.day}: {note}" for note in outcome.notes]
-        for note in notes:
-            owners.setdefault(note, []).append(letter(n))
-    return [
-        note if len(names) == len(backtests) else f"({', '.join(names)}) {note}"
-        for note, names in owners.items()
+    owners: dict[Finding, list[str]] = defaultdict(list)
+    base = replays[0]
+    for n, (backtest, replay) in enumerate(zip(backtests, replays, strict=True)):
+        own = [*backtest._findings, *_of_the_review(backtest, at_review.day, at_review.outcomes[n])]
+        if replay.currency != base.currency:
+            own.append(LEVELS_CONVERTED(source=replay.currency, target=base.currency))
+        for finding in dict.fromkeys(own):
+            owners[finding].append(letter(n))
+    findings = [
+        finding if len(sides) == len(replays) else replace(finding, sides=tuple(sides))
+        for finding, sides in owners.items()
     ]
+    if at_review.day > base.market.last_day:
+        findings.append(WEIGHTS_MAY_CHANGE(days=[at_review.day], end=base.market.last_day))
+    return findings
 
 
-def _conversions(replays: list[Replay]) -> list[str]:
-    currency = replays[0].currency
-    return [
-        f"({letter(n)}) The levels are converted from {replay.currency} to {currency}."
-        for n, replay in enumerate(replays)
-        if replay.currency != currency
-    ]
+def _of_the_review(backtest: Backtest, day: date, outcome: Outcome | None) -> Iterator[Finding]:
+    """Of the review whose weights are shown, unless the backtest has them."""
+    if outcome is None:
+        yield BASKET_IN_FORCE(days=[day])
+    elif not backtest.summary["from"] <= str(day) <= backtest.summary["to"]:
+        yield from of_reviews([outcome])

@@ -11,9 +11,11 @@ from colidx.definition.paths import label_of
 from colidx.definition.rules import Definition
 from colidx.definition.tree import plain
 from colidx.definition.values import Amount, BadValueError
+from colidx.jobs.compare.rule_words import PathPart, RuleWords, rule_words
 
 _TITLES = ("id", "name", "rulebook", *LOADER_KEYS)
 _ORDERED = ("steps",)  # lists in which a new entry cannot simply go last
+RulePath = tuple[PathPart, ...]
 
 
 class Difference(NamedTuple):
@@ -24,24 +26,41 @@ class Difference(NamedTuple):
     value: str | None
 
 
-class Dated(NamedTuple):
+class DatedDifference(NamedTuple):
     """A difference, and the reviews that it holds for. An open end is None."""
 
     difference: Difference
     since: date | None
     before: date | None
+    words: RuleWords
 
 
-def differences(base: Definition, other: Definition, first: date, last: date) -> list[Dated]:
+class _Unequal(NamedTuple):
+    """Two nodes of YAML at one path."""
+
+    old: Any
+    new: Any
+    path: RulePath
+
+    def as_setting(self) -> Difference:
+        values = (None if node is None else _in_line(node) for node in (self.old, self.new))
+        return Difference(".".join(part.key for part in self.path), *values)
+
+
+def differences(
+    base: Definition, other: Definition, first: date, last: date
+) -> list[DatedDifference]:
     """Among the editions in force from one day to another."""
     amended = {e.since for d in (base, other) for e in d.editions if first < e.since <= last}
     cuts: list[date | None] = [None, *sorted(amended), None]
-    dated: list[Dated] = []
+    dated: list[DatedDifference] = []
     for since, before in pairwise(cuts):
         running = {d.difference: n for n, d in enumerate(dated) if d.before == since}
-        for difference in _between(_rules(base, since or first), _rules(other, since or first), ()):
+        for nodes in _between(_rules(base, since or first), _rules(other, since or first), ()):
+            difference = nodes.as_setting()
             if (n := running.get(difference)) is None:
-                dated.append(Dated(difference, since, before))
+                words = rule_words(nodes.path, nodes.old, nodes.new)
+                dated.append(DatedDifference(difference, since, before, words))
             else:
                 dated[n] = dated[n]._replace(before=before)
     return dated
@@ -59,24 +78,25 @@ def _uncited(node: Any) -> Any:
     return [_uncited(item) for item in node] if isinstance(node, list) else node
 
 
-def _between(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[Difference]:
+def _between(old: Any, new: Any, path: RulePath) -> Iterator[_Unequal]:
     if isinstance(old, dict) and isinstance(new, dict):
         for key in {**old, **new}:
-            yield from _between(old.get(key), new.get(key), (*path, key))
+            yield from _between(old.get(key), new.get(key), (*path, PathPart(key)))
     elif _has_entries(old) and _has_entries(new):
         yield from _between_entries(old, new, path)
     elif _canonical(old) != _canonical(new):
-        yield _whole(old, new, path)
+        yield _Unequal(old, new, path)
 
 
-def _between_entries(old: list[Any], new: list[Any], path: tuple[str, ...]) -> list[Difference]:
+def _between_entries(old: list[Any], new: list[Any], path: RulePath) -> list[_Unequal]:
     """Entries are paired by label. Deletions come last, as they move the others' positions."""
     labels = [label_of(entry) for entry in old]
     names = [
         label if labels.count(label) == 1 and label.replace("_", "").isalnum() else str(n)
         for n, label in enumerate(labels)
     ]
-    changed: list[Difference] = []
+    paths = [(*path, PathPart(name, old[n], n)) for n, name in enumerate(names)]
+    changed: list[_Unequal] = []
     added: list[Any] = []
     deleted: list[int] = []
     matcher = SequenceMatcher(None, labels, [label_of(entry) for entry in new], autojunk=False)
@@ -84,18 +104,21 @@ def _between_entries(old: list[Any], new: list[Any], path: tuple[str, ...]) -> l
         paired = min(stop - start, new_stop - new_start)
         for n, entry in enumerate(new[new_start : new_start + paired], start):
             if how == "equal":
-                changed += _between(old[n], entry, (*path, names[n]))
+                changed += _between(old[n], entry, paths[n])
             else:
-                changed.append(_whole(old[n], entry, (*path, names[n])))
+                changed.append(_Unequal(old[n], entry, paths[n]))
         extra = new[new_start + paired : new_stop]
-        if extra and stop < len(old) and path[-1] in _ORDERED:
-            return [_whole(old, new, path)]
+        if extra and stop < len(old) and path[-1].key in _ORDERED:
+            return [_Unequal(old, new, path)]
         added += extra
         deleted += range(start + paired, stop)
     return [
         *changed,
-        *(_whole(None, entry, (*path, str(n))) for n, entry in enumerate(added, len(old))),
-        *(_whole(old[n], None, (*path, names[n])) for n in reversed(deleted)),
+        *(
+            _Unequal(None, entry, (*path, PathPart(str(n), entry, n)))
+            for n, entry in enumerate(added, len(old))
+        ),
+        *(_Unequal(old[n], None, paths[n]) for n in reversed(deleted)),
     ]
 
 
@@ -111,10 +134,6 @@ def _canonical(node: Any) -> Any:
         return Amount(node) if isinstance(node, str) else node
     except BadValueError:
         return node
-
-
-def _whole(old: Any, new: Any, path: tuple[str, ...]) -> Difference:
-    return Difference(".".join(path), *(None if n is None else _in_line(n) for n in (old, new)))
 
 
 def _in_line(node: Any, nested: bool = False) -> str:

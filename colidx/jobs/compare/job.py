@@ -1,13 +1,13 @@
 """An impact study: load each side, replay them on one market, write and show the result."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from colidx.display.progress import ProgressBar
 from colidx.history.engine import Engine
-from colidx.jobs.compare import view
 from colidx.jobs.compare.comparison import comparison_of
-from colidx.jobs.compare.page import comparison_page
+from colidx.jobs.compare.report import comparison_report
 from colidx.jobs.compare.sides import Side, folder_name, sides_wanted
 from colidx.jobs.compare.sweep import parse_sweep, sweep_of
 from colidx.jobs.inputs import Inputs
@@ -40,5 +40,6 @@ def run(
             if swept
             else comparison_of(engine, sides, when, first, last)
         )
-    page = None if request.no_report else comparison_page(result)
-    deliver(request, result, view.show, Path("compare", folder_name(sides, bool(swept))), page)
+    folder = Path("compare", folder_name(sides, bool(swept)))
+    report = partial(comparison_report, result, request.verbose)
+    deliver(request, result, folder, report, in_one_screen=True)

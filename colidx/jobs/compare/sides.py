@@ -6,7 +6,10 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from colidx.definition.rules import Definition
+from colidx.display.charts import colour
+from colidx.display.report import Tag
 from colidx.errors import Problem, UsageError
+from colidx.text import Text, verbatim
 
 LONGEST_FOLDER = 120
 
@@ -16,9 +19,20 @@ class Side(NamedTuple):
     settings: tuple[str, ...] = ()  # those that the definition was loaded with
 
     @property
-    def label(self) -> str:
-        changed = f" with {', '.join(self.settings)}" if self.settings else ""
-        return self.definition.id + changed
+    def label(self) -> Text:
+        """By its id."""
+        if not self.settings:
+            return verbatim(self.definition.id)
+        settings = ", ".join(self.settings)
+        return Text("{index} with {settings}", index=self.definition.id, settings=settings)
+
+    @property
+    def title(self) -> Text:
+        """By its name."""
+        if not self.settings:
+            return verbatim(self.definition.name)
+        settings = ", ".join(self.settings)
+        return Text("{name}, with {settings}", name=self.definition.name, settings=settings)
 
 
 def sides_wanted(
@@ -27,11 +41,13 @@ def sides_wanted(
     """Each side's definition and settings. One definition is set against itself, changed."""
     base, *others = indices
     if not (others or settings or swept):
-        mend = "Name a second definition, or give --set or --sweep."
-        raise UsageError(Problem("compare", f"there is nothing to set against {base}", mend))
+        message = Text("there is nothing to set against {index}", index=base)
+        mend = Text("Name a second definition, or give --set or --sweep.")
+        raise UsageError(Problem("compare", message, mend))
     if swept and len(others) > 1:
-        mend = "Name one definition, or two to sweep the second against the first."
-        raise UsageError(Problem("--sweep", f"{len(indices)} definitions are named", mend))
+        message = Text("{count} definitions are named", count=len(indices))
+        mend = Text("Name one definition, or two to sweep the second against the first.")
+        raise UsageError(Problem("--sweep", message, mend))
     changes = [(*settings, setting) for setting in swept] or [settings]
     return [(base, ()), *((name, own) for name in others or [base] for own in changes)]
 
@@ -40,6 +56,11 @@ def letter(position: int) -> str:
     """A, B, ... Z, AA, AB, as a spreadsheet names its columns."""
     turns, last = divmod(position, len(ascii_uppercase))
     return (letter(turns - 1) if turns else "") + ascii_uppercase[last]
+
+
+def tag(position: int) -> Tag:
+    """A side's letter, in the colour that the charts give it."""
+    return Tag(letter(position), colour=colour(position))
 
 
 def digest_of(sides: Sequence[Side]) -> str:

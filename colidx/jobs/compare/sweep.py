@@ -1,8 +1,10 @@
 """One rule at several values, each set against the definition as it stands."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -12,6 +14,7 @@ from colidx.history.engine import Engine
 from colidx.jobs.compare.comparison import Comparison, comparison_of, performance_of
 from colidx.jobs.compare.sides import Side, digest_of
 from colidx.jobs.compare.weights import review_day
+from colidx.text import Text, sentences
 
 MOST_VALUES = 100
 _SCHEMA = {
@@ -29,6 +32,8 @@ class Sweep(Comparison):
     """A comparison of the values that work, and in `sweep` a row for A and for every value."""
 
     sweep: pl.DataFrame
+    _title: Text
+    _failures: Mapping[str, Text]  # why the index cannot be run, by value
 
 
 def parse_sweep(text: str) -> tuple[str, list[str]]:
@@ -43,14 +48,18 @@ def parse_sweep(text: str) -> tuple[str, list[str]]:
             values[-1] += mark
     values = [value.strip() for value in values]
     if not (path.strip() and all(values)):
-        mend = "Write PATH=V1,V2, like capping.company.max=10%,12%,15%."
-        raise UsageError(Problem("--sweep", f"'{text}' lacks a path or a value", mend))
+        message = Text("'{text}' lacks a path or a value", text=text)
+        mend = Text("Write PATH=V1,V2, like capping.company.max=10%,12%,15%.")
+        raise UsageError(Problem("--sweep", message, mend))
     if any(re.match(r"0\d\d", value) for value in values):
-        mend = "Write 500000 or 500 thousand, as a comma starts the next value."
-        raise UsageError(Problem("--sweep", f"'{listed}' has a comma inside a number", mend))
+        message = Text("'{values}' has a comma inside a number", values=listed)
+        mend = Text("Write 500000 or 500 thousand, as a comma starts the next value.")
+        raise UsageError(Problem("--sweep", message, mend))
     if len(values) > MOST_VALUES:
-        message = f"{len(values)} values are over the limit of {MOST_VALUES}"
-        raise UsageError(Problem("--sweep", message, "Give fewer."))
+        message = Text(
+            "{count} values are over the limit of {limit}", count=len(values), limit=MOST_VALUES
+        )
+        raise UsageError(Problem("--sweep", message, Text("Give fewer.")))
     return path.strip(), list(dict.fromkeys(values))
 
 
@@ -71,7 +80,7 @@ def sweep_of(
             if when:  # the review may lie past the span
                 engine.replay(side.definition, max(until, review_day(engine, [base, side], when)))
         except ColidxError as error:
-            problems[value] = " ".join(map(str, error.problems))
+            problems[value] = sentences(*(problem.as_text() for problem in error.problems))
     working = [value for value in swept if value not in problems]
     comparison = comparison_of(
         engine, [base, *(swept[value] for value in working)], when, start, end
@@ -80,21 +89,21 @@ def sweep_of(
     rows = [
         {"value": value}
         | (
-            {"problem": problems[value]}
+            {"problem": problems[value][:]}
             if value in problems
             else _figures(sides[value], comparison)
         )
         for value in (None, *swept)
     ]
     frame = pl.DataFrame(rows, _SCHEMA)
+    title = Text("{index}: a sweep of {path}", index=base.label, path=path)
     summary = comparison.summary | {
-        "name": f"{base.label}: a sweep of {path}",
+        "name": title[:],
         "definition_hash": digest_of([base, *swept.values()]),
         "sweep": {"path": path, "rows": frame.to_dicts()},
     }
-    return Sweep(
-        comparison.levels, comparison.reviews, comparison.weights, comparison.rules, summary, frame
-    )
+    parts: dict[str, Any] = vars(comparison) | {"summary": summary}
+    return Sweep(**parts, sweep=frame, _title=title, _failures=problems)
 
 
 def _figures(side: Summary, comparison: Comparison) -> Summary:

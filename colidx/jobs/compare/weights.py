@@ -16,16 +16,16 @@ from colidx.history.outcome import Outcome
 from colidx.jobs.compare.sides import Side, letter
 
 
-class Held(NamedTuple):
+class SideWeights(NamedTuple):
     lines: Mask
     weights: Floats
 
 
-class Baskets(NamedTuple):
+class ReviewWeights(NamedTuple):
     day: date
     priced_on: date
     is_proforma: bool
-    held: list[Held]
+    held: list[SideWeights]
     outcomes: list[Outcome | None]  # None for a side that has no review on the day
 
 
@@ -43,7 +43,9 @@ def review_day(engine: Engine, sides: Sequence[Side], when: str | date) -> date:
     return max(days)
 
 
-def baskets_on(engine: Engine, sides: Sequence[Side], day: date, until: date) -> Baskets:
+def weights_at_review(
+    engine: Engine, sides: Sequence[Side], day: date, until: date
+) -> ReviewWeights:
     """Pro-forma weights if all sides price this review on one day; else those at its close.
 
     Weights of two different days would differ by the market's moves, not only by the rules.
@@ -52,32 +54,34 @@ def baskets_on(engine: Engine, sides: Sequence[Side], day: date, until: date) ->
     reviewed = [outcome for outcome in outcomes if outcome]
     pricing = {outcome.priced_on for outcome in reviewed}
     if len(reviewed) == len(sides) and len(pricing) == 1:
-        held = [Held(outcome.basket.held, proforma_weights(outcome)) for outcome in reviewed]
-        return Baskets(day, pricing.pop(), True, held, outcomes)
+        held = [SideWeights(outcome.basket.held, proforma_weights(outcome)) for outcome in reviewed]
+        return ReviewWeights(day, pricing.pop(), True, held, outcomes)
     close = min(day, engine.market.last_day)
     held = [
-        Held(outcome.basket.held, outcome.weights_after) if outcome else _in_force(engine, s, day)
+        SideWeights(outcome.basket.held, outcome.weights_after)
+        if outcome
+        else _in_force(engine, s, day)
         for s, outcome in zip(sides, outcomes, strict=True)
     ]
-    return Baskets(day, close, False, held, outcomes)
+    return ReviewWeights(day, close, False, held, outcomes)
 
 
-def _in_force(engine: Engine, side: Side, day: date) -> Held:
+def _in_force(engine: Engine, side: Side, day: date) -> SideWeights:
     replay = engine.replay(side.definition, day)
     latest = max(replay.outcomes, default=replay.end)
     basket = replay.outcomes[latest].basket if latest > replay.end else replay.live.basket
     close = min(day, engine.market.last_day)
-    return Held(basket.held, basket.weights_on(engine.market, close, replay.currency))
+    return SideWeights(basket.held, basket.weights_on(engine.market, close, replay.currency))
 
 
-def weights_frame(engine: Engine, baskets: Baskets) -> pl.DataFrame:
+def weights_frame(engine: Engine, at_review: ReviewWeights) -> pl.DataFrame:
     """A row for each side and each line that any side holds, heaviest in the first side first."""
-    listing, base = engine.market.lines.on(baskets.priced_on), baskets.held[0]
-    lines = np.any([held.lines for held in baskets.held], axis=0).nonzero()[0]
-    keys = [-held.weights[lines].round(12) for held in reversed(baskets.held)]
+    listing, base = engine.market.lines.on(at_review.priced_on), at_review.held[0]
+    lines = np.any([held.lines for held in at_review.held], axis=0).nonzero()[0]
+    keys = [-held.weights[lines].round(12) for held in reversed(at_review.held)]
     lines = lines[np.lexsort((listing.groups("security_id")[lines], *keys))]
     frames = []
-    for position, held in enumerate(baskets.held):
+    for position, held in enumerate(at_review.held):
         changes = np.full(len(held.lines), None, object)
         changes[held.lines & base.lines] = "kept"
         changes[held.lines & ~base.lines] = "added"
@@ -92,7 +96,7 @@ def weights_frame(engine: Engine, baskets: Baskets) -> pl.DataFrame:
             difference=held.weights - base.weights,
         )
         side = pl.lit(letter(position)).alias("side")
-        frames.append(frame.select(side, pl.lit(baskets.day).alias("effective_date"), pl.all()))
+        frames.append(frame.select(side, pl.lit(at_review.day).alias("effective_date"), pl.all()))
     return pl.concat(frames)
 
 
