@@ -277,11 +277,11 @@ def test_a_comparison_sets_each_side_against_the_first(report, tmp_path):
     what_if = ("--set", "capping.company.max=40%", "--date", "2022-03")
     opened = report("compare", *arguments, *what_if)
     assert opened.drawn() == {"levels", "relative", "drawdown", "years", "turnover"}
-    assert [row[2] for row in opened.rows("#sides")] == ["+25.00%", "+30.00%"]
+    assert [row[3] for row in opened.rows("#sides")] == ["+25.00%", "+30.00%"]
     ((*_, ahead),) = opened.plotted("relative").values()
     assert ahead == pytest.approx(1.3 / 1.25 - 1)
-    assert opened.rows("#rules") == [["B", "capping.company.max", "50%", "40%"]]
-    weights = {row[0]: row[2:] for row in opened.rows(".weights")}
+    assert opened.rows("#rules") == [["B", "Limit on each company, maximum capping.company.max", "50%", "40%"]]
+    weights = {row[0]: row[2:] for row in opened.rows("#weights")}
     assert weights["A"] == ["37.50%", "30.00%", "−7.50%"]
     assert opened.fits()
 
@@ -323,7 +323,7 @@ def test_names_stay_text_in_a_review(report, tmp_path):
 def test_names_stay_text_in_a_comparison(report, tmp_path):
     _, *arguments = toy_arguments(tmp_path, hostile_market())
     opened = report("compare", *arguments, "--set", f"name={HOSTILE[0]}", draw=False)
-    assert {row[0] for row in opened.rows(".weights")} == set(HOSTILE)
+    assert {row[0] for row in opened.rows("#weights")} == set(HOSTILE)
     assert HOSTILE[0] in opened.rows("#sides")[1][1]
     assert opened.page.locator("img, a, main script").count() == 0
     assert f"name={html.escape(HOSTILE[0])}" in list(opened.plotted("levels"))[1]
