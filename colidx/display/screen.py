@@ -29,13 +29,16 @@ def show_screen(
     findings: Mapping[str, Iterable[Finding]] | None = None,
     problems: Sequence[Problem] = (),
     flags: str = "--verbose",
+    last_words: Sequence[Remark] = (),
 ) -> None:
     """The first of the reports that fits, if need be with fewer rows, and then the findings.
 
     `findings` are each index's, in place of the report's. The error that the caller will raise
     for its `problems` counts towards the screen. `flags` are the way to what is left out.
+    `last_words` end the screen, and are never cut.
     """
     room = HEIGHT - (_height(partial(print_error, ColidxError(*problems))) if problems else 0)
+    room -= _height(partial(print_remarks, last_words))
     layouts = [(report, most) for report in reports for most in _EVER_FEWER_ROWS]
     for report, most in layouts:
         remarks = Remarks(findings or {NO_INDEX: report.findings}, report.above, flags)
@@ -43,7 +46,7 @@ def show_screen(
         if (left := room - _height(partial(print_report, report, most))) >= needed:
             break
     print_report(report, most)
-    print_remarks(remarks.fitted(_within(left)))
+    print_remarks([*remarks.fitted(_within(left)), *last_words])
 
 
 def _within(lines: int) -> Callable[[list[Remark]], bool]:
