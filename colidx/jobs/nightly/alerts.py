@@ -8,20 +8,27 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-import msgspec
-
 from colidx.analysis.provenance import Summary
-from colidx.jobs.nightly.changes import Record
-from colidx.jobs.nightly.night import TABLES
-from colidx.jobs.nightly.standing import Standing
-from colidx.jobs.nightly.store import RECORD, Store
+from colidx.display.report import Tag
+from colidx.errors import ColidxError
+from colidx.findings.catalogue.nights import NIGHTS_MISSING
+from colidx.jobs.nightly.changes import Restatement, extent_of
+from colidx.jobs.nightly.night import TABLES, Messages
+from colidx.jobs.nightly.page_state import IndexState
+from colidx.jobs.nightly.store import RECORD, Store, read_record
 from colidx.plurals import some
 from colidx.storage.formats import WORKBOOK
 from colidx.storage.ownership import own_files
+from colidx.text import Text
 
-GRAVE = ("Failed", "Stale data", "Not run")
-KINDS = (*GRAVE, "Restated", "Passed over", "Warning")
-_NEEDED = {"name", "next_session", "levels", "status", "warnings", "restated_sessions", "notes"}
+FAILED = Tag(Text("Failed"), "grave")
+STALE = Tag(Text("Stale data"), "grave")
+NOT_RUN = Tag(Text("Not run"), "grave")
+RESTATED = Tag(Text("Restated"), "mild")
+PASSED_OVER = Tag(Text("Passed over"), "mild")
+WARNING = Tag(Text("Warning"), "mild")
+_GRAVEST_FIRST = (FAILED, STALE, NOT_RUN, RESTATED, PASSED_OVER, WARNING)
+_NEEDED = {"name", "next_session", "levels", "status", "restated_sessions", *Messages._fields}
 
 
 class Published(NamedTuple):
@@ -30,6 +37,7 @@ class Published(NamedTuple):
     session: date
     summary: Summary  # empty if it cannot be read
     folder: Path
+    messages: Messages
 
     def links(self) -> dict[str, str]:
         """From the page, by file name. Someone's copy of a table may be of an earlier issue."""
@@ -46,33 +54,37 @@ class Published(NamedTuple):
 
 
 class Alert(NamedTuple):
-    kind: str
+    kind: Tag
     session: date
     text: str
     link: str = ""
 
 
-def published(out: Path, index: str, session: date) -> Published:
+def published(out: Path, index: str, session: date, computed: Messages | None) -> Published:
+    """Its words are those `computed` in this run, if any, which can be put in another language."""
     folder = Store(out, index).folder(session)
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
     except (OSError, ValueError):
         summary = {}
-    is_whole = isinstance(summary, dict) and summary.keys() >= _NEEDED
-    return Published(session, summary if is_whole else {}, folder)
+    if not (isinstance(summary, dict) and summary.keys() >= _NEEDED):
+        return Published(session, {}, folder, Messages())
+    stored = Messages(summary["errors"], summary["warnings"], summary["notes"])
+    return Published(session, summary, folder, computed or stored)
 
 
-def alerts_of(standing: Standing, nights: list[Published], session: date) -> Iterator[Alert]:
+def alerts_of(state: IndexState, nights: list[Published], session: date) -> Iterator[Alert]:
     """Of one index, on a page whose latest session is `session`."""
-    for day, failure in standing.failures.items():
-        kind = "Stale data" if failure.is_stale else "Failed"
+    for day, failure in state.failures.items():
+        kind = STALE if failure.is_stale else FAILED
         yield from (Alert(kind, day, problem) for problem in failure.problems)
-    if nights and is_behind(nights[-1], session) and session not in standing.failures:
-        text = (
-            f"The last night is that of {nights[-1].session}. Run nightly for it; if it is no "
-            "longer published, move its folder away."
+    if nights and is_behind(nights[-1], session) and session not in state.failures:
+        text = Text(
+            "The last night is that of {day}. Run nightly for it; if it is no "
+            "longer published, move its folder away.",
+            day=nights[-1].session,
         )
-        yield Alert("Not run", session, text)
+        yield Alert(NOT_RUN, session, text)
     for night in nights:
         yield from _of_a_night(night)
 
@@ -88,34 +100,38 @@ def grouped(alerts: Mapping[str, list[Alert]]) -> list[tuple[Alert, list[str]]]:
     for index, own in alerts.items():
         for alert in own:
             struck[alert][index] = None
-    order = sorted(struck, key=lambda alert: (KINDS.index(alert.kind), -alert.session.toordinal()))
+    order = sorted(
+        struck, key=lambda alert: (_GRAVEST_FIRST.index(alert.kind), -alert.session.toordinal())
+    )
     return [(alert, list(struck[alert])) for alert in order]
 
 
 def _of_a_night(night: Published) -> Iterator[Alert]:
     day, summary = night.session, night.summary
     if not summary:
-        text = "The night's summary.json cannot be read. Issue that night again with --as-of."
-        yield Alert("Failed", day, text)
+        text = Text("The night's summary.json cannot be read. Issue that night again with --as-of.")
+        yield Alert(FAILED, day, text)
         return
-    yield from (Alert("Failed", day, error) for error in summary["errors"])
-    if days := summary["restated_sessions"]:
-        text = f"Levels are restated for {some(days, 'session')}{_size(night)}."
-        links = night.links()
-        tables = (links[name] for name in links if Path(name).stem in ("restatements", WORKBOOK))
-        yield Alert("Restated", day, text, next(tables, ""))
-    if days := summary["passed_over"]:
-        missing = [gap for gap in days if not (night.folder.parent / gap).is_dir()]
-        if missing:
-            text = f"No night was written for {some(missing, 'session')}."
-            yield Alert("Passed over", day, text)
-    yield from (Alert("Warning", day, warning) for warning in summary["warnings"])
+    yield from (Alert(FAILED, day, error) for error in night.messages.errors)
+    if summary["restated_sessions"]:
+        yield _restated(night)
+    gaps = summary["passed_over"]
+    if missing := [date.fromisoformat(g) for g in gaps if not (night.folder.parent / g).is_dir()]:
+        yield Alert(PASSED_OVER, day, NIGHTS_MISSING(missing=some(missing, "session")).message)
+    yield from (Alert(WARNING, day, warning) for warning in night.messages.warnings)
 
 
-def _size(night: Published) -> str:
+def _restated(night: Published) -> Alert:
+    sessions = list(map(date.fromisoformat, night.summary["restated_sessions"]))
+    extent = extent_of(sessions, _restatements(night))
+    text = Text("Levels are restated for {extent}.", extent=extent)
+    links = night.links()
+    tables = (links[name] for name in links if Path(name).stem in ("restatements", WORKBOOK))
+    return Alert(RESTATED, night.session, text, next(tables, ""))
+
+
+def _restatements(night: Published) -> list[Restatement]:
     try:
-        record = msgspec.json.decode((night.folder / RECORD).read_bytes(), type=Record)
-    except (OSError, ValueError, msgspec.DecodeError):
-        return ""  # the next run says that it is damaged
-    moves = [abs(row.new / row.old - 1) for row in record.restatements if row.old and row.new]
-    return f", by up to {max(moves):.4%}" if moves else ""
+        return read_record(night.folder / RECORD).restatements
+    except (OSError, ColidxError):
+        return []  # the next run says that it is damaged

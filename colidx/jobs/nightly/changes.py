@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from typing import NamedTuple
 
 import polars as pl
 from msgspec import Struct
@@ -10,10 +11,14 @@ from msgspec.structs import astuple
 
 from colidx.analysis.performance import RETURN_TYPES
 from colidx.jobs.nightly.night import Night
+from colidx.jobs.review_words import STATUSES
+from colidx.plurals import some
+from colidx.text import Text
 
 RECORD_FORMAT = 1
 NOISE = 1e-10  # relative: another order of summing is not a correction
 WEIGHT_STEP = 0.001  # until it is final, a pro-forma moves a little with every close
+NOT_COMPUTED = Text("not computed")
 
 _CHANGES = {
     **dict.fromkeys(("table", "security_id", "change"), pl.String),
@@ -25,7 +30,17 @@ _RESTATEMENTS = {
     **dict.fromkeys(("currency", "return_type"), pl.String),
     **dict.fromkeys(("old", "new"), pl.Float64),
 }
-Row = tuple[str, str | None, str, float | None, float | None, str | None]
+
+
+class Difference(NamedTuple):
+    """A row of the changes table."""
+
+    table: str
+    security_id: str | None
+    change: str
+    before: float | None = None
+    after: float | None = None
+    detail: str | None = None
 
 
 class Restatement(Struct, frozen=True):
@@ -99,38 +114,53 @@ def restatements_frame(restatements: Sequence[Restatement]) -> pl.DataFrame:
     return frame.with_columns(change=pl.col("new") / pl.col("old") - 1)
 
 
-def changes_frame(before: Record | None, after: Record) -> pl.DataFrame:
-    return pl.DataFrame(list(_changes(before, after)) if before else [], _CHANGES, orient="row")
+def extent_of(sessions: Sequence[date], restatements: Sequence[Restatement]) -> Text:
+    """'1 session (2022-03-22), by up to 0.6000%'."""
+    days = some(sessions, "session")
+    moves = [abs(row.new / row.old - 1) for row in restatements if row.old and row.new]
+    return (
+        Text("{sessions}, by up to {move:.4%}", sessions=days, move=max(moves)) if moves else days
+    )
 
 
-def _changes(before: Record, after: Record) -> Iterator[Row]:
+def changes_frame(differences: Sequence[Difference]) -> pl.DataFrame:
+    return pl.DataFrame(list(map(tuple, differences)), _CHANGES, orient="row")
+
+
+def differences(before: Record, after: Record) -> Iterator[Difference]:
     if before.definition_hash != after.definition_hash:
-        yield "summary", None, "definition", None, None, "the rules are not those of last night"
+        detail = Text("the rules are not those of last night")
+        yield Difference("summary", None, "definition", detail=detail)
     if before.effective_date != after.effective_date:
-        detail = f"{before.effective_date} to {after.effective_date}"
-        yield "summary", None, "effective_date", None, None, detail
+        detail = from_to(before.effective_date, after.effective_date)
+        yield Difference("summary", None, "effective_date", detail=detail)
     if before.status != after.status:
-        detail = " to ".join(night.status or "not computed" for night in (before, after))
-        yield "summary", None, "status", None, None, detail
-    yield from _differences("closing", "index_shares", before.index_shares, after.index_shares)
+        old, new = (STATUSES[r.status] if r.status else NOT_COMPUTED for r in (before, after))
+        yield Difference("summary", None, "status", detail=from_to(old, new))
+    yield from _by_line("closing", "index_shares", before.index_shares, after.index_shares)
     for breach in sorted({*before.breaches} ^ {*after.breaches}):
-        yield "drift", None, "breached" if breach in after.breaches else "met", None, None, breach
+        change = "breached" if breach in after.breaches else "met"
+        yield Difference("drift", None, change, detail=breach)
     if before.effective_date == after.effective_date and before.status and after.status:
         step = 0 if before.status == "final" else WEIGHT_STEP
-        yield from _differences("proforma", "weight", before.proforma, after.proforma, step)
-        yield from _differences("reserve", "rank", before.reserve, after.reserve)
+        yield from _by_line("proforma", "weight", before.proforma, after.proforma, step)
+        yield from _by_line("reserve", "rank", before.reserve, after.reserve)
 
 
-def _differences(
+def from_to(old: object, new: object) -> Text:
+    return Text("{old} to {new}", old=old, new=new)
+
+
+def _by_line(
     table: str, column: str, old: Mapping[str, float], new: Mapping[str, float], step: float = 0
-) -> Iterator[Row]:
+) -> Iterator[Difference]:
     for name in sorted(new.keys() - old.keys()):
-        yield table, name, "added", None, new[name], None
+        yield Difference(table, name, "added", after=new[name])
     for name in sorted(old.keys() - new.keys()):
-        yield table, name, "deleted", old[name], None, None
+        yield Difference(table, name, "deleted", before=old[name])
     for name in sorted(old.keys() & new.keys()):
         if not _same(old[name], new[name]) and abs(new[name] - old[name]) >= step:
-            yield table, name, column, old[name], new[name], None
+            yield Difference(table, name, column, old[name], new[name])
 
 
 def _same(old: float | None, new: float | None) -> bool:

@@ -2,7 +2,7 @@
 
 1. Load the definitions. If none has a session that day, stop: not even the lock is written.
 2. Take the lock, load the data, and mend whatever a killed run left.
-3. Compute the session's night for run index. One whose data is stale publishes nothing.
+3. Compute the session's night for each index. One whose data is stale publishes nothing.
 4. Write the nights missed since the last one written, oldest first, and then the session's.
 5. Write the morning page, however the rest went.
 
@@ -17,8 +17,8 @@ from colidx.definition.lookup import known
 from colidx.definition.values import BadValueError, Share
 from colidx.display.console import print_json
 from colidx.errors import ColidxError, Problem, StaleDataError, UsageError, problems_of
-from colidx.jobs.nightly import page, view
-from colidx.jobs.nightly.index_run import IndexRun, exit_status
+from colidx.jobs.nightly import morning_page, screen
+from colidx.jobs.nightly.index_run import IndexRun, exit_status, problems_by_index, run_summary
 from colidx.jobs.nightly.night import Nights
 from colidx.jobs.nightly.publisher import Publisher
 from colidx.jobs.nightly.store import lock
@@ -27,6 +27,7 @@ from colidx.market.calendar import today_in_bogota
 from colidx.shipped import SAMPLE
 from colidx.storage.data_folder import finish_import
 from colidx.tables.folder import load_folder
+from colidx.text import Text
 
 
 def run(
@@ -34,25 +35,24 @@ def run(
 ) -> None:
     session = as_of or today_in_bogota()
     try:
-        with page.telling_of_failure(request.out, session, indices):
+        with morning_page.telling_of_failure(request.out, session, indices):
             runs = _run_indices(request, indices, session, _folder(data), _share(min_traded))
     except (ColidxError, OSError) as error:
         if request.as_json:
             status = error.exit_status if isinstance(error, ColidxError) else 1
-            print_json(view.summary(session, status, [], problems_of(error)))
+            print_json(run_summary(session, status, [], problems_of(error)))
         raise
-    unwritten = page.update(request.out, session, runs)
+    unwritten = morning_page.update(request.out, session, runs)
     status = ColidxError.exit_status if unwritten else exit_status(runs)
     if request.as_json:
-        print_json(view.summary(session, status, runs, unwritten))
-        view.warn(runs)
-    elif request.quiet:
-        view.warn(runs)
+        print_json(run_summary(session, status, runs, unwritten))
+    if request.as_json or request.quiet:
+        screen.warn(runs)
     else:
-        (view.show_all if request.verbose else view.show)(session, runs)
+        (screen.show_all if request.verbose else screen.show)(session, runs)
     if status:
         failure = StaleDataError if status == StaleDataError.exit_status else ColidxError
-        raise failure(*view.problems(runs), *unwritten)
+        raise failure(*problems_by_index(runs), *unwritten)
 
 
 def _run_indices(
@@ -65,7 +65,7 @@ def _run_indices(
             nights = Nights(load_folder(data, request.conventions), min_traded)
             _publish(publishers, nights, session, may_skip=not indices)
     if all(run.result == "skipped" for run in runs):
-        raise ColidxError(*(Problem("", note) for run in runs for note in run.notes))
+        raise ColidxError(*(Problem("", note.message) for run in runs for note in run.notes))
     return runs
 
 
@@ -81,8 +81,10 @@ def _load(request: Request, indices: list[str]) -> tuple[list[IndexRun], list[Pu
             publisher = Publisher(run, definition, request.out, request.file_format)
             first = publishers.setdefault(definition.id, publisher).definition
             if first.digest != definition.digest:
-                message = f"its id {definition.id} is also that of {first.path}"
-                raise ColidxError(Problem(str(definition.path), message, "Change one."))
+                message = Text(
+                    "its id {id} is also that of {path}", id=definition.id, path=first.path
+                )
+                raise ColidxError(Problem(str(definition.path), message, Text("Change one.")))
             if first is not definition:  # named twice
                 runs.pop()
     return runs, list(publishers.values())
@@ -104,14 +106,16 @@ def _share(text: str) -> float:
     try:
         return float(Share(text))
     except BadValueError as error:
-        problem = Problem("--min-traded", f"'{text}' {error.args[0]}", error.args[1])
-        raise UsageError(problem) from None
+        raise UsageError(error.problem("--min-traded", text)) from None
 
 
 def _folder(data: Path | None) -> Path:
     """A crontab that has lost its COLIDX_DATA must not publish invented levels."""
     if data is None:
-        message = "nightly needs a data folder, and never falls back on the fictional sample"
-        mend = f"Give --data DIR or set COLIDX_DATA. To try the sample, name it: {SAMPLE}"
+        message = Text("nightly needs a data folder, and never falls back on the fictional sample")
+        mend = Text(
+            "Give --data DIR or set COLIDX_DATA. To try the sample, name it: {sample}",
+            sample=SAMPLE,
+        )
         raise UsageError(Problem("--data", message, mend))
     return data

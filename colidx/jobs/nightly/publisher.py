@@ -4,24 +4,30 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from colidx.analysis.provenance import as_json
+from colidx.analysis.provenance import about, as_json
 from colidx.definition.rules import Definition
 from colidx.errors import CannotStartError, ColidxError, Problem, StaleDataError
+from colidx.findings.catalogue.nights import NIGHTS_MISSING, PASSED_OVER, RESTATED
+from colidx.jobs.inputs import skipping
 from colidx.jobs.nightly.changes import (
+    Difference,
     Record,
-    Restatement,
     changes_frame,
+    differences,
+    extent_of,
     record_of,
     restate,
     restatements_frame,
 )
 from colidx.jobs.nightly.index_run import IndexRun
 from colidx.jobs.nightly.night import Night, Nights
+from colidx.jobs.nightly.night_findings import as_stored
 from colidx.jobs.nightly.store import Store
 from colidx.market.calendar import DAY, Calendar
 from colidx.plurals import some
 from colidx.review.schedule import Schedule
 from colidx.storage.formats import render
+from colidx.text import Text
 
 
 class Publisher:
@@ -40,7 +46,7 @@ class Publisher:
             if written or not may_skip:  # an index that has been published must not just vanish
                 raise
             self.run.result = "skipped"
-            self.run.notes.append(f"{self.run.index} is skipped. {error}")
+            self.run.notes.append(skipping(self.run.index, error))
             return
         missed = _between(self.calendar, written[-1], session) if written else []
         self.due = [*missed, session]
@@ -49,8 +55,9 @@ class Publisher:
         """After a failed write nothing more is due, so that the next run resumes from there."""
         due, self.due = self.due, []
         if self._tonight and day == self._tonight.session:
-            self.run.result, self.run.night = self._write(self._tonight)
-            self.run.notes += self._tonight.placed_notes
+            self.run.result, self.run.night, self.run.changes = self._write(self._tonight)
+            # The night's summary has these too, but without their rows.
+            self.run.notes += [finding for finding in self._tonight.findings if finding.places]
             self.run.folder = self.store.folder(day)
         elif night := self._missed(nights, day):
             self._write(night)
@@ -62,54 +69,57 @@ class Publisher:
         try:
             return nights.of(self.definition, day)
         except StaleDataError as error:
-            self.run.notes.append(f"{day} is passed over: {error.problems[0].message}.")
+            self.run.notes.append(PASSED_OVER(days=[day], reason=error.problems[0].message))
         except ColidxError as error:
-            self.run.problems += [Problem(self.run.index, f"{day} is passed over"), *error.problems]
+            passed_over = Problem(self.run.index, Text("{day} is passed over", day=day))
+            self.run.problems += [passed_over, *error.problems]
         return None
 
-    def _write(self, night: Night) -> tuple[str, Night]:
+    def _write(self, night: Night) -> tuple[str, Night, list[Difference]]:
+        """What became of it, the night as it is on disk, and what changed since the one before."""
         written = self.store.records(night.session)
         restated = restate(written, night.history)
         # A night that is written again goes on listing what it restated before.
         is_rewrite = written and written[-1].session == night.session
         listed = written.pop().restatements if is_rewrite else []
         record = record_of(night, [*listed, *restated])
-        night = _in_sequence(night, written[-1] if written else None, record, self.calendar)
+        before = written[-1] if written else None
+        changes = list(differences(before, record)) if before else []
+        night = self._in_sequence(night, record, before, changes)
         result = self.store.write(record, render(night.tables, night.summary, self.file_format))
+        self.run.messages[night.session] = night.messages()
         self.run.problems += night.problems
         if result != "unchanged":
-            self.run.warnings += night.summary["warnings"]
+            self.run.warnings += night.warnings
         if restated:
-            self.run.warnings.append(_restated(restated, self.store.folder(night.session)))
-        return result, night
+            extent = extent_of(sorted({row.date for row in restated}), restated)
+            folder = self.store.folder(night.session)
+            self.run.warnings.append(RESTATED(extent=extent, folder=folder))
+        return result, night, changes
 
-
-def _in_sequence(night: Night, before: Record | None, record: Record, calendar: Calendar) -> Night:
-    """With what the nights before it add."""
-    tables = {
-        "changes": changes_frame(before, record),
-        "restatements": restatements_frame(record.restatements),
-    }
-    gap = _between(calendar, before.session, night.session) if before else []
-    sequence = {
-        "previous_night": before and before.session,
-        "passed_over": gap,
-        "changes": tables["changes"].height,
-        "restated_sessions": sorted({row.date for row in record.restatements}),
-    }
-    notes = [f"No night was written for {some(gap, 'session')}."] if gap else []
-    summary = night.summary | as_json(sequence) | {"notes": [*night.summary["notes"], *notes]}
-    return replace(night, tables=night.tables | tables, summary=summary)
+    def _in_sequence(
+        self, night: Night, record: Record, before: Record | None, changes: list[Difference]
+    ) -> Night:
+        """With what the nights before it add."""
+        tables = {
+            "changes": changes_frame(changes),
+            "restatements": restatements_frame(record.restatements),
+        }
+        gap = _between(self.calendar, before.session, night.session) if before else []
+        sequence = {
+            "previous_night": before and before.session,
+            "passed_over": gap,
+            "changes": len(changes),
+            "restated_sessions": sorted({row.date for row in record.restatements}),
+        }
+        findings = list(night.findings)
+        if gap:
+            findings.append(NIGHTS_MISSING(missing=some(gap, "session")))
+        summary = night.summary | as_json(sequence) | about(as_stored(findings))
+        return replace(night, tables=night.tables | tables, summary=summary, findings=findings)
 
 
 def _between(calendar: Calendar, after: date, before: date) -> list[date]:
     if before - after <= DAY:
         return []
     return [date.fromordinal(day) for day in calendar.sessions(after + DAY, before - DAY).tolist()]
-
-
-def _restated(restated: list[Restatement], folder: Path) -> str:
-    days = some(sorted({row.date for row in restated}), "session")
-    moves = [abs(row.new / row.old - 1) for row in restated if row.old and row.new]
-    size = f", by up to {max(moves):.4%}" if moves else ""
-    return f"Levels are restated for {days}{size}: see the restatements in {folder}."

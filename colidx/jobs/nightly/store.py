@@ -22,12 +22,13 @@ from colidx.storage.locks import holding
 from colidx.storage.ownership import WRITTEN, own_files
 from colidx.storage.results import holds, stage
 from colidx.storage.transaction import free_archive, transaction
+from colidx.text import Text, verbatim
 
 LOCK, RECORD = ".nightly.lock", "record.json"
 
 
 def lock(out: Path) -> AbstractContextManager[None]:
-    busy = Problem(str(out), "another nightly run is writing here", "Let it finish.")
+    busy = Problem(str(out), Text("another nightly run is writing here"), Text("Let it finish."))
     return holding(out / LOCK, busy)
 
 
@@ -53,7 +54,7 @@ class Store:
         """Oldest first."""
         wanted = [session for session in self.sessions() if session <= until]
         for session in set(wanted) - self._records.keys():
-            self._records[session] = _read_record(self.folder(session) / RECORD)
+            self._records[session] = read_record(self.folder(session) / RECORD)
         return [self._records[session] for session in wanted]
 
     def recover(self) -> None:
@@ -62,7 +63,7 @@ class Store:
         for work in sorted(self.daily.glob(".colidx-*")):
             # 0.1.0 worked in these, and a kill may have caught a night set aside.
             if (aside := work / "old" / RECORD).is_file():
-                folder = self.folder(_read_record(aside).session)
+                folder = self.folder(read_record(aside).session)
                 if not folder.exists():
                     aside.parent.rename(folder)
             if work.is_symlink() or not work.is_dir():
@@ -98,16 +99,22 @@ class _Versioned(msgspec.Struct):
     format_version: int
 
 
-def _read_record(path: Path) -> Record:
+def read_record(path: Path) -> Record:
     try:
         content = path.read_bytes()
         version = msgspec.json.decode(content, type=_Versioned).format_version
         if version > RECORD_FORMAT:
-            why = f"its format version is {version}, and this colidx reads up to {RECORD_FORMAT}"
-            raise ColidxError(Problem(str(path), why, "Upgrade colidx."))
+            why = Text(
+                "its format version is {version}, and this colidx reads up to {most}",
+                version=version,
+                most=RECORD_FORMAT,
+            )
+            raise ColidxError(Problem(str(path), why, Text("Upgrade colidx.")))
         return msgspec.json.decode(content, type=Record)
     except (FileNotFoundError, msgspec.DecodeError, UnicodeDecodeError) as error:
-        why = "it is missing" if isinstance(error, OSError) else f"it is damaged ({error})"
-        mend = "Restore it, or move that night's folder away."
-        message = f"{why}, so that night's levels cannot be checked"
+        why = Text("it is damaged ({error})", error=verbatim(error))
+        if isinstance(error, OSError):
+            why = Text("it is missing")
+        mend = Text("Restore it, or move that night's folder away.")
+        message = Text("{why}, so that night's levels cannot be checked", why=why)
         raise ColidxError(Problem(str(path), message, mend)) from None

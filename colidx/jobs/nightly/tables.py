@@ -1,7 +1,7 @@
 """A night's baskets, its coming events and its standing against concentration limits."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from colidx.history.maintenance import maintain
 from colidx.history.replay import Position, Replay
 from colidx.jobs.nightly.known_data import Evening
 from colidx.market.actions import Action
+from colidx.text import Text
 
 _EVENTS = {
     "date": pl.Date,
@@ -34,7 +35,21 @@ _DRIFT = {
 }
 
 
-class Event(NamedTuple):
+class ComingEvent(NamedTuple):
+    """A row of the events table."""
+
+    day: date
+    security_id: str
+    kind: str
+    ratio: float | None
+    amount: float | None
+    currency: str | None
+    other_id: str | None
+    announced_on: date | None
+    detail: Text | None
+
+
+class _Event(NamedTuple):
     day: date
     line: int
     kind: str
@@ -42,7 +57,7 @@ class Event(NamedTuple):
     amount: float = math.nan
     other: int = -1
     announced_on: date | None = None
-    detail: str | None = None
+    detail: Text | None = None
 
 
 def basket(replay: Replay, position: Position, divisor_scale: float) -> pl.DataFrame:
@@ -72,17 +87,21 @@ def basket(replay: Replay, position: Position, divisor_scale: float) -> pl.DataF
     ).sort(pl.col("weight").round(12), "security_id", descending=[True, False])
 
 
-def events(replay: Replay, evening: Evening, concerned: Mask) -> pl.DataFrame:
+def events_table(events: Sequence[ComingEvent]) -> pl.DataFrame:
+    return pl.DataFrame(list(map(tuple, events)), _EVENTS, orient="row")
+
+
+def coming_events(replay: Replay, evening: Evening, concerned: Mask) -> list[ComingEvent]:
     """What is known to be coming to these lines."""
     lines, day = replay.market.lines, evening.session
     ids = lines.on(day).ids
     rows = [
-        (
+        ComingEvent(
             event.day,
             ids[event.line],
             event.kind,
-            event.ratio,
-            event.amount,
+            None if math.isnan(event.ratio) else event.ratio,
+            None if math.isnan(event.amount) else event.amount,
             None if math.isnan(event.amount) else lines.currencies[event.line],
             _other_id(replay, event, day),
             event.announced_on,
@@ -91,15 +110,15 @@ def events(replay: Replay, evening: Evening, concerned: Mask) -> pl.DataFrame:
         for event in (*_actions(replay, evening), *_dividends(replay, day), *_by_the_rules(replay))
         if concerned[event.line] or (event.other >= 0 and concerned[event.other])
     ]
-    return pl.DataFrame(rows, _EVENTS, orient="row").fill_nan(None).sort(pl.all())
+    return sorted(rows, key=lambda row: [(cell is not None, cell) for cell in row])
 
 
-def _other_id(replay: Replay, event: Event, today: date) -> str | None:
+def _other_id(replay: Replay, event: _Event, today: date) -> str | None:
     on = event.day if event.kind == "rename" else today
     return replay.market.lines.on(on).ids[event.other] if event.other >= 0 else None
 
 
-def _actions(replay: Replay, evening: Evening) -> Iterator[Event]:
+def _actions(replay: Replay, evening: Evening) -> Iterator[_Event]:
     def is_known(action: Action) -> bool:
         if action.announced_on:
             return action.announced_on <= evening.session or action.stated_day <= evening.session
@@ -107,10 +126,10 @@ def _actions(replay: Replay, evening: Evening) -> Iterator[Event]:
 
     for a in replay.market.actions:
         if a.day > evening.session and is_known(a):
-            yield Event(a.day, a.line, a.kind, a.ratio, a.price, a.other, a.announced_on)
+            yield _Event(a.day, a.line, a.kind, a.ratio, a.price, a.other, a.announced_on)
 
 
-def _dividends(replay: Replay, day: date) -> Iterator[Event]:
+def _dividends(replay: Replay, day: date) -> Iterator[_Event]:
     """The regular ones; a special dividend is among the actions."""
     due = replay.market.dividends
     due = due.where(due.paid & ~due.special & (due.day > day.toordinal()))
@@ -118,10 +137,10 @@ def _dividends(replay: Replay, day: date) -> Iterator[Event]:
     for ordinal, line, amount, announced in zip(*columns, strict=True):
         ex_date = date.fromordinal(ordinal)
         known_on = date.fromordinal(announced) if announced < NEVER else None
-        yield Event(ex_date, line, "dividend", amount=amount, announced_on=known_on)
+        yield _Event(ex_date, line, "dividend", amount=amount, announced_on=known_on)
 
 
-def _by_the_rules(replay: Replay) -> Iterator[Event]:
+def _by_the_rules(replay: Replay) -> Iterator[_Event]:
     """Changes still under notice at the next open, tried on a copy of that open's basket."""
     opening, eve = replay.open_next(), replay.end
     morning = replay.morning(opening.day)
@@ -129,8 +148,9 @@ def _by_the_rules(replay: Replay) -> Iterator[Event]:
     deleted = {event[:2] for event in later if isinstance(event, Deletion)}
     for event in later:
         if isinstance(event, Deletion) and opening.basket.held[event.line]:
-            detail = event.why if event.known_on <= eve else f"if still {event.why}"
-            yield Event(event.day, event.line, "deletion", amount=event.price, detail=detail)
+            is_certain = event.known_on <= eve
+            detail = event.why if is_certain else Text("if still {why}", why=event.why)
+            yield _Event(event.day, event.line, "deletion", amount=event.price, detail=detail)
         elif (
             isinstance(event, NewCount | NewFloat)
             and event.row_day <= eve
@@ -138,7 +158,7 @@ def _by_the_rules(replay: Replay) -> Iterator[Event]:
         ):
             maintain(morning, trial := Book(opening.basket.copy()), event)
             for change in trial.changes:
-                yield Event(event.day, change.line, change.kind, detail=change.detail)
+                yield _Event(event.day, change.line, change.kind, detail=change.detail)
 
 
 def drift(replay: Replay, closing: Position) -> pl.DataFrame:

@@ -6,22 +6,25 @@ positive on the side that is in, and negative on the side that is out.
 
 import math
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from colidx.analysis.reasons import ranked_by
-from colidx.analysis.wording import compared, figure
+from colidx.analysis.wording import figure, shortfall
 from colidx.arrays import Floats, Mask, positions
 from colidx.definition.entry import cited
 from colidx.definition.selection import Step
 from colidx.history.outcome import Outcome
 from colidx.review.result import Review
 from colidx.review.selection import conditions
-from colidx.review.verdicts import Comparison, Verdict
+from colidx.review.verdicts import Verdict
+from colidx.text import Text
 
 EACH_SIDE = 5
+LAST_IN, FIRST_OUT = Text("the last in"), Text("the first out")
 SCHEMA = {
     "effective_date": pl.Date,
     **dict.fromkeys(("side", "security_id", "name"), pl.String),
@@ -39,12 +42,28 @@ class Margin(NamedTuple):
     value: float
     threshold: float
     margin: float
-    detail: str
+    detail: Text
 
 
-def watch_list(outcome: Outcome | None) -> pl.DataFrame:
-    if outcome is None or outcome.estimate or outcome.review.reweighting:
-        return pl.DataFrame(schema=SCHEMA)
+class Watched(NamedTuple):
+    """A row of the watch list."""
+
+    effective_date: date
+    side: str  # enter or leave
+    security_id: str
+    name: str
+    constituent: bool
+    nearest: Margin
+
+
+def watch_frame(watched: Sequence[Watched]) -> pl.DataFrame:
+    rows = [(*row[:-1], *row.nearest[1:]) for row in watched]
+    return pl.DataFrame(rows, SCHEMA, orient="row")
+
+
+def watch_list(outcome: Outcome) -> list[Watched]:
+    if outcome.estimate or outcome.review.reweighting:
+        return []
     listing, held = outcome.listing, outcome.basket.held
     margins = [*_screen_margins(outcome.review), *_rank_margins(outcome.review)]
     nearest: dict[int, Margin] = {}
@@ -53,12 +72,12 @@ def watch_list(outcome: Outcome | None) -> pl.DataFrame:
         is_settled = held[gap.line] != outcome.review.basket.held[gap.line]
         if math.isfinite(gap.margin) and not is_settled:
             nearest.setdefault(gap.line, gap)
-    rows = [
-        (outcome.effective, side, listing.ids[n], listing.names[n], outcome.held_before[n], *rest)
+    ids, names, before = listing.ids, listing.names, outcome.held_before
+    return [
+        Watched(outcome.effective, side, ids[line], names[line], before[line], nearest[line])
         for side, is_in in (("enter", False), ("leave", True))
-        for n, *rest in [m for m in nearest.values() if held[m.line] == is_in][:EACH_SIDE]
+        for line in [line for line in nearest if held[line] == is_in][:EACH_SIDE]
     ]
-    return pl.DataFrame(rows, SCHEMA, orient="row")
 
 
 def _screen_margins(review: Review) -> Iterator[Margin]:
@@ -70,7 +89,8 @@ def _screen_margins(review: Review) -> Iterator[Margin]:
     ineligible = _outside(review) & ~review["eligible"]
     hurdles = _hurdles(review, ineligible)
     for line in positions(taken | ineligible):
-        margins = [m for v in review.verdicts if (m := _of_verdict(v, line))]
+        deciding = map(review.verdicts.deciding, review.verdicts.screens(line))
+        margins = [_of_comparison(verdict) for verdict in deciding if verdict]
         if margins and (taken[line] or line in hurdles):
             yield min(filter(None, (*margins, hurdles.get(line))), key=lambda m: m.margin)
 
@@ -89,13 +109,11 @@ def _hurdles(review: Review, lines: Mask) -> dict[int, Margin | None]:
         near = lines & _waiting(review, step, take="any")
         if step.top and (last := review["rank"] == step.top).any():
             margins += _against(
-                review, step, near, last, review["_figure"], f"rank {step.top}", figures
+                review, step, near, last, review["_figure"], _rank(step.top), figures
             )
         elif step.until and _is_full_after(review, steps[number + 1 :], step.until):
             inside = _taken_by(review, step)
-            margins += _against(
-                review, step, near, inside, review["_figure"], "the last in", figures
-            )
+            margins += _against(review, step, near, inside, review["_figure"], LAST_IN, figures)
         else:
             free |= near
     easiest = {m.line: m for m in sorted(margins, key=lambda m: m.margin)}
@@ -121,29 +139,15 @@ def _taken_by(review: Review, step: Step) -> Mask:
     return np.asarray(review["selected"] & own)
 
 
-def _of_verdict(verdict: Verdict, line: int, rule: str = "") -> Margin | None:
-    if verdict.exempt[line]:
-        return None
-    rule = cited(verdict.screen) or rule
-    parts = [_of_verdict(part, line, rule) for part in verdict.parts]
-    if verdict.screen.any and None in parts:  # exempt from one alternative, so safe from all
-        return None
-    own = [_of_comparison(c, line, rule) for c in verdict.comparisons if c.lines[line]]
-    decides = max if verdict.screen.any else min
-    return decides((*own, *filter(None, parts)), key=lambda m: m.margin, default=None)
+def _of_comparison(verdict: Verdict) -> Margin:
+    clause = verdict.clause
+    detail = shortfall(verdict) + (f" [{clause.rule}]" if clause.rule else "")
+    figures = verdict.value, verdict.threshold, verdict.margin
+    return Margin(verdict.line, "screen", clause.figure_name, *figures, detail)
 
 
-def _of_comparison(test: Comparison, line: int, rule: str) -> Margin:
-    value, passed, measure = float(test.value[line]), test.passed[line], test.measure
-    only_grows = measure.family == "months_listed" and test.kind in ("min", "above")
-    if math.isnan(value) or not test.threshold or measure.unit == "flag" or (passed and only_grows):
-        distance = math.inf
-    else:
-        distance = abs(value / test.threshold - 1)
-    name = f"rank by {measure}" if test.kind == "top" else str(measure)
-    detail = "{} is {}, needs {}".format(*compared(test, line)) + rule
-    margin = distance if passed else -distance
-    return Margin(line, "screen", name, value, test.threshold, margin, detail)
+def _rank(rank: int) -> Text:
+    return Text("rank {rank}", rank=rank)
 
 
 def _rank_margins(review: Review) -> Iterator[Margin]:
@@ -153,15 +157,15 @@ def _rank_margins(review: Review) -> Iterator[Margin]:
         if step.top:
             last = review["rank"] == step.top
             near = waiting & (review["rank"] > step.top)
-            what = f"rank {step.top}"
+            what = _rank(step.top)
             entries += _against(review, step, near, last, review["_figure"], what)
-            beyond, what = review["rank"] == step.top + 1, f"rank {step.top + 1}"
+            beyond, what = review["rank"] == step.top + 1, _rank(step.top + 1)
             if near.any():  # with nobody waiting, a later step would take it anyway
                 yield from _against(review, step, inside, beyond, review["_figure"], what)
         elif step.until or step.coverage:
             figures = review.ranking_figure(inside | waiting)
-            yield from _against(review, step, waiting, inside, figures, "the last in")
-            yield from _against(review, step, inside, waiting, figures, "the first out")
+            yield from _against(review, step, waiting, inside, figures, LAST_IN)
+            yield from _against(review, step, inside, waiting, figures, FIRST_OUT)
         elif step.trim_to:
             yield from _trimmed(review, step, entries)
     yield from entries
@@ -194,7 +198,7 @@ def _against(
     lines: Mask,
     rivals: Mask,
     figures: Floats,
-    what: str,
+    what: Text,
     own: Floats | None = None,
 ) -> Iterator[Margin]:
     """Lines that are out must pass the weakest rival; those in must stay above the strongest.
@@ -215,7 +219,14 @@ def _against(
             continue
         value, bar = float(own[line]), float(figures[rival])
         ours, theirs = (figure(rules.selection.rank_by[0], n, rules.currency) for n in (value, bar))
-        detail = f"{ranked_by(review)} is {ours}; {ids[rival]}, {what}, has {theirs}"
+        detail = Text(
+            "{measure} is {value}; {rival}, {standing}, has {theirs}",
+            measure=ranked_by(review),
+            value=ours,
+            rival=ids[rival],
+            standing=what,
+            theirs=theirs,
+        )
         detail += cited(step, rules.selection)
         yield Margin(
             line, "rank", measure, value, bar, (value / bar - 1) * np.sign(bar) * sign, detail
@@ -240,11 +251,13 @@ def _trimmed(review: Review, step: Step, entries: list[Margin]) -> Iterator[Marg
     lowest = review["selected"] & (review["rank"] == ranks.max())
     for by, gone in review.decisions:
         if by is step:
-            yield from _against(review, step, gone, lowest, review["_figure"], "the last in")
-            yield from _against(review, step, lowest, gone, review["_figure"], "the first out")
+            yield from _against(review, step, gone, lowest, review["_figure"], LAST_IN)
+            yield from _against(review, step, lowest, gone, review["_figure"], FIRST_OUT)
     if entry := max(entries, key=lambda m: m.margin, default=None):
         rival = review.listing.ids[entry.line]
-        detail = f"the lowest of {step.trim_to}: it makes room if {rival} enters"
+        detail = Text(
+            "the lowest of {size}: it makes room if {rival} enters", size=step.trim_to, rival=rival
+        )
         for line in positions(lowest):
             yield entry._replace(
                 line=line,

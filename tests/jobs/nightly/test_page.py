@@ -18,7 +18,7 @@ WELL = "Nothing needs attention"
 def said(desk):
     """The page's text, without its styles and scripts."""
     page = (desk.out / "nightly.html").read_text("utf-8")
-    text = re.sub(r"(?s)<(style|script).*?</\1>|<section id=.late.*?</section>|<.*?>", " ", page)
+    text = re.sub(r"(?s)<(style|script).*?</\1>|<section [^>]*data-name=.late.*?</section>|<.*?>", " ", page)
     return " ".join(html.unescape(text).split())
 
 
