@@ -189,3 +189,35 @@ def test_an_unexplained_halving_is_said_even_under_quiet(desk):
     assert run.status == 0
     assert run.err.startswith("warning: toy: B moves -50% on 2022-03-23")
     assert desk.run("2022-03-24", "--quiet") == (0, "", "")
+
+
+def kinds(summary):
+    return {(finding["kind"], *finding["security_ids"]) for finding in summary["findings"]}
+
+
+def test_a_move_is_warned_of_once_and_is_among_the_findings(desk):
+    desk.load(market().price("B", "2022-03-23", 50))
+    run, summary = desk.run("2022-03-23", "--verbose"), desk.summary("2022-03-23")
+    assert (run.err.count("B moves -50%"), len(summary["warnings"])) == (1, 1)
+    assert ("split_like_jump", "B") in kinds(summary)
+    assert summary["notes"] == [finding["message"] for finding in summary["findings"]]
+
+
+def test_a_faulty_row_is_a_warning_once_and_a_finding_ever_after_without_its_place(desk):
+    desk.load(market().action("A", "2022-03-22", "suspension").price("A", "2022-03-22", 101))
+    run = desk.run("2022-03-22", "--quiet")
+    assert run.err.startswith("warning: toy: A 2022-03-22: 1 close, though suspended")
+    assert "actions.csv:2" in run.err
+    assert "actions.csv" not in str(desk.summary("2022-03-22"))
+    desk.load(market().action("A", "2022-03-22", "suspension").idle("A", "2022-03-23"))
+    assert desk.run("2022-03-23", "--quiet") == (0, "", "")
+    assert ("close_in_suspension", "A") in kinds(desk.summary("2022-03-23"))
+
+
+def test_warnings_are_never_cut_to_fit_the_screen(desk):
+    toy, names = market(), [f"L{number}" for number in range(40)]
+    for name in names:
+        toy.line(name, shares=10).price(name, "2022-03-23", 300)
+    desk.load(toy)
+    said = desk.run("2022-03-23").err
+    assert [name for name in names if f"warning: toy: {name} moves +200%" not in said] == []

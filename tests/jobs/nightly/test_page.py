@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 import pytest
 
+from colidx.language import speaking
 from tests.conftest import ROOT
 from tests.jobs.nightly.conftest import FLOAT_CAP, market
 from tests.toy import QUARTERLY, define
@@ -18,7 +19,9 @@ WELL = "Nothing needs attention"
 def said(desk):
     """The page's text, without its styles and scripts."""
     page = (desk.out / "nightly.html").read_text("utf-8")
-    text = re.sub(r"(?s)<(style|script).*?</\1>|<section [^>]*data-name=.late.*?</section>|<.*?>", " ", page)
+    text = re.sub(
+        r"(?s)<(style|script).*?</\1>|<section [^>]*data-name=.late.*?</section>|<.*?>", " ", page
+    )
     return " ".join(html.unescape(text).split())
 
 
@@ -151,3 +154,35 @@ def test_nights_of_the_first_release_are_shown_kept_and_not_restated(desk):
     assert "Restated" not in said(desk)
     found = {path.read_bytes() for path in night.rglob("*") if path.is_file()}
     assert found >= set(stored.values())
+
+
+class Marked:
+    """A language that puts a mark before each of its templates."""
+
+    def template(self, text):
+        return "¡" + text.template
+
+    def value(self, value, spec):
+        return format(value, spec)
+
+
+def test_this_runs_words_are_in_its_language_and_what_is_stored_is_not(desk):
+    other = define(desk.root, FLOAT_CAP, QUARTERLY.replace("toy", "other"), "other")
+    desk.load(market().price("C", "2022-03-22", 10).price("B", "2022-03-23", 10))
+    run_only(desk, other, "2022-03-22")
+    with speaking(Marked()):
+        desk.run("2022-03-23")
+        desk.run("2022-03-23", "--index", "missing.yaml")
+    assert "2022-03-22 C moves -90%" in said(desk)
+    assert "¡B moves -90%" in said(desk)
+    assert "¡there is no file 'missing.yaml'" in said(desk)
+    kept = re.search(r'id="standing">(.*)', (desk.out / "nightly.html").read_text("utf-8"))[1]
+    assert "¡" not in kept + str(desk.summary("2022-03-23"))
+
+
+def test_the_page_of_an_earlier_release_is_read(cli, tmp_path):
+    shutil.copytree(ROOT / "tests/stored/v1-0.2.0", tmp_path, symlinks=True, dirs_exist_ok=True)
+    given = "--data", tmp_path / "data", "--out", tmp_path / "out", "--as-of", "2026-07-29"
+    cli("nightly", "--index", "missing.yaml", *given)
+    # Only the old page knew what happens at the open: otherwise, "See the overnight table".
+    assert "Nothing changes." in (tmp_path / "out/nightly.html").read_text("utf-8")

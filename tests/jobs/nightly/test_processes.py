@@ -80,7 +80,8 @@ def test_a_bare_environment_gives_a_plain_log_and_the_same_bytes(desk):
         arguments, env=bare, cwd="/", stdin=subprocess.DEVNULL, capture_output=True
     )
     assert run.returncode == 0
-    assert run.stderr.startswith(b"note: The data has no dividends") and b"\x1b" not in run.stderr
+    assert run.stderr.startswith(b"warning: The data has no dividends")
+    assert b"\x1b" not in run.stderr
     assert b"close of 2022-03-23" in run.stdout
     assert not {*b"\x1b\r"} & {*run.stdout}
     assert snapshot(desk.out) == after

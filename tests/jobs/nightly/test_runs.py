@@ -197,7 +197,8 @@ def test_with_no_index_those_that_cannot_start_are_skipped_unless_they_once_did(
     arguments = ("nightly", "--data", desk.data, "--as-of", "2022-03-23")
     run = desk.cli(*arguments)
     assert (run.status, desk.nights()) == (0, ["2022-03-23"])
-    assert "ftse-col20 is skipped" in run.err
+    assert "so they are skipped: ftse-col20" in run.err
+    assert "ftse-col20 is skipped" in desk.cli(*arguments, "--verbose").err
     (desk.out / "ftse-col20" / "daily" / "2022-03-22").mkdir(parents=True)
     assert desk.cli(*arguments).status == 1
 
