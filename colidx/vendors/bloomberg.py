@@ -3,18 +3,21 @@
 The tickers share one column of dates, or each has its own to its left.
 """
 
+from itertools import zip_longest
+
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
 from colidx.findings.catalogue.downloads import BLOOMBERG_ADJUSTS, NO_CLOSE_FIELD, NOT_SHARES
 from colidx.findings.finding import Finding
 from colidx.tables.reading.grid import Grid, Row
-from colidx.tables.reading.sheet import sheet_under
+from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import ALIASES, word
 from colidx.tables.schemas import PRICES, Column
 from colidx.text import Text
 from colidx.vendors.common import CLOSE, DATE, DATE_WORDS, TRADED_VALUE, VOLUME, header_with, stack
-from colidx.vendors.download import Download, Extract, lacks
+from colidx.vendors.download import Download, Extract
+from colidx.vendors.tickers import security_of
 from colidx.vendors.titles import EQUITY, FIELD, OTHER_INSTRUMENT, title_findings, titles_over
 from colidx.vendors.unread import naming, unpriced, unread_columns, without_idle
 
@@ -26,17 +29,20 @@ def read(grid: Grid, download: Download) -> Extract | None:
     header = _header(grid)
     if not header or {"securityid", *ALIASES["security_id"]} & set(map(word, header.cells)):
         return None
-    titles = _titles(grid, header) or ({0: download.security} if download.security else {})
+    titles, from_name = _titles(grid, header), list[Finding]()
     if not titles:
-        raise lacks(grid.source, "security_id")
-    every = _columns(grid, header, titles)
+        security, from_name = security_of(download)
+        titles = {0: security}
+    sheet = _sheet(grid, header)
+    fields = header._replace(cells=sheet.header.cells)
+    every = _columns(grid, fields, titles)
     others = [name for name in every if OTHER_INSTRUMENT.fullmatch(name)]
     closeless = [name for name in every if name not in others and CLOSE not in every[name]]
     tickers = {name: every[name] for name in every if name not in (*others, *closeless)}
-    sheet = sheet_under(grid, header)
     placed = (at for name in (*tickers, *others) for at in every[name].values())
     dates = (columns.get(DATE) for columns in every.values())
     findings = [
+        *from_name,
         *naming(NOT_SHARES, others),
         *naming(NO_CLOSE_FIELD, closeless),
         *unread_columns(sheet, (*placed, *dates)),
@@ -68,6 +74,17 @@ def _header(grid: Grid) -> Row | None:
     dated = header_with(grid, DATE_WORDS)
     is_title = header and dated and dated.line > header.line and not _titles(grid, header)
     return None if is_title else header
+
+
+def _sheet(grid: Grid, fields: Row) -> Sheet:
+    """The dates may be headed in the row under the fields, whatever stands over them."""
+    below = next((row for row in grid.top if row.line > fields.line), None)
+    if not below or not set(map(word, below.cells)) <= {"", *DATE_WORDS.split()}:
+        return sheet_under(grid, fields)
+    names = tuple(
+        label or field for field, label in zip_longest(fields.cells, below.cells, fillvalue="")
+    )
+    return sheet_under(grid, below)._replace(header=below._replace(cells=names))
 
 
 def _titles(grid: Grid, header: Row) -> dict[int, str]:

@@ -10,12 +10,13 @@ from colidx.findings.catalogue.downloads import (
 )
 from colidx.tables.reading.conventions import is_blank
 from colidx.tables.reading.dates import read_date
-from colidx.tables.reading.grid import Grid
+from colidx.tables.reading.grid import Row
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.schemas import DIVIDENDS, Column
 from colidx.text import Text
-from colidx.vendors.common import SECURITY, header_with, not_read, position, read_named
-from colidx.vendors.download import Download, Extract
+from colidx.vendors.common import SECURITY, header_with, position
+from colidx.vendors.declared import Layout, Parsed
+from colidx.vendors.download import Extract
 from colidx.vendors.unread import naming
 
 _EX_DATE = Column("ex_date", "date")
@@ -29,13 +30,8 @@ _WORDS = {
 _MERGED = ("security_id", "currency", "paid_in")
 
 
-def read(grid: Grid, download: Download) -> Extract | None:
-    if not (header := header_with(grid, *_WORDS.values())) or grid.lines is None:
-        return None
-    english = header_with(grid, "ticker", "paymentamount")
-    sheet = sheet_under(grid, english or header)._replace(header=header)
-    rows = read_named(_without_bad_dates(sheet), _WORDS, download.conventions)
-    rows = rows.with_columns(pl.col(_MERGED).forward_fill()).drop_nulls("amount")
+def _dividends(file: Parsed) -> Extract:
+    rows = file.rows.with_columns(pl.col(_MERGED).forward_fill()).drop_nulls("amount")
     is_cash = pl.col("paid_in").str.contains("(?i)efectivo|cash").fill_null(False)
     reasons = {
         DIVIDENDS_NOT_IN_CASH: ~is_cash,
@@ -48,9 +44,15 @@ def read(grid: Grid, download: Download) -> Extract | None:
         names = (Text("{line} (row {row!s})", line=line, row=row) for line, row in unfit)
         findings += naming(kind, names)
         rows = rows.filter(~is_unfit)
-    findings += not_read(sheet, _WORDS)
     tables = {DIVIDENDS: rows.drop("paid_in")}
-    return Extract(Text("BVC ex-dividend report"), tables, findings, is_from_bvc=True)
+    return Extract(file.layout, tables, findings + file.unread, is_from_bvc=True)
+
+
+def _payments(sheet: Sheet) -> Sheet:
+    """The rows under the header and its English translation."""
+    if english := header_with(sheet.grid, "ticker", "paymentamount"):
+        sheet = sheet_under(sheet.grid, english)._replace(header=sheet.header)
+    return _without_bad_dates(sheet)
 
 
 def _without_bad_dates(sheet: Sheet) -> Sheet:
@@ -62,3 +64,13 @@ def _without_bad_dates(sheet: Sheet) -> Sheet:
         if not (is_blank(cell) or read_date(cell, "dmy") or read_date(cell, "mdy"))
     ]
     return sheet._replace(cells=sheet.cells.with_columns(cells.replace(slips, None)))
+
+
+def _is_of_a_sheet(header: Row) -> bool:
+    """A frame's names stand on no line, and no report is a frame."""
+    return header.line > 0
+
+
+REPORT = Layout(
+    Text("BVC ex-dividend report"), _WORDS, _dividends, fits=_is_of_a_sheet, prepare=_payments
+)

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.findings.finding import Finding
 from colidx.tables.reading import Conventions
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import Grid, Row, quoted
@@ -16,7 +15,6 @@ from colidx.tables.schemas import PRICES, Column
 from colidx.text import Text
 from colidx.vendors.download import Download
 from colidx.vendors.periods import refuse_bars
-from colidx.vendors.unread import unread_columns
 
 DATE, SECURITY, CLOSE, VOLUME, TRADED_VALUE = PRICES.columns
 DATE_WORDS = "date dates datetime fecha"
@@ -66,11 +64,6 @@ def read_named(sheet: Sheet, words: HeaderWords, conventions: Conventions) -> pl
     present = {column: at for column, at in positions.items() if at is not None}
     refuse_repeated_headers(sheet, present.values())
     return read_columns(sheet, present, conventions)
-
-
-def not_read(sheet: Sheet, words: HeaderWords) -> list[Finding]:
-    """A finding that names the columns which `read_named` leaves."""
-    return unread_columns(sheet, (position(sheet.header, texts) for texts in words.values()))
 
 
 def refuse_repeated_headers(sheet: Sheet, positions: Iterable[int]) -> None:

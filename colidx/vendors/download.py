@@ -44,6 +44,15 @@ class Extract(NamedTuple):
     if_adjusted: Literal["skip", "warn"] | None = "skip"
     is_from_bvc: bool = False
     is_of_a_fund: bool = False
+    is_from_yahoo: bool = False  # it may be restated for splits that it does not list
+    lists_splits: bool = False  # it has a column for them, though it may be empty
+
+
+class Reading(NamedTuple):
+    """What was found in a file, or in a sheet of a workbook."""
+
+    source: str
+    extract: Extract
 
 
 _FLAGS = {"security_id": "--security ID", "date": "--date YYYY-MM-DD", "index": "--index ID"}

@@ -34,7 +34,7 @@ _OTHER_NAME = (
     r"|\bfut(ure)?s?\b.*\d\d"
 )
 _OTHER_TICKER = r"(?i)^(cash[_ -][a-z]{3}|[a-z]{3}[_ ]cash|-cash-|\$cash|\$usd)$"
-_NO_TICKER = r"(?i)^([-–—]+|n/a|#n/[ad])$"
+_NO_TICKER = r"(?i)^([-–—]+|n/a|#n/[ad]|unassigned)$"
 _SHOWN_AS_ZERO = 0.00005  # funds give percentages to two decimals
 _SMALL = 0.01
 
@@ -63,10 +63,11 @@ def without_others(rows: pl.DataFrame, is_fund: bool) -> tuple[pl.DataFrame, lis
     # A large fund shows 0.00% for real holdings too, so the size is set against the others'.
     size = col("value" if "value" in rows.columns else "weight").abs()
     is_tiny = (weight.abs() < _SHOWN_AS_ZERO) & (size <= size.mean() * _SMALL)
+    is_unweighed = weight.is_null() & weight.is_not_null().any()
     reasons = {
         OTHER_ASSETS: is_other,
         WORTHLESS_ROWS: (is_tiny | (size == 0)) & is_fund,
-        ROWS_WITHOUT_TICKER: no_ticker & (weight.abs() < _SMALL) & is_fund,
+        ROWS_WITHOUT_TICKER: no_ticker & (is_unweighed | (weight.abs() < _SMALL)) & is_fund,
     }
     findings = []
     for kind, is_out in reasons.items():

@@ -32,6 +32,8 @@ def read(grid: Grid, download: Download) -> Extract | None:
     has_index = _INDEX in keys
     # A table of our own may have a fund's column beside its own.
     is_fund = is_of_a_fund(header) and ID.name not in header.cells
+    if is_fund and ID not in columns and columns:
+        _refuse_isins(grid, header)
     # Dated counts of shares are more likely the companies'.
     has_shares = position(header, SHARE_WORDS) is not None and (is_fund or _DATE not in keys)
     if ID not in columns or not (
@@ -54,6 +56,16 @@ def read(grid: Grid, download: Download) -> Extract | None:
     if is_fund and not download.keys_only:
         findings.insert(0, FUND_AS_OFFICIAL())
     return Extract(layout, {HOLDINGS: rows}, findings, is_of_a_fund=is_fund)
+
+
+def _refuse_isins(grid: Grid, header: Row) -> None:
+    if (at := position(header, "isin")) is not None:
+        message = Text("is a fund's holdings with ISINs and no tickers")
+        mend = Text(
+            "Add a column Ticker. If your ids are ISINs, pass --map security_id={header}.",
+            header=header.cells[at],
+        )
+        raise ColidxError(Problem(grid.source, message, mend))
 
 
 def _is_another_table(header: Row, download: Download) -> bool:

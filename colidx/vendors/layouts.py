@@ -1,4 +1,8 @@
-"""One module a layout, each with `read(grid, download)`, which is None for another's file."""
+"""Every layout, in the order that they are tried.
+
+Most are a `Layout`, declared by the words of their header. One of another shape is a function
+`read(grid, download)`, which is None for another's file.
+"""
 
 from collections.abc import Callable
 
@@ -12,11 +16,9 @@ from colidx.vendors import (
     bvc_prices,
     holdings,
     index_levels,
-    investing,
     own_columns,
     own_table,
     rates,
-    trm,
     wide,
     yahoo_info,
     yfinance,
@@ -31,15 +33,20 @@ Reader = Callable[[Grid, Download], Extract | None]
 _OF_A_TABLE = {HOLDINGS: holdings.read, OFFICIAL_LEVELS: index_levels.read}
 # The most particular come first.
 VENDORS: tuple[Reader, ...] = (
-    bvc_prices.read,
-    bvc_dividends.read,
+    bvc_prices.HISTORY.read,
+    bvc_prices.SESSION.read,
+    bvc_dividends.REPORT.read,
     index_levels.read_bars,
-    investing.read,
+    bars.INVESTING.read,
     yfinance.read,
-    bars.read,
+    bars.YAHOO.read,
+    bars.YAHOO_EVENTS.read,
+    bars.STOOQ.read,
+    bars.PLAIN.read,
     yahoo_info.read,
     bloomberg.read,
-    trm.read,
+    rates.TRM_SPANS.read,
+    rates.TRM_DAYS.read,
     rates.read,
     holdings.read,
     index_levels.read,
@@ -49,8 +56,11 @@ VENDORS: tuple[Reader, ...] = (
 
 def recognise(grid: Grid, download: Download) -> Extract:
     extract = _read(grid, download)
+    if not download.table:
+        extract = rates.apart_from_prices(extract)
+    periods = [] if download.keys_only else rates.period_findings(extract)
     hidden = naming(HIDDEN_SHEETS_NOT_READ, grid.hidden)
-    return extract._replace(findings=extract.findings + hidden)
+    return extract._replace(findings=extract.findings + periods + hidden)
 
 
 def _read(grid: Grid, download: Download) -> Extract:

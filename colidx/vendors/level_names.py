@@ -4,11 +4,11 @@ import re
 from typing import NamedTuple
 from unicodedata import normalize
 
-_CURRENCIES = (
+CURRENCIES = (
     "USD|COP|EUR|GBP|JPY|CHF|CAD|AUD|NZD|BRL|MXN|CLP|PEN|ARS|CNY|HKD|SGD|KRW|TWD|INR|ZAR|SEK|NOK"
     "|DKK|PLN|RUB|TRY|ILS"
 )
-_CURRENCY = re.compile(rf"(?i)\b(?:{_CURRENCIES})\b")
+_CURRENCY = re.compile(rf"(?i)\b(?:{CURRENCIES})\b")
 # In this order, since a net total return is not a total return. "Net Zero" and "Total Market" are
 # names of indices, so one word counts only in brackets or at the end.
 _RETURNS = {

@@ -40,8 +40,9 @@ from colidx.vendors.magnitudes import magnitude_findings
 from colidx.vendors.periods import MEND, not_daily, open_periods, period_of
 from colidx.vendors.rates import currency_in
 from colidx.vendors.templates import is_template
+from colidx.vendors.tickers import security_of, ticker_in_name
 from colidx.vendors.titles import title_findings
-from colidx.vendors.unread import unread_columns
+from colidx.vendors.unread import on_one_line, unread_columns
 
 _SUPPLIED = ("security_id", "date", "index")  # by flags
 _SPANISH_NAMES = {"precios": "prices", "dividendos": "dividends", "emisores": "securities"}
@@ -74,6 +75,9 @@ def read(grid: Grid, download: Download) -> Extract:
     is_checked = table is PRICES and not download.keys_only
     if is_checked and not is_one_session:
         findings += _period_findings(rows, grid, download)
+    if table is PRICES and "security_id" not in rows.columns and ticker_in_name(download):
+        security, from_name = security_of(download)
+        download, findings = download._replace(security=security), from_name + findings
     rows = _supplied(rows, table, sheet, download)
     if is_checked and word(header.cells[places.get("close", 0)]) == "pxlast":
         rows, others = only_shares(rows)
@@ -179,7 +183,7 @@ def _only_alike(grid: Grid, tables: list[Table], download: Download) -> Problem:
 
 def _its_columns(header: Row) -> Text:
     return Text(
-        "Its columns are {names}.", names=listed([name for name in header.cells if name], 12)
+        "Its columns are {names}.", names=listed(on_one_line(filter(None, header.cells)), 12)
     )
 
 

@@ -1,4 +1,4 @@
-"""Weekly and monthly bars, which pass for daily rows.
+"""Weekly and monthly bars, and prices of an open session, which pass for daily closes.
 
 Most vendors date a bar on its period's first day and give it the last day's close.
 A line that seldom trades has few rows too, but they keep to no pattern.
@@ -11,8 +11,11 @@ from itertools import pairwise
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.findings.catalogue.downloads import LATE_STAMPS, OPEN_SESSIONS
+from colidx.findings.finding import Finding
 from colidx.text import Text
 from colidx.vendors.download import Download
+from colidx.vendors.unread import naming_days
 
 MEND = Text("Download daily prices.")
 _CODES = {
@@ -30,6 +33,7 @@ _BARS = {
     "yearly": Text("yearly bars"),
 }
 _MOST = 0.75  # of the rows: holidays move a bar's date, and dividends get rows of their own
+_LATEST_CLOSE = "16:00"  # in Bogotá and New York
 
 
 def refuse_bars(dates: pl.Series, source: str, download: Download) -> None:
@@ -59,6 +63,31 @@ def open_periods(dates: pl.Series) -> bool:
     days = dates.drop_nulls().unique()
     starts = (days.dt.day() <= 4).sum(), days.dt.weekday().is_in((7, 1, 2)).sum()
     return len(days) >= 5 and max(starts) > _MOST * len(days)
+
+
+def open_months(dates: pl.Series) -> bool:
+    """Whether most of the dates are among their month's first days."""
+    days = dates.drop_nulls().unique()
+    return (days.dt.day() <= 4).sum() > _MOST * len(days)
+
+
+def with_times(rows: pl.DataFrame, stamps: pl.Series) -> pl.DataFrame:
+    """With `time`, as HH:MM, where the stamp of a row has one other than midnight."""
+    times = stamps.cast(pl.String).str.extract(r"[T ](\d\d?:\d\d)").str.zfill(5)
+    return rows.with_columns(time=times.replace("00:00", None))
+
+
+def without_open_session(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
+    """Less a line's last row, if it alone has a time of day and the session had not closed."""
+    if "time" not in rows.columns:
+        return rows, []
+    time, day = pl.col("time"), pl.col("date")
+    is_alone = (time.count() == 1) & (pl.len() > 1) & (day == day.max())
+    is_stamped = is_alone.over("security_id") & time.is_not_null()
+    is_open = (is_stamped & (time < _LATEST_CLOSE)).fill_null(False)
+    findings = naming_days(OPEN_SESSIONS, rows.filter(is_open))
+    findings += naming_days(LATE_STAMPS, rows.filter(is_stamped, ~is_open))
+    return rows.filter(~is_open).drop("time"), findings
 
 
 def _pattern(days: list[date]) -> str | None:

@@ -20,6 +20,12 @@ def naming(kind: Kind, names: Iterable[str]) -> list[Finding]:
     return [kind(names=listed(distinct, _MOST_NAMES), name=distinct)] if distinct else []
 
 
+def naming_days(kind: Kind, rows: pl.DataFrame) -> list[Finding]:
+    """One finding that lists the rows by their lines and dates, if there are any."""
+    keys = rows.select("security_id", "date").drop_nulls().rows()
+    return naming(kind, (Text("{line} on {day}", line=line, day=day) for line, day in keys))
+
+
 def on_one_line(cells: Iterable[str]) -> list[str]:
     return [" ".join(cell.split()) for cell in cells]
 

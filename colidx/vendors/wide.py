@@ -25,9 +25,9 @@ from colidx.vendors.common import (
 )
 from colidx.vendors.download import Download, Extract
 from colidx.vendors.rates import currency_in
-from colidx.vendors.tickers import without_suffix
+from colidx.vendors.tickers import currencies_of, without_suffix
 from colidx.vendors.titles import OTHER_INSTRUMENT, other_figure, title_findings
-from colidx.vendors.unread import naming, unpriced, unread_columns, without_idle
+from colidx.vendors.unread import naming, on_one_line, unpriced, unread_columns, without_idle
 
 _LAYOUT = Text("column a ticker")
 _TICKER = re.compile(r"[A-Z0-9][A-Z0-9.-]*(?i: +\w\w +Equity)?")
@@ -42,7 +42,9 @@ def read(grid: Grid, download: Download) -> Extract | None:
     if rest and rest[0][0] < dates and not _end_in_dates(sheet, dict(rest), dates):
         return None
     others = {
-        at: name for at, name in rest if OTHER_INSTRUMENT.fullmatch(name) or currency_in(name)
+        at: name
+        for at, name in rest
+        if OTHER_INSTRUMENT.fullmatch(name) or currency_in(name) or currencies_of(name)
     }
     heads = {at: _as_ticker(name) for at, name in rest if at not in others}
     if not _are_tickers([*heads.values()], header.cells[dates], download):
@@ -64,9 +66,10 @@ def mend_for(grid: Grid) -> Words:
     if not (header := header_with(grid, DATE_WORDS)):
         return ""
     sheet, dates = sheet_under(grid, header), position(header, DATE_WORDS)
+    names = without_remarks(sheet)
     odd = [
         name if holds_numbers(sheet.column(at)) else Text("{header} (or delete it)", header=name)
-        for at, name in without_remarks(sheet).items()
+        for at, name in zip(names, on_one_line(names.values()), strict=True)
         if at != dates and not _TICKER.fullmatch(_as_ticker(name))
     ]
     if not odd:

@@ -6,6 +6,7 @@ from colidx.errors import ColidxError, Problem
 from colidx.findings.catalogue.downloads import (
     ESTIMATED_FLOAT,
     FIELDS_NOT_READ,
+    FLOAT_OF_COMPANY,
     UNDATED_SHARE_COUNT,
 )
 from colidx.plurals import any_of
@@ -15,6 +16,7 @@ from colidx.tables.schemas import SECURITIES, SHARES, Column
 from colidx.text import Text
 from colidx.vendors.common import header_with, position, read_named
 from colidx.vendors.download import Download, Extract, lacks
+from colidx.vendors.tickers import without_suffix
 from colidx.vendors.unread import naming
 
 _LAYOUT = Text("Yahoo info")
@@ -29,7 +31,9 @@ _GICS_SECTORS = {
     "Technology": "Information Technology",
 }
 _COUNTS = ("sharesOutstanding", "floatShares")
-_READ = ("symbol", "longName", "sector", "currency", *_COUNTS)
+_OF_ALL_CLASSES = "impliedSharesOutstanding"
+_READ = ("symbol", "longName", "sector", "currency", *_COUNTS, _OF_ALL_CLASSES)
+_ONE_CLASS = 1.05  # the two counts are of different dates, so they seldom agree exactly
 
 
 def read(grid: Grid, download: Download) -> Extract | None:
@@ -54,12 +58,18 @@ def read(grid: Grid, download: Download) -> Extract | None:
         return Extract(_LAYOUT, tables, [UNDATED_SHARE_COUNT(), *findings])
 
     words = {_FIELD: "field", Column("value", "number"): "value"}
-    rows = read_named(sheet.where(texts["field"].is_in(_COUNTS)), words, download.conventions)
-    shares, floating = map(dict(rows.select("field", "value").rows()).get, _COUNTS)
+    are_counts = texts["field"].is_in([*_COUNTS, _OF_ALL_CLASSES])
+    rows = read_named(sheet.where(are_counts), words, download.conventions)
+    counts = dict(rows.select("field", "value").rows())
+    shares, floating = map(counts.get, _COUNTS)
     if not shares or floating is None:
         message = Text("lacks {fields}", fields=any_of(_COUNTS))
         raise ColidxError(Problem(grid.source, message, Text("Leave out --date to take the rest.")))
     row = {"date": download.day, "security_id": security, "shares": shares}
+    if floating > shares or (counts.get(_OF_ALL_CLASSES) or 0) > shares * _ONE_CLASS:
+        tables[SHARES] = pl.DataFrame([row])
+        no_float = FLOAT_OF_COMPANY(lines=[without_suffix(security)])
+        return Extract(_LAYOUT, tables, [no_float, *findings])
     tables[SHARES] = pl.DataFrame([row | {"free_float": floating / shares}])
     return Extract(_LAYOUT, tables, [ESTIMATED_FLOAT(), *findings])
 

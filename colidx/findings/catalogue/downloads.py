@@ -114,6 +114,36 @@ WEEKLY_DATES = Kind(
 MONTHLY_DATES = WEEKLY_DATES.saying(
     "its dates are monthly: each close must be that of its own date"
 )
+WEEKLY_RATES = Kind(
+    "rates_not_daily",
+    NOTE,
+    "Rates that are not daily",
+    "its dates are weekly: each rate must be that of its own date, and not the week's mean",
+)
+MONTHLY_RATES = WEEKLY_RATES.saying(
+    "its dates are monthly: each rate must be that of its own date, and not the month's mean"
+)
+OPEN_SESSIONS = Kind(
+    "open_session",
+    NOTE,
+    "Prices of a session that had not closed",
+    "skipped prices from before the session's close: {names}",
+    summary="skipped prices from before the session's close: {every_name}",
+)
+LATE_STAMPS = Kind(
+    "timed_close",
+    WARNING,
+    "Last prices that may not be closes",
+    "the last row alone has a time of day, so its price may not be the close: {names}",
+    summary="the last row alone has a time of day, so its price may not be the close: {every_name}",
+)
+LAST_DAY_TWICE = Kind(
+    "last_day_twice",
+    NOTE,
+    "Last days that come twice",
+    "the last day comes twice, and its later row is taken: {names}",
+    summary="the last day comes twice, and its later row is taken: {every_name}",
+)
 VOLUMEN_AS_SHARES = Kind(
     "volumen_as_shares",
     NOTE,
@@ -149,6 +179,10 @@ SPLITS_AS_TRADED = Kind(
     "the closes fall by these splits, so they are taken as traded: {names}",
     summary="the closes fall by these splits, so they are taken as traded: {every_name}",
 )
+SPLITS_NOT_RESTATED = SPLITS_AS_TRADED.saying(
+    "the line's closes show that it is not restated for these splits: {names}",
+    summary="the lines' closes show that they are not restated for these splits: {every_name}",
+)
 SPLITS_IN_DOUBT = Kind(
     "splits_in_doubt",
     WARNING,
@@ -157,6 +191,31 @@ SPLITS_IN_DOUBT = Kind(
     "already: {names}",
     summary="compare the closes before these splits with the exchange's, as they may have "
     "been as traded already: {every_name}",
+)
+SPLITS_PRESUMED = Kind(
+    "splits_presumed",
+    WARNING,
+    "Splits that Yahoo may or may not have restated",
+    "Yahoo is taken to have restated it for these splits, though nothing proves it: {names}",
+    "Compare the earlier figures with the exchange's. If the file is older than the split, "
+    "download it again and import it with --replace.",
+    summary="Yahoo is taken to have restated them for these splits, though nothing proves it: "
+    "{every_name}",
+)
+SPLITS_LEFT_IN_DOUBT = SPLITS_PRESUMED.saying(
+    "Yahoo is taken not to have restated it for these splits, though nothing proves it: {names}",
+    advice="Compare the earlier figures with the exchange's.",
+    summary="Yahoo is taken not to have restated them for these splits, though nothing proves "
+    "it: {every_name}",
+)
+STORED_BEFORE_SPLITS = Kind(
+    "stored_before_splits",
+    WARNING,
+    "Stored figures that may be restated",
+    "the closes or dividends already stored from before these splits are left as they are: {names}",
+    "If they came from Yahoo after the split, import their files again with --replace.",
+    summary="the closes or dividends already stored from before these splits are left as they "
+    "are: {every_name}",
 )
 READ_AS_RATE = Kind(
     "read_as_rate", NOTE, "Files read as exchange rates", "read as {currency} per US dollar"
@@ -199,6 +258,16 @@ UNDATED_SHARE_COUNT = Kind(
 )
 ESTIMATED_FLOAT = Kind(
     "estimated_float", WARNING, "Estimated free floats", "its free float is Yahoo's estimate"
+)
+FLOAT_OF_COMPANY = Kind(
+    "float_of_company",
+    WARNING,
+    "Free floats that are not a line's own",
+    "no free float is stored for {line}: its counts show another class of shares, and "
+    "floatShares may be that class's or the whole company's",
+    "Give its float in shares.",
+    summary="no free float is stored for {ids}: their counts show another class of shares, and "
+    "floatShares may be that class's or the whole company's",
 )
 
 # The user's own tables

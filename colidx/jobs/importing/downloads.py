@@ -22,8 +22,10 @@ from colidx.errors import (
 )
 from colidx.findings.catalogue.imports import ADJUSTED_SKIPPED, ADJUSTED_STORED, UNKNOWN_SHEET
 from colidx.findings.finding import Finding
+from colidx.jobs.importing.listings import two_listings
 from colidx.jobs.importing.merged import SOURCE
 from colidx.jobs.importing.rejects import adjusted_securities
+from colidx.jobs.importing.yahoo_splits import with_splits_undone
 from colidx.tables.reading import Conventions
 from colidx.tables.reading.files import read_grids
 from colidx.tables.reading.partitions import Folders, folders_of
@@ -35,19 +37,12 @@ from colidx.text import Text
 from colidx.vendors import bvc_bulletin
 from colidx.vendors.bvc_bulletin_sheets import SHEETS as BULLETIN_SHEETS
 from colidx.vendors.bvc_reference import with_lines
-from colidx.vendors.download import Download, Extract, UnknownLayoutError
+from colidx.vendors.download import Download, Extract, Reading, UnknownLayoutError
 from colidx.vendors.layouts import recognise
 from colidx.vendors.rows import place
 from colidx.vendors.tickers import without_suffixes
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".parquet")
-
-
-class Reading(NamedTuple):
-    """What was found in a file, or in a sheet of a workbook."""
-
-    source: str
-    extract: Extract
 
 
 class Hints(NamedTuple):
@@ -128,18 +123,33 @@ def _is_download(file: Path, folder: Path, data: Path) -> bool:
     return file.suffix.lower() in _SUFFIXES and not (is_hidden or is_stored) and file.is_file()
 
 
-def read_all(downloads: Iterable[Download], allow_adjusted: bool) -> list[list[Reading]]:
-    """Read every file, so that one error can list the problems of them all."""
+def read_all(
+    downloads: Sequence[Download], folder: Path, allow_adjusted: bool
+) -> list[list[Reading]]:
+    """The readings of each file. One error lists the problems of them all."""
     readings = []
     problems: list[Problem] = []
     for download in downloads:
         with collecting(problems):
-            readings.append(_read(download, allow_adjusted))
+            readings.append(_read(download))
     raise_any(dict.fromkeys(problems))  # the files of a misnamed folder all say the same
-    return readings
+    if not downloads or downloads[0].keys_only:
+        return readings
+    raise_any(two_listings(zip(downloads, readings, strict=True)))
+    # A restated close may look adjusted until its splits are undone.
+    traded = with_splits_undone(
+        [r for file in readings for r in file], folder, downloads[0].conventions
+    )
+    return [
+        [
+            Reading(source, _without_adjusted(traded.get(source, extract), allow_adjusted))
+            for source, extract in file
+        ]
+        for file in readings
+    ]
 
 
-def _read(download: Download, allow_adjusted: bool) -> list[Reading]:
+def _read(download: Download) -> list[Reading]:
     """A workbook may hold notes beside its tables."""
     readings, unknown = [], []
     is_described = download.table or download.conventions.columns
@@ -151,7 +161,7 @@ def _read(download: Download, allow_adjusted: bool) -> list[Reading]:
             extract = recognise(grid, download)
             if not download.keys_only:
                 extract = _as_announced(extract, download.announced_on, grid.source)
-                extract = with_lines(_without_adjusted(extract, allow_adjusted))
+                extract = with_lines(extract)
         except UnknownLayoutError as error:
             unknown.append(error)
             extract = Extract(Text("no table"), {}, [UNKNOWN_SHEET()])

@@ -19,7 +19,6 @@ from colidx.findings.finding import Finding
 from colidx.jobs.importing.checking import check_new_rows
 from colidx.jobs.importing.downloads import (
     Hints,
-    Reading,
     by_table,
     downloads_in,
     findings_of,
@@ -51,7 +50,7 @@ from colidx.tables.schemas import (
 )
 from colidx.tables.stored import Stored, read_stored
 from colidx.text import Text
-from colidx.vendors.download import Download
+from colidx.vendors.download import Download, Reading
 from colidx.vendors.templates import still_missing
 
 
@@ -88,7 +87,7 @@ def import_files(downloads: Sequence[Download], folder: Path, options: Options) 
     if (folder.exists() or options.remove) and not folder.is_dir():
         message, mend = Text("is not a folder"), Text("Give --data a folder.")
         raise ColidxError(Problem(str(folder), message, mend))
-    files = _take(downloads, Record(folder), options)
+    files = _take(downloads, folder, options)
     incoming = by_table(_readings(files), options.remove)
     if not incoming and all(file.readings for file in files):
         raise ColidxError(*_why_no_rows(_readings(files)))
@@ -105,9 +104,9 @@ def import_files(downloads: Sequence[Download], folder: Path, options: Options) 
         return _import(files, incoming, folder, conventions, options, transaction)
 
 
-def _take(downloads: Sequence[Download], record: Record, options: Options) -> list[SourceFile]:
+def _take(downloads: Sequence[Download], folder: Path, options: Options) -> list[SourceFile]:
     """A known file is read only if it has another name, or one of its tables is gone."""
-    files, to_read = {}, []
+    record, files, to_read = Record(folder), {}, []
     may_skip = not (options.replace or options.remove)
     for download in downloads:
         entry = unread(download, options.allow_adjusted)
@@ -116,7 +115,8 @@ def _take(downloads: Sequence[Download], record: Record, options: Options) -> li
         else:
             to_read.append(download)
         files[download.path] = SourceFile(download.path, entry, [])
-    for download, readings in zip(to_read, read_all(to_read, options.allow_adjusted), strict=True):
+    all_read = read_all(to_read, folder, options.allow_adjusted)
+    for download, readings in zip(to_read, all_read, strict=True):
         entry = as_read(files[download.path].entry, readings)
         known = record.known(entry) if may_skip else None
         fresh = only_lost(readings, known) if known else readings

@@ -10,12 +10,11 @@ import msgspec
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.jobs.importing.downloads import Reading
 from colidx.storage.transaction import Transaction
 from colidx.tables.journal import as_changed
 from colidx.tables.stored import stored_names
 from colidx.text import Text, verbatim
-from colidx.vendors.download import Download
+from colidx.vendors.download import Download, Reading
 
 RECORD = ".colidx.imported.json"
 

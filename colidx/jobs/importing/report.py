@@ -10,12 +10,12 @@ from colidx.display import report as display
 from colidx.display.report import Block, Column, Paragraph, Report, Section
 from colidx.display.types import COUNT, ID
 from colidx.findings.finding import Finding
-from colidx.jobs.importing.downloads import Reading
 from colidx.jobs.importing.merged import Merged
 from colidx.jobs.importing.record import SourceFile
 from colidx.plurals import counted, listed
 from colidx.tables.schemas import Table
 from colidx.text import Text, joined
+from colidx.vendors.download import Reading
 
 _COUNTS = {
     "read": Text("read"),

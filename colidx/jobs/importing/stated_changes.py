@@ -6,11 +6,11 @@ import polars as pl
 
 from colidx.findings.catalogue.imports import DISPUTED_CLOSES, MORE_DISPUTED_CLOSES
 from colidx.findings.finding import Finding
-from colidx.jobs.importing.downloads import Reading
 from colidx.market.calendar import Calendar
 from colidx.plurals import counted, listed
 from colidx.tables.schemas import PRICES
 from colidx.text import Text
+from colidx.vendors.download import Reading
 from colidx.vendors.tickers import without_suffixes
 
 _CHANGES = {"change": pl.Float64, "percent_change": pl.Float64}

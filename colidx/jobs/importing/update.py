@@ -9,7 +9,6 @@ import polars as pl
 
 from colidx.findings.catalogue.imports import REPEAT_SKIPPED
 from colidx.findings.finding import Finding
-from colidx.jobs.importing.downloads import Reading
 from colidx.jobs.importing.merged import Merged
 from colidx.jobs.importing.merging.baskets import fund_conflicts
 from colidx.jobs.importing.merging.folder import merge_all, refuse_conflicts, rows_of
@@ -18,6 +17,7 @@ from colidx.jobs.importing.removing import remove
 from colidx.jobs.importing.spelling import Frames, Spelling
 from colidx.tables.schemas import HOLDINGS, PRICES, Table
 from colidx.tables.stored import Stored
+from colidx.vendors.download import Reading
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from colidx.definition.load import load_definition
 from colidx.errors import ColidxError, Problem
 from colidx.findings.catalogue.imports import ANNOUNCED_ON_LAST_DAY, ANNOUNCED_OVER_BULLETIN
 from colidx.findings.finding import Finding
-from colidx.jobs.importing.downloads import Reading
 from colidx.jobs.importing.merged import Merged, padded, recounted
 from colidx.jobs.importing.merging.editions import merge_editions, with_origin
 from colidx.jobs.importing.spelling import Spelling
@@ -18,6 +17,7 @@ from colidx.review.schedule import Schedule
 from colidx.tables.holdings import BASKET_KEY
 from colidx.tables.schemas import HOLDINGS, ORIGIN
 from colidx.text import Text
+from colidx.vendors.download import Reading
 
 _IS_ANNOUNCED = col("announced_on").is_not_null()
 
