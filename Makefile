@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 # Python compiles each module when it is first used, which is far quicker than compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint sample bench clean
+.PHONY: run test lint messages sample bench clean
 
 run: $(READY)
 	$(BIN)/colidx rebalance --index ftse-col20 --date 2022-06-17
@@ -18,6 +18,9 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+messages: $(READY)
+	$(BIN)/python -m tools.messages
 
 sample: $(READY)
 	$(BIN)/python -m data.generator

@@ -17,6 +17,9 @@ class Language(Protocol):
     def value(self, value: object, spec: str) -> str:
         """A number, a date or a name, under a format such as `,.2f`."""
 
+    def for_charts(self) -> Mapping[str, object]:
+        """Its separators, months and days, as Plotly names them."""
+
 
 class Text(str):
     template: str
@@ -110,6 +113,11 @@ def verbatim(value: object) -> Text:
 def number(value: float, spec: str) -> Text:
     """A number under a format that is only known at run time."""
     return Text._of(format(value, spec), f"{{value:{spec}}}", {"value": value})
+
+
+def phrase(words: str) -> Text:
+    """Words from outside the code, such as a shipped definition's. A language may know them."""
+    return Text._of(words, words.replace("{", "{{").replace("}", "}}"), {})
 
 
 def joined(parts: Iterable[object], separator: str = "") -> Text:

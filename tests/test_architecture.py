@@ -12,7 +12,18 @@ from tests.conftest import ROOT
 
 # A module imports only from its own layer and those before it.
 LAYERS = (
-    ("version", "errors", "arrays", "shipped", "decoding", "plurals", "text", "language"),
+    (
+        "version",
+        "errors",
+        "arrays",
+        "shipped",
+        "decoding",
+        "plurals",
+        "text",
+        "language",
+        "spanish",
+        "scales",
+    ),
     ("findings", "vocabulary"),
     *((name,) for name in ("definition", "tables", "market", "measures", "review", "history")),
     *((name,) for name in ("analysis", "vendors", "storage", "display", "jobs")),

@@ -11,6 +11,7 @@ from colidx.findings.catalogue.results import CAVEAT, RULES_CHANGED, SAMPLE_DATA
 from colidx.findings.finding import Finding
 from colidx.history.names import accounts_over_one_line, own_data_digest
 from colidx.market.market import Market
+from colidx.text import phrase
 from colidx.version import __version__
 
 OUTPUT_FORMAT = 1
@@ -23,7 +24,7 @@ def findings_of_run(
     """A result's own findings, each once, with those of its data and its definition."""
     found = [SAMPLE_DATA()] if market.tables.is_sample else []
     if caveat := definition.latest.caveat:
-        found.append(CAVEAT(caveat=caveat.removesuffix(".")))
+        found.append(CAVEAT(caveat=phrase(caveat.removesuffix("."))))
     found += [*own, *accounts_over_one_line(definition, market)]
     if definition.settings:
         found.append(RULES_CHANGED(settings="; ".join(definition.settings)))

@@ -6,15 +6,17 @@ import io
 import os
 import signal
 import sys
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
-from colidx.cli import commands
-from colidx.cli.pipes import outliving_readers
+from colidx.cli import commands, options
+from colidx.cli.pipes import watching_readers
 from colidx.cli.registry import COMMANDS
 from colidx.errors import ColidxError
+from colidx.language import language_of, speaking
 from colidx.version import __version__
 
 __all__ = ["COMMANDS", "commands", "main"]  # importing the commands registers them
@@ -31,6 +33,7 @@ def _root(
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
+    lang: options.Language = None,
 ) -> None:
     """Rules-based equity indices: reviews, backtests and nightly files.
 
@@ -73,17 +76,38 @@ def _prepare_process(ends_with_reader: bool) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    words = sys.argv[1:] if arguments is None else arguments
+    words, code = _without_language(sys.argv[1:] if arguments is None else arguments)
     ends_with_reader = words[:1] == ["live"]  # it writes no files, and its feed may never end
     if arguments is None:
         _prepare_process(ends_with_reader)
-    with nullcontext() if ends_with_reader else outliving_readers():
-        _run(words)
+    with watching_readers(ends_with_reader), _ending_on_errors():
+        language = language_of(code)
+        with speaking(language), _ending_on_errors():
+            if language:
+                from colidx.cli.translated import run_translated
+
+                run_translated(build_app(words), words)
+            else:
+                build_app(words)(words, prog_name="colidx")
 
 
-def _run(arguments: list[str]) -> None:
+def _without_language(arguments: list[str]) -> tuple[list[str], str | None]:
+    """The other arguments, and the language asked for, which must be known before any help is."""
+    code, others = os.environ.get("COLIDX_LANG"), []
+    for word in (words := iter(arguments)):
+        if word == "--":
+            others += [word, *words]
+        elif word == "--lang" or word.startswith("--lang="):
+            code = word.partition("=")[2] or next(words, "?")
+        else:
+            others.append(word)
+    return others, code
+
+
+@contextmanager
+def _ending_on_errors() -> Iterator[None]:
     try:
-        build_app(arguments)(arguments, prog_name="colidx")
+        yield
     except KeyboardInterrupt:
         sys.exit(130)
     except (ColidxError, OSError) as error:

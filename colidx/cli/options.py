@@ -14,6 +14,7 @@ from colidx.text import Text
 
 class FileFormat(StrEnum):
     csv = "csv"
+    csv_es = "csv-es"
     parquet = "parquet"
     xlsx = "xlsx"
 
@@ -76,7 +77,24 @@ Data = Annotated[
     ),
 ]
 Out = Annotated[Path, Option("--out", envvar="COLIDX_OUT", metavar="DIR", help="Where files go.")]
-Format = Annotated[FileFormat, Option("--format", help="The format of the tables written.")]
+Format = Annotated[
+    FileFormat,
+    Option(
+        "--format",
+        envvar="COLIDX_FORMAT",
+        case_sensitive=False,
+        help="Of the tables. csv-es is for Excel in Spanish; xlsx also gives a workbook to send.",
+    ),
+]
+Language = Annotated[
+    str | None,
+    Option(
+        "--lang",
+        envvar="COLIDX_LANG",
+        metavar="en|es",
+        help="The language: en, or es for Spanish (español).",
+    ),
+]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="PATH=VALUE", help="Change a rule for this run; repeat it."),

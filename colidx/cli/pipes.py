@@ -1,4 +1,4 @@
-"""A reader such as head may leave early. That ends the printing, and nothing else."""
+"""A reader such as head may leave early. That ends the printing, and only `live` itself."""
 
 import errno
 import os
@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO
 
+CLOSED_PIPE = 141  # the status that a shell gives for SIGPIPE
+
 
 class _Stream:
-    def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
+    def __init__(self, stream: TextIO, ends_with_reader: bool) -> None:
+        self._stream, self._ends_with_reader = stream, ends_with_reader
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -32,12 +34,14 @@ class _Stream:
             # Python flushes once more as it exits.
             with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
                 os.dup2(nowhere.fileno(), self._stream.fileno())
+            if self._ends_with_reader:  # where there is no SIGPIPE to do it
+                sys.exit(CLOSED_PIPE)
 
 
 @contextmanager
-def outliving_readers() -> Iterator[None]:
-    out: Any = sys.stdout and _Stream(sys.stdout)
-    err: Any = sys.stderr and _Stream(sys.stderr)
+def watching_readers(ends_with_reader: bool) -> Iterator[None]:
+    out: Any = sys.stdout and _Stream(sys.stdout, ends_with_reader)
+    err: Any = sys.stderr and _Stream(sys.stderr, ends_with_reader)
     with redirect_stdout(out), redirect_stderr(err):
         try:
             yield

@@ -23,6 +23,7 @@ SHARED = {
     "quiet": options.Quiet,
     "verbose": options.Verbose,
 }
+_LANGUAGE = Parameter("lang", Parameter.KEYWORD_ONLY, default=None, annotation=options.Language)
 
 
 def command(*shared: str) -> Callable[[Command], Command]:
@@ -33,17 +34,21 @@ def command(*shared: str) -> Callable[[Command], Command]:
     ]
 
     def register(function: Command) -> Command:
+        name = function.__name__.removesuffix("_")
+
         def run(**given: Any) -> None:
-            function(request=Request(**{name: given.pop(name) for name in shared}), **given)
+            del given["lang"]  # it is in force before any flag is read
+            asked = {field: given.pop(field) for field in shared}
+            function(request=Request(**asked, command=name), **given)
 
         own = signature(function)
         every = [
             f for p in own.parameters.values() for f in (flags if p.name == "request" else [p])
         ]
         # Typer reads the flags from the signature, and the help from the docstring.
-        vars(run)["__signature__"] = own.replace(parameters=every)
+        vars(run)["__signature__"] = own.replace(parameters=[*every, _LANGUAGE])
         run.__doc__ = function.__doc__
-        COMMANDS[function.__name__.removesuffix("_")] = run
+        COMMANDS[name] = run
         return run
 
     return register

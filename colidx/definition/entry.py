@@ -1,11 +1,12 @@
 """What all entries of a definition have in common."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from colidx.text import Text, Words
+from colidx.text import Text, Words, phrase
 
 Count = Annotated[int, Meta(ge=1, le=1_000_000)]
 Sessions = Annotated[int, Meta(ge=0, le=250)]
@@ -28,6 +29,11 @@ class Entry(Struct, frozen=True, kw_only=True):
         return [key for key in keys if getattr(self, key) not in (None, ())]
 
 
-def cited(*entries: Entry) -> str:
+def cited(*entries: Entry) -> Words:
     """The first rulebook section among some entries, in brackets."""
-    return next((f" [{entry.rule}]" for entry in entries if entry.rule), "")
+    return next((in_brackets(entry.rule) for entry in entries if entry.rule), "")
+
+
+@cache
+def in_brackets(rule: str) -> Text:
+    return " [" + phrase(rule) + "]"

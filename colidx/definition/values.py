@@ -7,14 +7,20 @@ from decimal import Decimal
 from typing import Self
 
 from colidx.errors import Problem, UsageError
-from colidx.text import Text, Words, number, sentences
+from colidx.scales import SPANISH_SCALES
+from colidx.text import Text, Words, number, plural, sentences
 
 _SCALES = {"thousand": 3, "k": 3, "million": 6, "m": 6, "billion": 9, "bn": 9, "trillion": 12}
-_NUMBER = r"(?:[1-9]\d{0,2}(?:[, ]\d{3})+|\d[\d_]{0,30})(?:\.\d{0,30})?|\.\d{1,30}"
-_FIGURE = rf"(?P<number>-?(?:{_NUMBER})(?:e[+-]?\d\d?)?) ?(?P<scale>%|{'|'.join(_SCALES)})?"
-_AMOUNT = re.compile(
-    rf"(?:(?P<currency>[a-z]{{3}}) ?)?{_FIGURE}(?: (?:of|x|×|times) (?P<parameter>\S+))?",
+_POWERS = {**_SCALES, **SPANISH_SCALES, "%": -2}
+_ENGLISH = re.compile(
+    r"-?(?:(?:[1-9]\d{0,2}(?:[, ]\d{3})+|\d[\d_]{0,30})(?:\.\d{0,30})?|\.\d{1,30})(?:e[+-]?\d\d?)?",
     re.IGNORECASE | re.ASCII,
+)
+_SPANISH = re.compile(r"-?(?:[1-9]\d{0,2}(?:[. ]\d{3})+|\d{1,30})(?:,\d{1,30})?", re.ASCII)
+_AMOUNT = re.compile(
+    r"(?:(?P<currency>[a-z]{3}) ?)?(?P<number>-?[\d.](?:[\d.,_ ]{0,70}[\d._])?(?:e[+-]?\d\d?)?) ?"
+    rf"(?P<scale>{'|'.join(_POWERS)})?(?: (?:of|de|x|×|times) (?P<parameter>\S+))?",
+    re.IGNORECASE,
 )
 
 
@@ -28,6 +34,17 @@ class BadValueError(ValueError):
     def problem(self, place: str, written: str) -> Problem:
         """The problem of the value that was so written at a place."""
         return Problem(place, sentences(f"'{written}'", self.message), self.mend)
+
+
+class InDoubtError(BadValueError):
+    """An amount with one mark before its last three digits."""
+
+    def __init__(self, readings: list[Decimal], scale: str) -> None:
+        small, large = (f"{reading.normalize():f}" for reading in sorted(readings))
+        small += "0" * (len(small.partition(".")[2]) == 3)  # which would be in doubt again
+        small, large = (f"{digits} {scale}".strip() for digits in (small, large))
+        message = Text("may be {one!s} or {other!s}", one=small, other=large)
+        super().__init__(message, Text("Write the one that you mean in that way."))
 
 
 class Value:
@@ -53,18 +70,17 @@ class Amount(Value):
 
     def __init__(self, text: str) -> None:
         found = _AMOUNT.fullmatch(" ".join(text.split()))
-        if not found or (found["currency"] and found["parameter"]):
+        scale = ((found and found["scale"]) or "").lower()
+        readings = _readings(found["number"], scale) if found else []
+        if not (found and readings) or (found["currency"] and found["parameter"]):
             mend = Text(
-                "Write it like 0.15, 15%, 375 million, USD 500 million or 50% of a-parameter, "
-                "with a point for decimals."
+                "Write it like 0.15, 15%, 375 million, USD 500 million or 50% of a-parameter."
             )
             raise BadValueError(Text("is not a figure"), mend)
-        self.is_percent = found["scale"] == "%"
-        if not self.is_percent and re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", found["number"]):
-            mend = Text("Write thousands with no point, and decimals with no trailing zero.")
-            raise BadValueError(Text("may have a thousands point or a decimal one"), mend)
-        power = -2 if self.is_percent else _SCALES.get((found["scale"] or "").lower(), 0)
-        self.value = float(Decimal(re.sub("[,_ ]", "", found["number"])).scaleb(power))
+        if len(readings) > 1:
+            raise InDoubtError(readings, scale)
+        self.is_percent = scale == "%"
+        self.value = float(readings[0].scaleb(_POWERS.get(scale, 0)))
         self.currency: str | None = found["currency"] and found["currency"].upper()
         self.parameter: str | None = found["parameter"]
         of = self.parameter and f"of {self.parameter}"
@@ -174,21 +190,37 @@ def percent(share: float, digits: int = 6) -> Text:
 def in_words(amount: float, digits: int = 4) -> Text:
     """375000000 as 375 million."""
 
-    def scaled(name: str) -> Text:
-        return number(amount / 10 ** _SCALES[name], f".{digits}g")
+    def scaled(name: str) -> tuple[int, Text]:
+        """A count for the plural, which other languages need, and the figure."""
+        figure = number(amount / 10 ** _SCALES[name], f".{digits}g")
+        return 1 if figure == "1" else 2, figure
 
     if abs(amount) >= 1e12:
-        return Text("{figure} trillion", figure=scaled("trillion"))
+        count, figure = scaled("trillion")
+        return plural(count, "{figure} trillion", "{figure} trillion", figure=figure)
     if abs(amount) >= 1e9:
-        return Text("{figure} billion", figure=scaled("billion"))
+        return Text("{figure} billion", figure=scaled("billion")[1])
     if abs(amount) >= 1e6:
-        return Text("{figure} million", figure=scaled("million"))
+        count, figure = scaled("million")
+        return plural(count, "{figure} million", "{figure} million", figure=figure)
     return number(amount, ",.0f" if abs(amount) >= 1000 else f".{digits}g")
 
 
 def money(amount: float, currency: str | None, digits: int = 4) -> Text:
     """'COP 375 million', or just the amount if it has no currency."""
     return sentences(currency or "", in_words(amount, digits))
+
+
+def _readings(digits: str, scale: str) -> list[Decimal]:
+    """With a decimal point, a decimal comma, or both.
+
+    Beside an English word or none, 1,500 and 1.234 are English, and only 1.500 is in doubt.
+    """
+    english = [Decimal(re.sub("[,_ ]", "", digits))] if _ENGLISH.fullmatch(digits) else []
+    plain = re.sub("[. ]", "", digits).replace(",", ".")
+    spanish = [Decimal(plain)] if _SPANISH.fullmatch(digits) else []
+    may_be_spanish = scale in SPANISH_SCALES or (scale != "%" and re.search(r"\.\d\d0$", digits))
+    return list(dict.fromkeys(english + spanish if may_be_spanish else english or spanish))
 
 
 def _plain(text: str | float) -> float:

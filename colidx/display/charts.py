@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 
 from colidx.arrays import Floats
-from colidx.language import worded
+from colidx.language import chart_locale, worded
 
 COLOURS = (
     *("#17365d", "#2a9d9f", "#d99a2b", "#7fa6d1", "#a8432f", "#6d8f45"),
@@ -64,7 +64,14 @@ def scripts(charts: Sequence[Chart]) -> tuple[str, ...]:
     # With no '<', no name can close its script element.
     encoded = msgspec.json.encode(data).replace(b"<", b"\\u003c").decode()
     opening = '<script type="application/json" id="charts">'
-    return opening, encoded, "</script>\n<script>", _library(), "</script>"
+    locale = f"const locale = {msgspec.json.encode(chart_locale()).decode()};"
+    return (
+        opening,
+        encoded,
+        f"</script>\n<script>{locale}</script>\n<script>",
+        _library(),
+        "</script>",
+    )
 
 
 def _as_label(name: str) -> str:

@@ -69,6 +69,8 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: st
     for row in rows:
         table.add_row(*map(Styled, row))
     console = _console()
+    if console.legacy_windows:  # it would print captured escape codes as they are
+        table.header_style = ""
     with console.capture() as drawn:
         console.print(table)
     print("\n".join(line.rstrip() for line in drawn.get().splitlines()))

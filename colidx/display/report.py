@@ -1,7 +1,7 @@
 """What a job has to show, as data: key figures, and sections of text, tables and charts.
 
-The renderers, `terminal` and `page`, know no job. Figures stay numbers until one of them formats
-them by their column's type. Words are `Text`; a plain string is a name, the same in any language.
+The renderers, `terminal`, `page` and `workbook`, know no job. Figures stay numbers until one of
+them formats them by their column's type. Words are `Text`; a plain string is a name.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -84,6 +84,7 @@ class Table:
     most_on_screen: int = 60
     is_whole: bool = False  # it keeps its rows even if a screen is short of room
     is_sortable: bool = False
+    title: Words = ""  # of its sheet in a workbook, if its section has none
 
     def cut(self, most: int) -> "Table":
         """With at most so many rows, and only the columns in which they have something."""
@@ -193,6 +194,8 @@ class Report:
     findings: Sequence[Finding] = ()
     is_sample: bool = False
     room_for_findings: int = 20  # lines of one screen, for which its tables and lists give way
+    currency: str = ""  # of its sums of money
+    opens_on: str = ""  # the table that a workbook shows first
     # The head and the foot of a page:
     kind: Words = ""
     name: str = ""

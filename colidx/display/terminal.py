@@ -54,29 +54,29 @@ def _print_keys(keys: Sequence[Key]) -> None:
     labels = [plain(key.label) for key in keys]
     width = max(map(len, labels)) + _GAP
     for label, key in zip(labels, keys, strict=True):
-        said = ", ".join(filter(None, (_text(key.value, key.type), plain(key.detail))))
+        said = ", ".join(filter(None, (cell_text(key.value, key.type), plain(key.detail))))
         say(said, label.ljust(width), " " * width)
 
 
 def _print_block(block: Block, most_rows: int | None) -> None:
     match block:
         case Section():
-            if title := _text(block.title):
+            if title := cell_text(block.title):
                 print_heading(", ".join(filter(None, (title, plain(block.detail)))))
             for inner in block.blocks:
                 _print_block(inner, most_rows)
         case Paragraph(style="aside"):
             pass
         case Paragraph(style="literal"):
-            print(" " * block.indent + _text(block.content))
+            print(" " * block.indent + cell_text(block.content))
         case Paragraph():
             first = " " * block.indent + (f"{plain(block.label)} " if block.label else "")
             hanging = len(first) if block.label else 2 * block.indent
-            say(_text(block.content), first, " " * hanging)
+            say(cell_text(block.content), first, " " * hanging)
         case Items():
             shown = block.items[:most_rows]
             for item in shown:
-                say(_text(item), "- ", "  ")
+                say(cell_text(item), "- ", "  ")
             if more := len(block.items) - len(shown):
                 say(Text("And {more:,} more in the files.", more=more))
         case Table():
@@ -91,9 +91,9 @@ def _print_table(table: Table) -> None:
         return
     shown = [n for n, c in enumerate(table.columns) if c.on_screen and c.type.kind != "gauge"]
     rows = [*table.rows, *([table.totals] if table.totals else [])]
-    cells = {n: [_text(row[n], table.columns[n].type) for row in rows] for n in shown}
+    cells = {n: [cell_text(row[n], table.columns[n].type) for row in rows] for n in shown}
     headers = {
-        n: "\n".join(filter(None, (plain(column.group), _text(column.title))))
+        n: "\n".join(filter(None, (plain(column.group), cell_text(column.title))))
         for n in shown
         for column in [table.columns[n]]
     }
@@ -131,10 +131,10 @@ def _cut_short(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 2].rstrip() + ".."
 
 
-def _text(cell: Cell, of_type: Type = PROSE) -> str:
+def cell_text(cell: Cell, of_type: Type = PROSE) -> str:
     if isinstance(cell, tuple):
         parts = [p for p in cell if of_type is PROSE or not isinstance(p, Tag)]
-        return " ".join(filter(None, (_text(part, of_type) for part in parts)))
+        return " ".join(filter(None, (cell_text(part, of_type) for part in parts)))
     if isinstance(cell, Tag | Link | Strong):
         return plain(cell.text)
     return "" if isinstance(cell, Gauge | Small) else plain(of_type.of(cell))

@@ -13,6 +13,7 @@ class Type(NamedTuple):
     kind: Literal["id", "name", "word", "prose", "date", "number", "percent", "figure", "gauge"]
     digits: int = 0
     is_signed: bool = False
+    is_never_zero: bool = False  # one too small to show is said to be under the least that can
 
     @property
     def is_figure(self) -> bool:
@@ -30,6 +31,8 @@ class Type(NamedTuple):
             return ABSENT if self.is_figure else ""
         is_percent = self.kind == "percent"
         if not round(value * (100 if is_percent else 1), self.digits):
+            if value > 0 and self.is_never_zero:
+                return "<" + self.of(10**-self.digits)
             value = 0  # which has no sign
         sign = "+" if self.is_signed and value else ""
         return number(value, f"{sign},.{self.digits}{'%' if is_percent else 'f'}")
@@ -43,7 +46,7 @@ DATE = Type("date")
 COUNT = Type("number")
 MONEY = Type("number")
 LEVEL = Type("number", 2)
-DAYS = Type("number", 2)
+DAYS = Type("number", 2, is_never_zero=True)
 BASIS_POINTS = Type("number", 1, is_signed=True)
 WEIGHT = Type("percent", 2)
 CHANGE = Type("percent", 2, is_signed=True)  # of a weight, or a day's return

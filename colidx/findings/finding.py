@@ -8,7 +8,7 @@ from string import Formatter
 from typing import Any, Literal, NamedTuple, Self
 
 from colidx.plurals import listed, some
-from colidx.text import Text, Words, joined, sentences
+from colidx.text import Text, Words, joined, phrase, sentences
 
 # An error stops a run. A warning means that a figure may be wrong, or not what it seems. A note
 # says how it came about.
@@ -113,7 +113,7 @@ class Finding:
         found = self.fill(self.kind.message) or joined(
             filter(None, (self.subject, self.detail)), ": "
         )
-        cited = f" [{self.rule}]." if self.rule else "."
+        cited = " [" + phrase(self.rule) + "]." if self.rule else "."
         rows = Text("Rows: {places}", places=joined(self.places, "; ")) if self.places else ""
         return sentences(*self._scope(), found + cited, self.advice, rows)
 

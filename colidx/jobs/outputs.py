@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from colidx.display.report import Paragraph, Report, Section
 from colidx.display.screen import show, show_screen
 from colidx.jobs.request import Request
 from colidx.storage.formats import write_result
-from colidx.text import Text
+from colidx.text import Text, phrase
 
 
 def deliver(
@@ -37,9 +38,21 @@ def write(
     request: Request, result: Any, folder: Path, build_report: Callable[[], Report]
 ) -> list[str]:
     """Returns the names of the files. A report with no `kind` has no page."""
-    has_page = not request.no_report and build_report().kind
-    page = page_of(build_report()) if has_page else None
-    return write_result(folder, result, request.file_format, page)
+    reports = {}
+    if not request.no_report and build_report().kind:
+        reports["report.html"] = page_of(build_report()).encode()
+    if request.file_format == "xlsx":
+        summary = result.summary
+        day = summary.get("effective_date") or summary["to"]
+        reports |= workbook_to_send(build_report(), summary["index"], request.command, day)
+    return write_result(folder, result, request.file_format, reports)
+
+
+def workbook_to_send(report: Report, index: str, command: str, day: date | str) -> dict[str, bytes]:
+    """The report as a workbook, by its file's name."""
+    from colidx.display.workbook import workbook_of
+
+    return {f"{index}-{command}-{day}.xlsx": workbook_of(report)}
 
 
 def present(
@@ -69,7 +82,7 @@ def report_on_index(summary: Summary, rulebook: str | None, title: Text, **parts
     if rulebook:
         disclaimer = Text(
             "A replica calculated by colidx, not the provider’s official index. Rules: {rulebook}.",
-            rulebook=rulebook,
+            rulebook=phrase(rulebook),
         )
     provenance = Text(
         "{index} · definition {definition} · inputs {inputs}",
@@ -77,5 +90,9 @@ def report_on_index(summary: Summary, rulebook: str | None, title: Text, **parts
         definition=summary["definition_hash"][:12],
         inputs=summary["inputs_hash"][:12],
     )
-    head = {"name": summary["name"] or summary["index"], "disclaimer": disclaimer}
+    head = {
+        "name": summary["name"] or summary["index"],
+        "disclaimer": disclaimer,
+        "currency": summary["currency"],
+    }
     return Report(title, is_sample=summary["sample_data"], provenance=provenance, **head | parts)

@@ -28,6 +28,7 @@ class Request(NamedTuple):
     as_json: bool = False
     quiet: bool = False
     verbose: bool = False
+    command: str = ""  # its name
 
     @property
     def conventions(self) -> "Conventions":

@@ -23,7 +23,7 @@ from colidx.review.snapshot import Snapshot
 from colidx.review.verdicts import Verdicts
 from colidx.text import Text
 
-_FIXED_BY = (Text("override"), Text("frozen"), Text("spin-off"))
+FIXED_BY = (Text("override"), Text("frozen"), Text("spin-off"))
 
 
 class Review:
@@ -81,8 +81,11 @@ class Review:
         """The cell of that column, in words that a report can translate."""
         if (cell := self["limited_by"][line]) is None:
             return None
-        labels = (*_FIXED_BY, *(rule.label for rule in self.limits))
+        labels = (*FIXED_BY, *self.labels_of_limits())
         return next((label for label in labels if label == cell), str(cell))
+
+    def labels_of_limits(self) -> list[str]:
+        return [rule.label for rule in self.limits]
 
     @cached_property
     def decisions(self) -> list[tuple[Step | str, Mask]]:

@@ -177,7 +177,7 @@ def _number(threshold: float | pl.Expr) -> pl.Expr:
 def _margin(test: Test, passed: pl.Expr) -> pl.Expr:
     measure, threshold = test.figure.measure, _number(test.threshold)
     # By a single number Polars divides through its inverse, which can miss the last digit.
-    ratio = test.value / pl.when(test.value.is_not_null()).then(threshold)
+    ratio = test.value / (pl.int_range(pl.len()) * 0 + threshold)
     distance = pl.when(threshold != 0).then((ratio - 1).abs()).fill_null(math.inf)
     if measure.unit == "flag":
         distance = pl.lit(math.inf)

@@ -33,13 +33,11 @@ def tables_in(result: Any) -> dict[str, pl.DataFrame]:
 
 
 def write_result(
-    folder: Path, result: Any, file_format: str, report: str | None = None
+    folder: Path, result: Any, file_format: str, reports: Mapping[str, bytes]
 ) -> list[str]:
-    """A result's frames, summary and report. Returns the names of the files."""
+    """A result's frames, summary and reports. Returns the names of the files."""
     tables = tables_in(result)
-    files = render(tables, result.summary, file_format)
-    if report is not None:
-        files["report.html"] = report.encode()
+    files = {**render(tables, result.summary, file_format), **reports}
     publish(folder, files, tables)
     return list(files)
 
@@ -54,7 +52,8 @@ def render(
     elif file_format == "parquet":
         files = {f"{name}.parquet": _parquet(frame, summary) for name, frame in tables.items()}
     else:
-        files = {f"{name}.csv": csv_bytes(frame) for name, frame in tables.items()}
+        in_spanish = file_format == "csv-es"
+        files = {f"{name}.csv": csv_bytes(frame, in_spanish) for name, frame in tables.items()}
     return files | {"summary.json": json_bytes(summary)}
 
 
@@ -62,7 +61,7 @@ def json_bytes(summary: Summary) -> bytes:
     return (json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
-def csv_bytes(frame: pl.DataFrame) -> bytes:
+def csv_bytes(frame: pl.DataFrame, for_spanish_excel: bool = False) -> bytes:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     buffer = io.BytesIO()
     texts = (column for column in frame if column.dtype in (pl.String, pl.Categorical, pl.Enum))
@@ -70,7 +69,13 @@ def csv_bytes(frame: pl.DataFrame) -> bytes:
         frame = frame.with_columns(pl.col(risky).cast(pl.String).str.replace(FORMULA, "'$0"))
     if any(map(_FORMULA.search, frame.columns)):
         frame = frame.rename(lambda name: _FORMULA.sub(r"'\g<0>", name))
-    frame.write_csv(buffer)
+    if for_spanish_excel:
+        # A fourth decimal keeps 1,234 from being read as a thousand and more.
+        digits = pl.col(pl.Float64).cast(pl.String).str.replace(r"^-?\d{1,3}\.\d{3}$", "${0}0")
+        frame = frame.with_columns(digits.str.replace(".", ",", literal=True))
+        frame.write_csv(buffer, separator=";", include_bom=True)
+    else:
+        frame.write_csv(buffer)
     return buffer.getvalue()
 
 

@@ -1,6 +1,7 @@
 """One formatted workbook: the summary, then a sheet for each table."""
 
 import io
+import math
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
@@ -10,8 +11,10 @@ import xlsxwriter
 
 from colidx.analysis.provenance import Summary
 from colidx.errors import ColidxError, Problem
+from colidx.storage.number_formats import Figures, Formats
 from colidx.text import Text
 
+A4 = 9  # Excel's number for that paper
 MAX_ROWS = 1_048_575
 HEADER = {"bold": True, "font_color": "white", "bg_color": "#1f3a5f"}
 _CREATED = datetime(2000, 1, 1)  # the real time would change the bytes
@@ -22,8 +25,10 @@ def workbook_bytes(tables: Mapping[str, pl.DataFrame], summary: Summary) -> byte
     buffer = io.BytesIO()
     with new_workbook(buffer, str(summary.get("name", ""))) as book:
         _summary_sheet(book, summary)
+        formats = Formats(book)
         for name, frame in tables.items():
-            _table_sheet(book, name, frame)
+            _table_sheet(book, formats, name, frame)
+        book.worksheets()[min(len(tables), 1)].activate()
     return buffer.getvalue()
 
 
@@ -41,12 +46,24 @@ def new_sheet(book: Any, name: str) -> Any:
     return sheet
 
 
+def print_one_page_wide(sheet: Any, heading_rows: tuple[int, int] | None, is_wide: bool) -> None:
+    sheet.set_paper(A4)
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(0.5, 0.5, 0.6, 0.6)
+    sheet.set_footer("&L&A&R&P / &N")
+    if is_wide:
+        sheet.set_landscape()
+    if heading_rows:
+        sheet.repeat_rows(*heading_rows)
+
+
 def _summary_sheet(book: Any, summary: Summary) -> None:
     sheet = new_sheet(book, "summary")
     sheet.set_column(0, 0, 34, book.add_format({"bold": True, "valign": "top"}))
     sheet.set_column(1, 1, 100, book.add_format({"align": "left", "text_wrap": True}))
     for row, pair in enumerate(_flattened(summary, "")):
         sheet.write_row(row, 0, pair)
+    print_one_page_wide(sheet, None, is_wide=True)
 
 
 def _flattened(value: Any, path: str) -> Iterator[tuple[str, Any]]:
@@ -60,7 +77,7 @@ def _flattened(value: Any, path: str) -> Iterator[tuple[str, Any]]:
         yield path, value
 
 
-def _table_sheet(book: Any, name: str, frame: pl.DataFrame) -> None:
+def _table_sheet(book: Any, formats: Formats, name: str, frame: pl.DataFrame) -> None:
     if frame.height > MAX_ROWS:
         message = Text(
             "{table} has {count:,} rows, and a sheet holds {limit:,}",
@@ -70,24 +87,39 @@ def _table_sheet(book: Any, name: str, frame: pl.DataFrame) -> None:
         )
         raise ColidxError(Problem("--format xlsx", message, Text("Use csv or parquet.")))
     sheet = new_sheet(book, name)
-    sheet.write_row(0, 0, frame.columns, book.add_format(HEADER))
     for position, column in enumerate(frame.iter_columns()):
-        style = book.add_format({"num_format": _number_format(column)})
-        longest = column.str.len_chars().max() if column.dtype == pl.String else 16
-        width = max(len(column.name) + 3, min(longest + 2, 70) if isinstance(longest, int) else 0)
-        sheet.set_column(position, position, width)
-        sheet.write_column(1, position, column.to_list(), style)
-    sheet.freeze_panes(1, 0)
+        align = "right" if column.dtype.is_numeric() else "left"
+        sheet.write(0, position, column.name, formats.of(**HEADER, align=align))
+        longest = _write_column(sheet, formats, position, column)
+        sheet.set_column(position, position, max(len(column.name) + 4, min(longest + 2, 70)))
+    names_line = frame.columns.index("security_id") if "security_id" in frame.columns else 0
+    sheet.freeze_panes(1, names_line + 1)
     sheet.autofilter(0, 0, frame.height, frame.width - 1)
+    print_one_page_wide(sheet, (0, 0), is_wide=True)
 
 
-def _number_format(column: pl.Series) -> str:
-    if column.dtype == pl.Date:
-        return "yyyy-mm-dd"
-    if not column.dtype.is_float():
-        return "General"
+def _write_column(sheet: Any, formats: Formats, position: int, column: pl.Series) -> int:
+    """Returns the length of its longest cell."""
+    if not column.dtype.is_numeric():
+        style = (
+            formats.of(num_format="yyyy-mm-dd", align="left") if column.dtype == pl.Date else None
+        )
+        sheet.write_column(1, position, column.to_list(), style)
+        return max(column.cast(pl.String).str.len_chars().drop_nulls(), default=0)
+    usual, longest = _usual_figures(column), 0
+    for row, value in enumerate(column.to_list(), 1):
+        if value is not None and math.isfinite(value):
+            figures = usual.showing(value)
+            sheet.write_number(row, position, value, formats.of(num_format=figures.code))
+            longest = max(longest, figures.width(value))
+    return longest
+
+
+def _usual_figures(column: pl.Series) -> Figures:
     if "weight" in column.name or "turnover" in column.name:
-        return "0.00%"
-    if "factor" in column.name:
-        return "0.0000"
-    return "#,##0" if "shares" in column.name else "[>=1000]#,##0.00;0.00####"
+        return Figures(2, is_percent=True)
+    sizes = column.abs().filter(column.is_finite() & (column != 0))
+    typical = sizes.median()
+    if column.dtype.is_integer() or not isinstance(typical, float) or typical >= 1e6:
+        return Figures(0)
+    return Figures(2 if typical >= 100 else 4 if typical >= 0.1 else 8)

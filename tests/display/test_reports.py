@@ -280,7 +280,9 @@ def test_a_comparison_sets_each_side_against_the_first(report, tmp_path):
     assert [row[3] for row in opened.rows("#sides")] == ["+25.00%", "+30.00%"]
     ((*_, ahead),) = opened.plotted("relative").values()
     assert ahead == pytest.approx(1.3 / 1.25 - 1)
-    assert opened.rows("#rules") == [["B", "Limit on each company, maximum capping.company.max", "50%", "40%"]]
+    assert opened.rows("#rules") == [
+        ["B", "Limit on each company, maximum capping.company.max", "50%", "40%"]
+    ]
     weights = {row[0]: row[2:] for row in opened.rows("#weights")}
     assert weights["A"] == ["37.50%", "30.00%", "−7.50%"]
     assert opened.fits()
@@ -349,18 +351,18 @@ def test_the_morning_page_on_a_phone_and_once_it_is_out_of_date(tab, cli, tmp_pa
     page, address = tab.page, (tmp_path / "out" / "nightly.html").as_uri()
     tab.faults.clear()
     page.goto(address)
-    assert tab.rows(".levels")[0][:3] == ["COP", "1,045.00", "+4.50%"]
-    assert "B split" in page.inner_text(".open")
-    assert "C ex-dividend: COP 2 a share" in page.inner_text(".open")
-    assert "2022-06-17" in page.inner_text(".review")
-    assert "LIKELY IN D" in page.inner_text(".review")
+    assert tab.rows("#levels-toy")[0][:3] == ["COP", "1,045.00", "+4.50%"]
+    assert "B split" in page.inner_text("[data-name=toy]")
+    assert "C ex-dividend: COP 2 a share" in page.inner_text("[data-name=toy]")
+    assert "2022-06-17" in page.inner_text("[data-name=toy]")
+    assert "LIKELY IN D" in page.inner_text("[data-name=toy]")
     # The browser's clock is years on.
     assert page.get_by_text("This page is out of date").is_visible()
     assert not page.get_by_text("Nothing needs attention").is_visible()
 
     cli("nightly", *arguments, "--index", HOSTILE[0] + HOSTILE[1], "--as-of", "2022-04-05")
     page.reload()
-    assert HOSTILE[1] in page.inner_text("#action")
+    assert HOSTILE[1] in page.inner_text("[data-name=action]")
     assert page.evaluate("window.ran") is None
     assert tab.fits()
     assert set(tab.faults) <= {address}

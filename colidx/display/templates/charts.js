@@ -5,6 +5,8 @@ const charts = JSON.parse(document.getElementById("charts").textContent);
 const DAY = 86400000;
 const QUIET = "#5b6775";
 const RULE = "#e6eaef";
+const DATE = locale?.date ?? "%Y-%m-%d";
+const CONFIG = { displayModeBar: false, ...(locale && { locale: "own", locales: { own: { format: locale } } }) };
 
 // A review's bar runs to the next review. The last is as wide as the one before it.
 function widths(dates) {
@@ -54,14 +56,14 @@ function layout(chart, element) {
     barmode: isStack ? "stack" : "group",
     xaxis: {
       type: byDate ? "date" : "category",
-      hoverformat: "%Y-%m-%d",
+      hoverformat: DATE,
       showgrid: false,
       fixedrange: true,
       automargin: true,
       tickangle: 0,
       nticks: Math.floor(element.clientWidth / ((byDate ? 5.5 : 0.7 * chart.x[0].length + 1) * size)),
       ...(isStack && { range: span(chart.x) }),
-      ...(fewBars && { tickvals: chart.x, tickformat: "%Y-%m-%d" }),
+      ...(fewBars && { tickvals: chart.x, tickformat: DATE }),
     },
     yaxis: {
       tickformat: chart.kind === "levels" ? ",~f" : "~%",
@@ -81,7 +83,7 @@ function drawAll() {
     const traces = chart.traces.map((series) => trace(chart, series));
     if (traces[0].type === "scatter") traces.reverse(); // the first line is drawn on top
     // Not Plotly.react, which at an unchanged size can leave the bars under the wrong axes.
-    Plotly.newPlot(element, traces, layout(chart, element), { displayModeBar: false });
+    Plotly.newPlot(element, traces, layout(chart, element), CONFIG);
   }
 }
 

@@ -35,3 +35,14 @@ NIGHTS_MISSING = Kind(
 NO_WATCH_LIST = Kind(
     "no_watch_list", NOTE, "Watch lists that are empty", "The watch list is empty: {reason}"
 )
+UNSAID_WARNING = Kind(
+    "unsaid_warning",
+    WARNING,
+    "Warnings of a run that was cut short",
+    "The run that wrote {day} was cut short before it gave this warning",
+    "{warning}",
+)
+LOST_WARNINGS = UNSAID_WARNING.saying(
+    "The run that wrote {day} was cut short before it gave its warnings",
+    advice="See that night's summary.json.",
+)

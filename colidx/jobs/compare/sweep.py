@@ -14,9 +14,11 @@ from colidx.history.engine import Engine
 from colidx.jobs.compare.comparison import Comparison, comparison_of, performance_of
 from colidx.jobs.compare.sides import Side, digest_of
 from colidx.jobs.compare.weights import review_day
+from colidx.scales import SPANISH_SCALES
 from colidx.text import Text, sentences
 
 MOST_VALUES = 100
+_DECIMAL_COMMA = re.compile(rf"\d,\d+ ?(?:{'|'.join(SPANISH_SCALES)})\b", re.IGNORECASE)
 _SCHEMA = {
     **dict.fromkeys(("side", "value"), pl.String),
     "constituents": pl.Int64,
@@ -51,9 +53,9 @@ def parse_sweep(text: str) -> tuple[str, list[str]]:
         message = Text("'{text}' lacks a path or a value", text=text)
         mend = Text("Write PATH=V1,V2, like capping.company.max=10%,12%,15%.")
         raise UsageError(Problem("--sweep", message, mend))
-    if any(re.match(r"0\d\d", value) for value in values):
+    if any(re.match(r"0\d\d", value) for value in values) or _DECIMAL_COMMA.search(listed):
         message = Text("'{values}' has a comma inside a number", values=listed)
-        mend = Text("Write 500000 or 500 thousand, as a comma starts the next value.")
+        mend = Text("Write 500000, 500 thousand or 9.5 billones, as a comma starts the next value.")
         raise UsageError(Problem("--sweep", message, mend))
     if len(values) > MOST_VALUES:
         message = Text(

@@ -13,6 +13,7 @@ from colidx.findings.finding import Finding
 from colidx.jobs.nightly.changes import Difference
 from colidx.jobs.nightly.night import Messages, Night
 from colidx.jobs.nightly.night_findings import as_stored
+from colidx.jobs.nightly.unsaid import Unsaid
 from colidx.plurals import counted
 from colidx.text import joined
 from colidx.version import __version__
@@ -33,6 +34,7 @@ class IndexRun:
     warnings: list[Finding] = field(default_factory=list)  # said even under --quiet
     problems: list[Problem] = field(default_factory=list)
     named: str = ""  # the id or the file that was asked for
+    unsaid: Unsaid | None = None  # where its warnings are kept until they are printed
 
     @property
     def exit_status(self) -> int:

@@ -9,6 +9,7 @@
 Whatever goes wrong with one index is kept on its `IndexRun`, and the others go on.
 """
 
+import sys
 from datetime import date
 from pathlib import Path
 
@@ -50,6 +51,9 @@ def run(
         screen.warn(runs)
     else:
         (screen.show_all if request.verbose else screen.show)(session, runs)
+    sys.stderr.flush()
+    for unsaid in filter(None, (each.unsaid for each in runs)):
+        unsaid.said()
     if status:
         failure = StaleDataError if status == StaleDataError.exit_status else ColidxError
         raise failure(*problems_by_index(runs), *unwritten)

@@ -30,6 +30,9 @@ _FAULTY_ROWS = {
         data.ADJUSTED_CLOSES,
         data.ACTION_NOT_IN_PRICES,
         data.CLOSE_IN_SUSPENSION,
+        data.ODD_COUNT,
+        data.DIVIDEND_NOT_IN_PRICES,
+        data.BASKET_AT_ODDS,
     )
 }
 _JUMPS = {data.SPLIT_LIKE_JUMP.name, data.LARGE_MOVE.name}
@@ -52,7 +55,7 @@ def findings_of_night(
     ]
     warnings = [
         *_unexplained_moves(market, closing),
-        *_new_faults(market, faults, day),
+        *_new_faults(market, faults, replay.calendar.shift(day, -1), day),
         *_return_gap(official, day),
     ]
     return findings, warnings
@@ -86,11 +89,11 @@ def _unexplained_moves(market: Market, closing: Position) -> Iterator[Finding]:
             yield UNEXPLAINED_MOVE(lines=[ids[jump.line]], days=[jump.day], move=jump.ratio - 1)
 
 
-def _new_faults(market: Market, faults: list[Finding], day: date) -> Iterator[Finding]:
+def _new_faults(market: Market, faults: list[Finding], eve: date, day: date) -> Iterator[Finding]:
     """Those that tonight's rows brought to light, less those of a line that is said to move."""
     moved = {jump.line for jump in anomalies.jumps(market) if jump.day == day}
     for fault in faults:
-        if fault.reach and fault.days[-1] >= day and moved.isdisjoint(fault.reach.lines):
+        if fault.reach and fault.days[-1] > eve and moved.isdisjoint(fault.reach.lines):
             yield fault
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from colidx.analysis.provenance import about, as_json
@@ -22,7 +23,10 @@ from colidx.jobs.nightly.changes import (
 from colidx.jobs.nightly.index_run import IndexRun
 from colidx.jobs.nightly.night import Night, Nights
 from colidx.jobs.nightly.night_findings import as_stored
+from colidx.jobs.nightly.report import report_of_night
 from colidx.jobs.nightly.store import Store
+from colidx.jobs.nightly.unsaid import Unsaid
+from colidx.jobs.outputs import workbook_to_send
 from colidx.market.calendar import DAY, Calendar
 from colidx.plurals import some
 from colidx.review.schedule import Schedule
@@ -34,12 +38,14 @@ class Publisher:
     def __init__(self, run: IndexRun, definition: Definition, out: Path, file_format: str) -> None:
         self.run, self.definition, self.file_format = run, definition, file_format
         self.calendar, self.store = Schedule(definition).calendar, Store(out, definition.id)
+        run.unsaid = self.unsaid = Unsaid(out / definition.id)
         self.due: list[date] = []  # oldest first; the session comes last
         self._tonight: Night | None = None
 
     def prepare(self, nights: Nights, session: date, may_skip: bool) -> None:
         self.store.recover()
         written, self.calendar = self.store.sessions(), nights.calendar(self.definition)
+        self.run.warnings += self.unsaid.of_earlier_runs(written)
         try:
             self._tonight = nights.of(self.definition, session)
         except CannotStartError as error:
@@ -86,16 +92,29 @@ class Publisher:
         before = written[-1] if written else None
         changes = list(differences(before, record)) if before else []
         night = self._in_sequence(night, record, before, changes)
-        result = self.store.write(record, render(night.tables, night.summary, self.file_format))
+        restating = []
+        if restated:
+            extent = extent_of(sorted({row.date for row in restated}), restated)
+            restating.append(RESTATED(extent=extent, folder=self.store.folder(night.session)))
+        files = render(night.tables, night.summary, self.file_format)
+        result = self.store.write(
+            record,
+            files,
+            self._workbook(night, changes),
+            before_writing=partial(self.unsaid.keep, night.session, [*night.warnings, *restating]),
+        )
         self.run.messages[night.session] = night.messages()
         self.run.problems += night.problems
         if result != "unchanged":
             self.run.warnings += night.warnings
-        if restated:
-            extent = extent_of(sorted({row.date for row in restated}), restated)
-            folder = self.store.folder(night.session)
-            self.run.warnings.append(RESTATED(extent=extent, folder=folder))
+        self.run.warnings += restating
         return result, night, changes
+
+    def _workbook(self, night: Night, changes: list[Difference]) -> dict[str, bytes]:
+        if self.file_format != "xlsx":
+            return {}
+        report = replace(report_of_night(night, changes), findings=as_stored(night.findings))
+        return workbook_to_send(report, self.definition.id, "nightly", night.session)
 
     def _in_sequence(
         self, night: Night, record: Record, before: Record | None, changes: list[Difference]

@@ -1,6 +1,7 @@
 """One index's night, for the terminal."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from colidx.display.report import Cell, Column, Paragraph, Report, Section, Table
 from colidx.display.types import COUNT, DATE, ID, PROSE, RETURN, WEIGHT, WORD
@@ -39,19 +40,25 @@ _CHANGES = {
 
 
 def night_report(run: IndexRun, night: Night) -> Report:
+    """With what this run did."""
+    report = report_of_night(night, run.changes)
+    done = Section("", list(map(Paragraph, (*caught_up(run), _wrote(run)))))
+    return replace(report, sections=[*report.sections, done])
+
+
+def report_of_night(night: Night, changes: Sequence[Difference]) -> Report:
     summary = night.summary
     remarks = map(Paragraph, (*official_level(summary), *drifts(summary)))
     sections = [
-        Section("", [levels_table(summary), *remarks]),
+        Section("", [replace(levels_table(summary), title=Text("Levels")), *remarks]),
         _review(night),
-        *_changes(night, run.changes),
+        *_changes(night, changes),
         *_overnight(night),
         *_events(night),
         *_watch_list(night),
-        Section("", list(map(Paragraph, (*caught_up(run), _wrote(run))))),
     ]
     title = Text("{index}: close of {day}", index=summary["name"], day=night.session)
-    return Report(title, sections, is_sample=summary["sample_data"])
+    return Report(title, sections, is_sample=summary["sample_data"], currency=summary["currency"])
 
 
 def caught_up(run: IndexRun) -> Iterator[Text]:

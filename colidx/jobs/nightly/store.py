@@ -6,7 +6,7 @@ unfinished, or `latest` lagging. `recover` mends both.
 
 import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, suppress
 from datetime import date
 from pathlib import Path
@@ -72,20 +72,30 @@ class Store:
                 shutil.rmtree(work)
         self._point_to_latest()
 
-    def write(self, record: Record, rendered: Mapping[str, bytes]) -> str:
-        """Returns `written`, `unchanged`, or `replaced` if the night was there before."""
+    def write(
+        self,
+        record: Record,
+        rendered: Mapping[str, bytes],
+        worded: Mapping[str, bytes],
+        before_writing: Callable[[], None],
+    ) -> str:
+        """Returns `written`, `unchanged`, or `replaced` if the night was there before.
+
+        The `worded` files are in the reader's language, so they alone change no night.
+        """
         folder, night = self.folder(record.session), Path(str(record.session))
         files = {**rendered, RECORD: json_bytes(msgspec.to_builtins(record))}
         earlier, was_there = own_files(folder, TABLES), (folder / RECORD).exists()
-        if earlier.keys() <= {*files, WRITTEN} and all(
+        if earlier.keys() <= {*files, *worded, WRITTEN} and all(
             holds(folder / n, c) for n, c in files.items()
         ):
             return "unchanged"
+        before_writing()
         with transaction(self.daily) as change:
             archive = night / free_archive(folder)
             for name in earlier:
                 change.move(night / name, archive / name)
-            stage(change, night, files, earlier)
+            stage(change, night, {**files, **worded}, earlier)
         self._records[record.session] = record
         self._point_to_latest()
         return "replaced" if was_there else "written"

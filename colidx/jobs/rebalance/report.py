@@ -41,7 +41,6 @@ from colidx.jobs.review_words import CAUSES, IN, OUT, REVIEW_KINDS, STATUSES, re
 from colidx.plurals import counted
 from colidx.text import Text, Words, capitalised
 
-MOST_ROWS = 100
 NOT_TESTED = Text("Not tested.")
 LINE = Column(Text("Line"), ID)
 LINE_NAME = Column(Text("Name"), NAME, is_optional=True)
@@ -69,6 +68,7 @@ def review_report(result: Rebalance, outcome: Outcome) -> Report:
             PageOnly(partial(_screens, result, outcome)),
         ],
         findings=result._findings,
+        opens_on="weights",
     )
 
 
@@ -106,12 +106,11 @@ def _changes(result: Rebalance, outcome: Outcome) -> Section:
     title, held = Text("Additions and deletions"), outcome.basket.held
     if not outcome.held_before.any():
         return Section(title, [Paragraph(Text("Every line is new."), "quiet")])
-    # The heaviest first, so that a long list loses only the smallest.
     weights = outcome.weights_after + outcome.weights_before
     moved = sorted(positions(held != outcome.held_before), key=lambda line: -weights[line])
     rows = [
         (IN if held[n] else OUT, outcome.listing.ids[n], weights[n], reason(outcome, n))
-        for n in sorted(moved[:MOST_ROWS], key=lambda line: not held[line])
+        for n in sorted(moved, key=lambda line: not held[line])
     ]
     columns = (Column("", WORD), LINE, Column(Text("Weight"), WEIGHT), Column(Text("Why"), PROSE))
     none = Text("No additions or deletions.") if _is_assessed(outcome) else NOT_TESTED
@@ -121,10 +120,10 @@ def _changes(result: Rebalance, outcome: Outcome) -> Section:
 
 
 def _weights(result: Rebalance, outcome: Outcome) -> Section:
-    largest, summary = result.proforma.head(MOST_ROWS), result.summary
+    proforma, summary = result.proforma, result.summary
     line_of = {outcome.listing.ids[line]: line for line in outcome.basket.lines.tolist()}
     rows: list[tuple[Cell, ...]] = []
-    for row, gauge in zip(largest.to_dicts(), line_gauges(outcome, largest), strict=True):
+    for row, gauge in zip(proforma.to_dicts(), line_gauges(outcome, proforma), strict=True):
         is_new = row["change"] == "added" and outcome.held_before.any()
         limited_by = row["limited_by"] and outcome.review.limited_by(line_of[row["security_id"]])
         line = (row["security_id"], IN if is_new else None)
@@ -132,9 +131,15 @@ def _weights(result: Rebalance, outcome: Outcome) -> Section:
             (line, row["name"], gauge.uncapped, gauge.weight, gauge, gauge.limit, limited_by)
         )
     columns = (LINE, LINE_NAME, *WEIGHED, LIMIT, Column(Text("Limited by"), WORD))
-    blocks: list[Block] = [
-        Table("weights", columns, rows, count=result.proforma.height, file="proforma")
-    ]
+    totals = (
+        Text("Total"),
+        "",
+        *proforma["uncapped_weight", "weight"].sum().row(0),
+        "",
+        "",
+        "",
+    )
+    blocks: list[Block] = [Table("weights", columns, rows, totals=totals, file="proforma")]
     if large := summary.get("concentration"):
         above, total = percent(large["above"]), large["total"]
         words = Text(
@@ -158,12 +163,12 @@ def _before_and_after(result: Rebalance, outcome: Outcome) -> Iterator[Section]:
             names[line],
             before,
             after,
-            None if before is None else (after - before) * 1e4,
+            None if before is None else round((after - before) * 1e4, 6),
             CAUSES.get(cause),
         )
         for line, before, after, cause in figures.iter_rows()
     ]
-    rows.sort(key=lambda row: -round(abs(row[4] or 0), 6))
+    rows.sort(key=lambda row: -abs(row[4] or 0))
     columns = (
         *(LINE, LINE_NAME, Column(Text("Before"), WEIGHT)),
         *(Column(Text("After"), WEIGHT, is_strong=True), Column(Text("Change, bp"), BASIS_POINTS)),
@@ -233,4 +238,4 @@ def _screens(result: Rebalance, outcome: Outcome) -> Iterator[Section]:
     )
     yield Section(Text("Near misses"), [misses], detail)
     detail = Text("every line, and what each stage made of it")
-    yield Section(Text("The sheet"), [sheet_table(result.sheet)], detail)
+    yield Section(Text("The sheet"), [sheet_table(result.sheet, outcome.review)], detail)

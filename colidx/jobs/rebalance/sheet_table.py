@@ -12,29 +12,67 @@ from colidx.definition.measures import Measure
 from colidx.definition.values import BadValueError, in_words
 from colidx.display import types
 from colidx.display.report import Cell, Column, Table
+from colidx.review.result import FIXED_BY, Review
+from colidx.review.selection import steps_of
 from colidx.text import Quantity, Text, number
 
 MOST_LINES = 500  # about 350 kB, which a phone still sorts at once
 
 
-def sheet_table(sheet: pl.DataFrame) -> Table:
+_HEADINGS = {
+    "security_id": Text("line"),
+    "company_id": Text("company"),
+    "name": Text("name"),
+    "sector": Text("sector"),
+    "constituent": Text("constituent"),
+    "float_source": Text("float source"),
+    "eligible": Text("eligible"),
+    "rank": Text("rank"),
+    "selected": Text("selected"),
+    "selected_by": Text("selected by"),
+    "uncapped_weight": Text("uncapped weight"),
+    "weight": Text("weight"),
+    "limited_by": Text("limited by"),
+    "index_shares": Text("index shares"),
+}
+_CODES = (
+    Text("given"),
+    Text("implied"),
+    Text("holders"),
+    Text("kept"),
+    Text("phase_out"),
+    *FIXED_BY,
+)
+
+
+def sheet_table(sheet: pl.DataFrame, review: Review) -> Table:
     """The index's lines come first, then those that leave it, so that a long sheet keeps them.
 
-    Its headings are the columns of the file, by which it is also filtered.
+    It is filtered by the names that the columns have in the file.
     """
     order = ["selected", "weight", "constituent", "eligible", "rank", "security_id"]
     descending = [name not in ("rank", "security_id") for name in order]
     shown = sheet.sort(order, descending=descending, nulls_last=True).head(MOST_LINES)
     columns = [
-        Column(
-            name.replace("_", " "), types.FIGURE if dtype.is_numeric() else types.NAME, name=name
-        )
+        Column(_heading(name), types.FIGURE if dtype.is_numeric() else types.NAME, name=name)
         for name, dtype in shown.schema.items()
     ]
-    rows = list(zip(*map(_cells, shown.iter_columns()), strict=True))
+    cells = {column.name: _cells(column) for column in shown.iter_columns()}
+    steps = (Text("step {number}", number=n + 1) for n in range(len(steps_of(review.terms))))
+    words: dict[Cell, Cell] = {w: w for w in (*_CODES, *steps, *review.labels_of_limits())}
+    for name in ("float_source", "selected_by", "limited_by"):
+        cells[name] = [words.get(cell, cell) for cell in cells[name]]
+    rows = list(zip(*cells.values(), strict=True))
     return Table(
         "sheet", columns, rows, count=sheet.height, file="sheet", most=MOST_LINES, is_sortable=True
     )
+
+
+def _heading(name: str) -> str:
+    """A measure keeps the name that a definition gives it."""
+    if name.startswith("passes_"):
+        return Text("passes {screen}", screen=name.removeprefix("passes_"))
+    return _HEADINGS.get(name, name)
 
 
 def _cells(column: pl.Series) -> list[Cell]:

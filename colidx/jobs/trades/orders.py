@@ -16,7 +16,7 @@ from colidx.analysis.review_findings import about_the_source, review_findings, s
 from colidx.analysis.review_tables import frame_of
 from colidx.arrays import Floats, Mask, divide, known
 from colidx.definition.measures import Measure
-from colidx.definition.values import Amount, BadValueError, Share
+from colidx.definition.values import Amount, BadValueError, InDoubtError, Share
 from colidx.errors import ColidxError, Problem, UsageError
 from colidx.findings.catalogue import trades as kinds
 from colidx.findings.finding import Finding
@@ -47,9 +47,11 @@ def parse_aum(text: str) -> Amount:
         amount = Amount(re.sub("^ *[A-Za-z]{3}", lambda code: currency_code(code[0]), text))
         if amount.value > 0 and not (amount.is_percent or amount.parameter):
             return amount
+    except InDoubtError as error:
+        raise UsageError(error.problem("--aum", text)) from None
     except BadValueError:
         pass
-    mend = Text("Write it like 100 billion or USD 2.5 million, with no point between thousands.")
+    mend = Text("Write it like 100 billion or USD 2.5 million.")
     raise UsageError(
         Problem("--aum", Text("'{text}' is not a sum of money above zero", text=text), mend)
     )

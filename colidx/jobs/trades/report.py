@@ -6,10 +6,11 @@ from datetime import date
 import polars as pl
 
 from colidx.definition.values import money, percent
-from colidx.display.report import Column, Paragraph, Report, Section, Table
-from colidx.display.types import COUNT, DAYS, ID, MONEY, WEIGHT, WORD
+from colidx.display.report import Column, Key, Paragraph, Report, Section, Table
+from colidx.display.types import COUNT, DAYS, ID, MONEY, NAME, WEIGHT, WORD
+from colidx.jobs.review_words import STATUSES
 from colidx.jobs.trades.orders import ADVT, Trades
-from colidx.text import Text, number, plural
+from colidx.text import Text, capitalised, plural
 
 SIDES = {"buy": Text("buy"), "sell": Text("sell")}
 OBSTACLES = {
@@ -22,18 +23,17 @@ OBSTACLES = {
 def trades_report(result: Trades) -> Report:
     summary = result.summary
     effective, day = (date.fromisoformat(summary[key]) for key in ("effective_date", "as_of"))
-    about = Text(
-        "A fund of {size}, at the closes of {day}. Days are at {share} of {measure}.",
-        size=money(summary["aum"], summary["currency"], 6),
-        day=day,
-        share=percent(summary["participation"]),
-        measure=ADVT.words,
-    )
+    known = Text("at the closes of {day}", day=day)
     return Report(
         Text("{index}: trades for the review of {day}", index=summary["name"], day=effective),
-        [Section("", [Paragraph(about)]), _orders(result), _cash(result), *_obstacles(result)],
+        [_orders(result), _cash(result), *_obstacles(result)],
+        keys=[
+            Key(Text("Status"), capitalised(STATUSES[summary["status"]]), WORD, known),
+            Key(Text("Fund"), money(summary["aum"], summary["currency"], 6), WORD),
+        ],
         findings=result.findings,
         is_sample=summary["sample_data"],
+        currency=summary["currency"],
     )
 
 
@@ -41,22 +41,37 @@ def _orders(result: Trades) -> Section:
     orders = result.trades.filter(pl.col("side") != "hold")
     if orders.is_empty():
         return Section(Text("There is no whole share to trade"), [])
-    instant = "<" + number(0.01, ".2f")
     rows = [
         (
-            *(row["security_id"], SIDES[row["side"]], abs(row["shares"]), abs(row["value"])),
+            *(row["security_id"], row["name"], SIDES[row["side"]], row["shares"], row["value"]),
             row["weight_after"] if row["shares_after"] else None,
-            OBSTACLES.get(row["obstacle"]) or (row["days"] if row["days"] >= 0.01 else instant),
+            OBSTACLES.get(row["obstacle"]) or row["days"],
         )
         for row in orders.iter_rows(named=True)
     ]
     columns = (
-        *(Column(Text("Line"), ID), Column("", WORD), Column(Text("Shares"), COUNT)),
+        *(Column(Text("Line"), ID), Column(Text("Name"), NAME, on_screen=False)),
+        *(Column("", WORD), Column(Text("Shares"), COUNT)),
         Column(Text("Value, {currency}", currency=result.summary["currency"]), MONEY),
         *(Column(Text("New weight"), WEIGHT), Column(Text("Days"), DAYS)),
     )
-    title = plural(orders.height, "{count} order", "{count} orders, hardest first")
-    return Section(title, [Table("orders", columns, rows, file="trades")])
+    totals = (
+        Text("Net total"),
+        "",
+        "",
+        "",
+        orders["value"].sum(),
+        orders["weight_after"].sum(),
+        "",
+    )
+    table = Table("orders", columns, rows, totals=totals, file="trades")
+    pace = Text(
+        "Days are at {share} of {measure}.",
+        share=percent(result.summary["participation"]),
+        measure=ADVT.words,
+    )
+    detail = plural(orders.height, "{count} in all", "{count} in all, hardest first")
+    return Section(Text("Orders"), [table, Paragraph(pace, "foot")], detail)
 
 
 def _cash(result: Trades) -> Section:
@@ -73,7 +88,7 @@ def _cash(result: Trades) -> Section:
         Column(summary["currency"], MONEY),
         Column(Text("Of the fund"), WEIGHT),
     )
-    return Section("", [Table("cash", columns, rows)])
+    return Section("", [Table("cash", columns, rows, title=Text("Cash"))])
 
 
 def _obstacles(result: Trades) -> Iterator[Section]:

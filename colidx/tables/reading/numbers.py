@@ -6,13 +6,15 @@ from math import isfinite
 
 import polars as pl
 
+from colidx.scales import SPANISH_SCALES
 from colidx.tables.reading.conventions import Evidence, Notation, weigh_cells
 from colidx.tables.reading.grid import EXACT, SHORT
 from colidx.text import Text
 
 _CHOICES = ("point", "comma")
 _GROUP_MARK = {"point": ",", "comma": "."}
-_POWERS = {"": 0, "%": -2, "k": 3, "m": 6, "b": 9}
+_POWERS = {"": 0, "%": -2, "k": 3, "m": 6, "b": 9, "million": 6, "billion": 9, "trillion": 12}
+_POWERS |= SPANISH_SCALES
 # No other currency is dropped: "USD 0.9" in a table of pesos is for a person to look at.
 _PESOS = re.compile(r"^([-+(]?) ?(?:COP ?\$?|COL\$|\$) ?| ?(?:COP|\$)$")
 # Whole numbers, and those with one mark that cannot be a thousands separator.
@@ -23,9 +25,10 @@ _SPACES_AND_SIGNS = str.maketrans("\xa0\u202f\u2009−–’", "   --'")
 
 
 def _grammar(mark: str, group: str) -> re.Pattern[str]:
+    units = "|".join(_POWERS)
     whole = rf"\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+"
     return re.compile(
-        rf"([-+]?)(?=[{mark}]?\d)({whole})(?:[{mark}](\d*))?(?:e([-+]?\d{{1,3}}))? ?([%kmb]?)",
+        rf"([-+]?)(?=[{mark}]?\d)({whole})(?:[{mark}](\d*))?(?:e([-+]?\d{{1,3}}))? ?({units})",
         re.IGNORECASE | re.ASCII,
     )
 
