@@ -96,6 +96,11 @@ def test_figures_stored_before_their_split_came_are_named_and_can_be_mended(take
     assert (closes(), amounts()) == (TRADED + AFTER, [200])
 
 
+def test_stored_closes_that_fall_by_a_new_split_are_not(take):
+    take(bars(TRADED + AFTER), name="AAA.csv")
+    assert "warning" not in take(SPLITS, name="AAA_splits.csv").err
+
+
 def test_dividends_alone_are_undone_for_a_stored_split_with_a_warning(take):
     take(ACTION)
     assert "nothing proves it" in take(f"{DIVIDENDS}2024-03-07,60\n", name="AAA.csv").err

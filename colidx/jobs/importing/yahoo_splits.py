@@ -132,7 +132,8 @@ def _undone_for(
         undone[source] = _applied(extract, line, verdicts)
         traded |= _figures(undone[source].tables, line).closes
     for source, figures in yahoos.items():
-        left = [day for day in figures.splits if _is_stored_before(day, stored, yahoos.values())]
+        listed = (split for split in splits if split.day in figures.splits)
+        left = [split.day for split in listed if _is_stored_before(split, stored, yahoos.values())]
         findings = undone[source].findings + _naming(STORED_BEFORE_SPLITS, line, left)
         undone[source] = undone[source]._replace(findings=findings)
     return undone
@@ -221,15 +222,16 @@ def _factor(splits: Iterable[Split], day: date) -> float:
     return prod(split.ratio for split in splits if split.day > day)
 
 
-def _is_stored_before(split: date, stored: Figures, incoming: Iterable[Figures]) -> bool:
-    """Whether a split is new, and follows stored figures that the import does not give again."""
-    if _is_among(split, stored.splits):
+def _is_stored_before(split: Split, stored: Figures, incoming: Iterable[Figures]) -> bool:
+    """Whether a split is new, and may be in stored figures that the import does not give again."""
+    if _is_among(split.day, stored.splits):
         return False
-    closes, dividends = set(stored.closes), set(stored.dividends)
+    closes = set(stored.closes) - set(_trusted(stored.closes, [split]))
+    dividends = set(stored.dividends)
     for figures in incoming:
         closes -= set(figures.closes)
         dividends -= set(figures.dividends)
-    return any(day < split for day in closes | dividends)
+    return any(day < split.day for day in closes | dividends)
 
 
 def _applied(extract: Extract, line: str, verdicts: dict[Split, Verdict]) -> Extract:
