@@ -179,6 +179,8 @@ def _with_blanks(sheet: Sheet, at: int) -> Sheet:
 def _figures(sheet: Sheet, positions: dict[Column, int], conventions: Conventions) -> pl.DataFrame:
     for column in {WEIGHT, SHARES} & set(positions):
         sheet = _with_blanks(sheet, positions[column])
+    if WEIGHT in positions:
+        sheet = sheet.with_percent_signs(positions[WEIGHT])
     # Read as plain numbers: their sum tells percentages from fractions better than a header does.
     has_sign = WEIGHT in positions and "%" in sheet.header.cells[positions[WEIGHT]]
     plain = {_VALUE if c == WEIGHT and has_sign else c: at for c, at in positions.items()}

@@ -1,5 +1,7 @@
 """What to do about a column that a file lacks. The wrong flag would store wrong rows."""
 
+import re
+
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
@@ -33,7 +35,7 @@ def lacking_column(column: str, sheet: Sheet, rows: pl.DataFrame) -> ColidxError
         else:
             fits = column == "security_id" and is_many and _holds_names(cells)
         if name and fits:
-            pair = f"{column}={name}" if name.isalnum() else f'"{column}={name}"'
+            pair = map_pair(column, name)
             mend = Text("If it is {header}, pass --map {pair}.", header=quoted(name), pair=pair)
             return ColidxError(Problem(source, Text("has no column {column}", column=column), mend))
     if column == "currency":
@@ -49,6 +51,12 @@ def lacking_column(column: str, sheet: Sheet, rows: pl.DataFrame) -> ColidxError
         )
         problem = problem._replace(mend=mend)
     return ColidxError(problem)
+
+
+def map_pair(column: str, header: str) -> str:
+    """The value of --map, less what a shell would act on. Headers match by their words alone."""
+    name = " ".join(re.sub(r"""["$`!%\\]""", " ", header).split())
+    return f"{column}={name}" if name.isalnum() else f'"{column}={name}"'
 
 
 def _holds_names(cells: pl.Series) -> bool:

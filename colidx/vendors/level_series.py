@@ -20,6 +20,7 @@ from colidx.tables.reading.words import ALIASES, word
 from colidx.tables.schemas import Column, Table
 from colidx.text import Text
 from colidx.vendors.common import position, without_remarks
+from colidx.vendors.lacking import map_pair
 from colidx.vendors.level_names import label_of, return_type_of
 from colidx.vendors.reports import above_small_print, is_day, is_number, titles
 from colidx.vendors.rows import problems_in
@@ -232,9 +233,10 @@ def _refuse_several(rows: pl.DataFrame, sheet: Sheet, columns: list[int], can_ma
         indices = listed([quoted(header) for header in headers])
         message = Text("has the levels of several indices: {indices}", indices=indices)
         mend = Text("Keep the columns of one.")
-        if can_map:
+        if can_map and list(map(word, headers)).count(word(headers[0])) == 1:
             mend = Text(
-                'Keep the columns of one, or choose with --map "level={header}".', header=headers[0]
+                "Keep the columns of one, or choose with --map {pair}.",
+                pair=map_pair("level", headers[0]),
             )
         raise ColidxError(Problem(sheet.grid.source, message, mend))
     if rows["name"].drop_nulls().n_unique() > 1 and not rows["index"].count():

@@ -1,5 +1,6 @@
 """Any of our own tables, with headers in English or Spanish."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
@@ -13,13 +14,14 @@ from colidx.findings.catalogue.downloads import (
     WEEKLY_DATES,
 )
 from colidx.findings.finding import Finding
-from colidx.plurals import any_of, counted, listed
-from colidx.tables.reading.grid import Grid, Row
+from colidx.plurals import all_of, any_of, counted, listed
+from colidx.tables.reading.grid import TOP_ROWS, Grid, Row
 from colidx.tables.reading.headers import candidates, find_header, locate, missing
 from colidx.tables.reading.partitions import filled, holding, left_to_file, values_of
 from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import (
+    ACTIONS,
     FX,
     HOLDINGS,
     OFFICIAL_LEVELS,
@@ -33,17 +35,23 @@ from colidx.tables.schemas import (
 from colidx.text import Text, sentences
 from colidx.vendors import own_columns, wide
 from colidx.vendors.bloomberg import only_shares
-from colidx.vendors.common import DATE, header_with, position
+from colidx.vendors.common import DATE, header_with, holds_numbers, position
 from colidx.vendors.download import Download, Extract, UnknownLayoutError
 from colidx.vendors.lacking import holds_dates, lacking_column
 from colidx.vendors.magnitudes import magnitude_findings
 from colidx.vendors.periods import MEND, not_daily, open_periods, period_of
 from colidx.vendors.rates import currency_in
-from colidx.vendors.templates import is_template
+from colidx.vendors.shapes import odd_shape
+from colidx.vendors.templates import is_floats_template, is_template
 from colidx.vendors.titles import title_findings
-from colidx.vendors.unread import unread_columns
+from colidx.vendors.unread import on_one_line, unread_columns
+from colidx.vendors.worded_splits import refuse_upside_down
+from colidx.vocabulary.actions import KINDS
 
 _SUPPLIED = ("security_id", "date", "index")  # by flags
+_FLOATS = SHARES._replace(
+    columns=tuple(c._replace(required=c.name in SHARES.key) for c in SHARES.columns)
+)
 _SPANISH_NAMES = {"precios": "prices", "dividendos": "dividends", "emisores": "securities"}
 _MEND = Text("Name its table with --table, and its columns with --map close=HEADER.")
 
@@ -59,9 +67,12 @@ class _Fit(NamedTuple):
 def read(grid: Grid, download: Download) -> Extract:
     download = _with_time_for_date(grid, download)
     table = download.table or _table_named(grid, download) or _table_that_fits(grid, download)
-    relaxed = _relaxed(table, download)
-    header = find_header(grid, table, download.conventions)
-    positions = locate(grid, header, relaxed, download.conventions)
+    wanted = _FLOATS if table is SHARES and _has_floats_alone(grid, download) else table
+    header = find_header(grid, wanted, download.conventions)
+    try:
+        positions = locate(grid, header, _relaxed(wanted, download), download.conventions)
+    except ColidxError as error:
+        raise (ColidxError(shape) if (shape := odd_shape(grid)) else error) from None
     sheet = sheet_under(grid, header)
     rows, of_own = own_columns.read(sheet, table, positions, download)
     values = values_of(download.folders, table, download.conventions, header.cells)
@@ -74,7 +85,9 @@ def read(grid: Grid, download: Download) -> Extract:
     is_checked = table is PRICES and not download.keys_only
     if is_checked and not is_one_session:
         findings += _period_findings(rows, grid, download)
-    rows = _supplied(rows, table, sheet, download)
+    rows = _supplied(rows, wanted, sheet, download)
+    if table is ACTIONS and "ratio" in places and not download.keys_only:
+        refuse_upside_down(sheet, rows["ratio"])
     if is_checked and word(header.cells[places.get("close", 0)]) == "pxlast":
         rows, others = only_shares(rows)
         findings += others
@@ -82,7 +95,7 @@ def read(grid: Grid, download: Download) -> Extract:
         closes = dict.fromkeys(rows["security_id"].drop_nulls().unique().sort(), 0)
         findings += title_findings(grid, header, closes, download)
     if is_template(download.path):
-        rows, blank = _filled_rows(rows, table)
+        rows, blank = _filled_rows(rows, table, download.path)
         if blank:
             skipped = UNFILLED_ROWS(rows=counted(blank, "row"), skipped=blank)
             findings.append(skipped if rows.height else EMPTY_TEMPLATE())
@@ -135,13 +148,31 @@ def _table_that_fits(grid: Grid, download: Download) -> Table:
     tables = [table for table, fit in fits.items() if fit == best]
     if not best.is_complete and (table := own_columns.table_shown(grid, download)):
         return table
+    if not best.is_complete and _has_floats_alone(grid, download):
+        return SHARES
     if best.columns < 2:
         message = Text("is in no layout that colidx knows")
         mend = sentences(_its_columns(max(grid.top, key=_width)), _MEND, wide.mend_for(grid))
-        raise UnknownLayoutError(Problem(grid.source, message, mend))
+        raise UnknownLayoutError(odd_shape(grid) or Problem(grid.source, message, mend))
     if len(tables) > 1 or not best.is_complete:
-        raise ColidxError(_only_alike(grid, tables, download))
+        raise ColidxError(odd_shape(grid) or _only_alike(grid, tables, download))
     return tables[0]
+
+
+def _has_floats_alone(grid: Grid, download: Download) -> bool:
+    """Floats, and no other column of numbers, which might be the counts under a strange name."""
+    header = find_header(grid, _FLOATS, download.conventions)
+    matches = candidates(header.cells, _FLOATS, download.conventions)
+    names = {column.name for column in matches}
+    if "shares" in names or "free_float" not in names:
+        return False
+    return not any(map(holds_numbers, _spare(grid, header, matches)))
+
+
+def _spare(grid: Grid, header: Row, matches: dict[Column, list[int]]) -> list[pl.Series]:
+    """The cells of each named column that is none of the table's."""
+    sheet, taken = sheet_under(grid, header), {at for ats in matches.values() for at in ats}
+    return [sheet.column(at) for at, name in enumerate(header.cells) if name and at not in taken]
 
 
 def _only_alike(grid: Grid, tables: list[Table], download: Download) -> Problem:
@@ -152,13 +183,7 @@ def _only_alike(grid: Grid, tables: list[Table], download: Download) -> Problem:
     lacking = [column.name for column in missing(matches, _relaxed(first, download))]
     mends = [_MEND]
     if lacking:
-        mends = [
-            Text(
-                "If it is {table}, pass --table {table} --map {column}=HEADER.",
-                table=first.name,
-                column=lacking[0],
-            )
-        ]
+        mends = [_how_to_supply(lacking, first, _spare(grid, header, matches))]
     elif tables == [FX]:
         lacking = ["currency"]
         mends = [
@@ -177,9 +202,29 @@ def _only_alike(grid: Grid, tables: list[Table], download: Download) -> Problem:
     return Problem(grid.source, message, sentences(_its_columns(header), *mends))
 
 
+def _how_to_supply(lacking: list[str], table: Table, spare: list[pl.Series]) -> Text:
+    """--map can only name a column that the file has."""
+    if table is ACTIONS and "kind" in lacking and not any(map(_holds_kinds, spare)):
+        return Text(
+            "If it is actions, add a column kind that says what each is, such as split. A split's "
+            "ratio is new shares for old: 2 for a 2-for-1."
+        )
+    if len(spare) < len(lacking):
+        return Text("If it is {table}, add {columns}.", table=table.name, columns=all_of(lacking))
+    return Text(
+        "If it is {table}, pass --table {table} --map {pairs}.",
+        table=table.name,
+        pairs=" --map ".join(f"{column}=HEADER" for column in lacking),
+    )
+
+
+def _holds_kinds(cells: pl.Series) -> bool:
+    return any(word(str(cell)) in map(word, KINDS) for cell in cells.head(TOP_ROWS))
+
+
 def _its_columns(header: Row) -> Text:
     return Text(
-        "Its columns are {names}.", names=listed([name for name in header.cells if name], 12)
+        "Its columns are {names}.", names=listed(on_one_line(filter(None, header.cells)), 12)
     )
 
 
@@ -212,7 +257,8 @@ def _supplied(rows: pl.DataFrame, table: Table, sheet: Sheet, download: Download
     for column in (table.keyed if download.keys_only else table).columns:
         if column.required and column.name not in rows.columns:
             if not given[column.name]:
-                raise lacking_column(column.name, sheet, rows)
+                shape = odd_shape(sheet.grid) if column.name == "date" else None
+                raise ColidxError(shape) if shape else lacking_column(column.name, sheet, rows)
             rows = rows.with_columns(pl.lit(given[column.name]).alias(column.name))
     return rows
 
@@ -235,9 +281,11 @@ def _column_findings(sheet: Sheet, positions: dict[str, int]) -> list[Finding]:
     return findings + unread_columns(sheet, positions.values())
 
 
-def _filled_rows(rows: pl.DataFrame, table: Table) -> tuple[pl.DataFrame, int]:
+def _filled_rows(rows: pl.DataFrame, table: Table, path: Path) -> tuple[pl.DataFrame, int]:
     """A template's rows that someone has written in, and how many others there are."""
     written = rows.drop("security_id", "date", "_line", strict=False)
+    if is_floats_template(path):  # its counts come filled in
+        written = written.drop("shares", strict=False)
     if table not in (SECURITIES, SHARES) or not written.width:
         return rows, 0
     kept = rows.filter(pl.any_horizontal(pl.col(written.columns).is_not_null()))

@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
 from colidx.analysis.checks.securities import FAMILIAR_TYPES
 from colidx.plurals import counted, listed
 from colidx.tables.schemas import FX, ORIGIN, PRICES, SECURITIES, SHARES, Table
-from colidx.text import Text
+from colidx.text import Text, joined
 
 _MARK = ".template"  # keeps the file from being loaded as the table
+_FLOATS = "floats"  # the template of `shares` for a folder that has the counts
 _TO_FILL = {
     SECURITIES: ("company_id", "name", "sector", "type"),
     SHARES: ("shares", "free_float", "foreign_limit"),
@@ -52,14 +54,24 @@ def is_template(path: Path) -> bool:
     return _MARK in path.suffixes
 
 
-def template_name(table: Table, suffix: str) -> str:
-    return f"{table.name}{_MARK}{suffix}"
+def is_floats_template(path: Path) -> bool:
+    return path.name.lower().startswith(_FLOATS + _MARK)
 
 
-def templates(tables: Mapping[Table, pl.DataFrame]) -> dict[Table, pl.DataFrame]:
+def template_name(name: str, suffix: str) -> str:
+    return f"{name}{_MARK}{suffix}"
+
+
+class Template(NamedTuple):
+    name: str
+    table: Table
+    rows: pl.DataFrame
+
+
+def templates(tables: Mapping[Table, pl.DataFrame]) -> list[Template]:
     """For `securities` and `shares` until the user gives them, a row a ticker that has prices."""
     if PRICES not in tables:
-        return {}
+        return []
     lines = tables[PRICES].group_by("security_id").agg(pl.min("date")).sort("security_id")
     starts = {SHARES: lines.select("date", "security_id")} if SHARES not in tables else {}
     if (known := tables.get(SECURITIES)) is None:
@@ -71,17 +83,28 @@ def templates(tables: Mapping[Table, pl.DataFrame]) -> dict[Table, pl.DataFrame]
         starts[SECURITIES] = lines.select("security_id").join(
             described, on="security_id", how="left", maintain_order="left"
         )
-    return {
-        table: starts[table].select(
-            pl.exclude(names),
-            *(
-                name if name in starts[table] else pl.lit(None, pl.String).alias(name)
-                for name in names
-            ),
-        )
-        for table, names in _TO_FILL.items()
-        if table in starts
-    }
+    made = [_template(table.name, table, starts[table]) for table in _TO_FILL if table in starts]
+    if SHARES in tables and (counts := _without_floats(tables)).height:
+        made.append(_template(_FLOATS, SHARES, counts))
+    return made
+
+
+def _template(name: str, table: Table, start: pl.DataFrame) -> Template:
+    to_fill = _TO_FILL[table]
+    cells = (c if c in start else pl.lit(None, pl.String).alias(c) for c in to_fill)
+    return Template(name, table, start.select(pl.exclude(to_fill), *cells))
+
+
+def _without_floats(tables: Mapping[Table, pl.DataFrame]) -> pl.DataFrame:
+    """The first row of each line that has prices and no float, funds apart."""
+    rows = tables[SHARES].select(pl.selectors.by_name(*SHARES.schema, require_all=False))
+    if "free_float" in rows.columns:
+        rows = rows.filter(pl.col("free_float").is_null().all().over("security_id"))
+    wanted = set(tables[PRICES]["security_id"].unique())
+    if SECURITIES in tables and "type" in tables[SECURITIES].columns:
+        wanted -= set(tables[SECURITIES].filter(type="etf")["security_id"])
+    rows = rows.filter(pl.col("security_id").is_in(wanted)).sort("security_id", "date")
+    return rows.unique("security_id", keep="first", maintain_order=True)
 
 
 def still_missing(tables: Mapping[Table, pl.DataFrame], folder: Path) -> list[Text]:
@@ -99,7 +122,7 @@ def still_missing(tables: Mapping[Table, pl.DataFrame], folder: Path) -> list[Te
     tickers = set(tables[PRICES]["security_id"].unique())
     for table, need in needs.items():
         if table not in tables:
-            template = folder / template_name(table, ".csv")
+            template = folder / template_name(table.name, ".csv")
             missing.append(
                 Text(
                     "{table}: {need}. Fill in {template} or .xlsx, and import it",
@@ -125,9 +148,12 @@ def still_missing(tables: Mapping[Table, pl.DataFrame], folder: Path) -> list[Te
     if SHARES in tables and not any(
         tables[SHARES].get_column("free_float", default=pl.Series()).is_not_null()
     ):
-        missing.append(
-            Text("shares: free floats, for the lines whose float no official basket implies")
-        )
+        floats = Text("shares: free floats, for the lines whose float no official basket implies")
+        if _without_floats(tables).height:
+            template = folder / template_name(_FLOATS, ".csv")
+            mend = Text("Fill in {template} or .xlsx, and import it", template=template)
+            floats = joined((floats, mend), ". ")
+        missing.append(floats)
     if FX not in tables:
         missing.append(Text("fx: the TRM, needed only for levels and thresholds in dollars"))
     return missing

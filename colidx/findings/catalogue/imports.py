@@ -60,6 +60,13 @@ DISPUTED_CLOSES = Kind(
 MORE_DISPUTED_CLOSES = DISPUTED_CLOSES.saying(
     "Its stated changes also disagree with closes of {dates}", advice="", summary=""
 )
+COUNTS_CARRIED = Kind(
+    "counts_carried",
+    NOTE,
+    "Floats stored beside the counts in force",
+    "shares: for {rows} with a float alone, the count is the one in force that day",
+    "Such a row keeps that count, even if you later import an earlier count or split.",
+)
 NOTHING_TO_REMOVE = Kind(
     "nothing_to_remove",
     NOTE,

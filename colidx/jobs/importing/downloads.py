@@ -29,7 +29,7 @@ from colidx.tables.reading.files import read_grids
 from colidx.tables.reading.partitions import Folders, folders_of
 from colidx.tables.reading.sheet import MOST_REPEATS
 from colidx.tables.reading.words import COLUMN_NAMES
-from colidx.tables.schemas import ALL_TABLES, HOLDINGS, ORIGIN, PRICES, Table
+from colidx.tables.schemas import ALL_TABLES, HOLDINGS, ORIGIN, PRICES, SHARES, Table
 from colidx.tables.validation import row_problems
 from colidx.text import Text
 from colidx.vendors import bvc_bulletin
@@ -243,6 +243,10 @@ def _key_problems(table: Table, rows: pl.DataFrame) -> list[Problem]:
 def _problems(table: Table, rows: pl.DataFrame) -> list[Problem]:
     """All the files are checked at once, and one by one only to place a fault."""
     table = table.widened(rows) if table.own == "figure" else table
+    if table is SHARES:  # a float alone gets its count later, from the folder
+        rows = rows.with_columns(
+            pl.coalesce("shares", pl.when(pl.col("free_float").is_not_null()).then(1))
+        )
     if not row_problems(rows.drop(SOURCE, "_line"), table, ""):
         return []
     problems = []

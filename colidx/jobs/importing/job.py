@@ -179,8 +179,8 @@ def _stored_tables(
 ) -> dict[Table, Stored]:
     """Those that the files have rows for, and those that an import consults."""
     needed = {*named, *incoming, PRICES, SECURITIES, SHARES, FX}
-    if SECURITIES in incoming:
-        needed.add(ACTIONS)  # for its renames
+    if SECURITIES in incoming or (SHARES in incoming and incoming[SHARES]["shares"].has_nulls()):
+        needed.add(ACTIONS)  # for renames, and for the counts in force
     return {t: read_stored(folder, t, conventions) for t in ALL_TABLES.values() if t in needed}
 
 

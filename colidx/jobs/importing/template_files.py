@@ -17,9 +17,9 @@ _FORMATS = {"text": "@", "date": "yyyy-mm-dd", "number": "#,##0", "fraction": "G
 def template_files(tables: Mapping[Table, pl.DataFrame], folder: Path) -> dict[Path, bytes]:
     """Those that the folder lacks: one that exists may be half filled in."""
     files = {}
-    for table, rows in templates(tables).items():
+    for stem, table, rows in templates(tables):
         for suffix in (".csv", ".xlsx"):
-            if not (folder / (name := template_name(table, suffix))).exists():
+            if not (folder / (name := template_name(stem, suffix))).exists():
                 files[Path(name)] = csv_bytes(rows) if suffix == ".csv" else _workbook(table, rows)
     return files
 

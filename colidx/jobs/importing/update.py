@@ -12,6 +12,7 @@ from colidx.findings.finding import Finding
 from colidx.jobs.importing.downloads import Reading
 from colidx.jobs.importing.merged import Merged
 from colidx.jobs.importing.merging.baskets import fund_conflicts
+from colidx.jobs.importing.merging.floats import with_counts
 from colidx.jobs.importing.merging.folder import merge_all, refuse_conflicts, rows_of
 from colidx.jobs.importing.rejects import without_repeats
 from colidx.jobs.importing.removing import remove
@@ -26,9 +27,9 @@ class Update:
     incoming: Frames
     merged: dict[Table, Merged]
     spelling: Spelling
-    repeats: Mapping[str, date] = field(
-        default_factory=dict
-    )  # files left out, and what they repeat
+    # The files left out, and the day that each repeats.
+    repeats: Mapping[str, date] = field(default_factory=dict)
+    of_counts: Sequence[Finding] = ()
 
     @cached_property
     def changed(self) -> list[Table]:
@@ -50,7 +51,8 @@ class Update:
     @property
     def findings(self) -> list[Finding]:
         skipped = [REPEAT_SKIPPED(days=[day]).in_file(name) for name, day in self.repeats.items()]
-        return skipped + [found for result in self.merged.values() for found in result.findings]
+        of_tables = (found for result in self.merged.values() for found in result.findings)
+        return [*skipped, *self.of_counts, *of_tables]
 
 
 def addition(
@@ -59,6 +61,7 @@ def addition(
     """Raises if a row conflicts with a stored one, unless it may `replace` it."""
     before = rows_of(stored)
     spelling = Spelling(before, incoming, replace)
+    incoming, of_counts = with_counts(before, incoming, spelling)
     repeats: dict[str, date] = {}
     if PRICES in incoming:
         daily = [source for source, extract in readings if extract.is_one_session]
@@ -68,7 +71,7 @@ def addition(
     merged = merge_all(stored, incoming, spelling, replace)
     if not replace:
         refuse_conflicts(merged, fund_conflicts(readings, before.get(HOLDINGS)))
-    return Update(stored, incoming, merged, spelling, repeats)
+    return Update(stored, incoming, merged, spelling, repeats, of_counts)
 
 
 def removal(stored: Mapping[Table, Stored], incoming: Frames) -> Update:

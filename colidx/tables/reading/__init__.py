@@ -1,6 +1,6 @@
 """The tolerant reader, for every table that people type or save.
 
-1. `files` turns a file into grids of cells (`delimited`, `workbook`).
+1. `files` turns a file into grids of cells (`delimited`, `workbook`, `xlsx`).
 2. `headers` finds the row that names the columns, in English or Spanish (`words`).
 3. `sheet` takes the rows under it, less any footer.
 4. `cells` types each column (`numbers`, `ratios`, `dates`), by the `conventions` of the file.

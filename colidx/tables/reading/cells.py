@@ -9,7 +9,7 @@ from colidx.errors import ColidxError, Problem, collecting, in_column, raise_any
 from colidx.plurals import any_of
 from colidx.tables.reading.conventions import Conventions, Notation, is_blank
 from colidx.tables.reading.dates import DATES, late_unix_times
-from colidx.tables.reading.grid import EXACT, quoted, unescaped
+from colidx.tables.reading.grid import EXACT, UNCALCULATED, quoted, unescaped
 from colidx.tables.reading.numbers import AMOUNTS, NUMBERS
 from colidx.tables.reading.ratios import RATIOS, doubt_of
 from colidx.tables.reading.sheet import MOST_REPEATS, Sheet, and_more, ragged_rows
@@ -43,6 +43,8 @@ class _Reader:
         column: Column,
         conventions: Conventions,
     ) -> None:
+        if column.kind == "fraction":
+            sheet = sheet.with_percent_signs(positions[column])
         self.sheet, self.positions, self.column = sheet, positions, column
         self.conventions = conventions
         self.header = sheet.header.cells[positions[column]]
@@ -53,6 +55,8 @@ class _Reader:
     def read(self) -> pl.Series:
         if self.cells.null_count() == len(self.cells):
             return pl.repeat(None, len(self.cells), dtype=DTYPES[self.column.kind], eager=True)
+        if self.sheet.grid.is_workbook and self.cells.dtype == pl.String:
+            self._refuse_uncalculated()
         if self.column.kind == "text":
             return self._text()
         if self.column.kind == "date":
@@ -110,6 +114,10 @@ class _Reader:
         bare = numbers.is_not_null()
         if self.cells.dtype == pl.String:
             bare &= ~self.cells.str.ends_with("%").fill_null(False)
+        if self.sheet.grid.percent_lines is None:
+            message = Text("may be shown as a percentage, and this workbook's formats are unknown")
+            mend = Text("Open it in Excel, and save it as .xlsx.")
+            self._refuse(bare & numbers.is_between(0, 1, closed="right"), message, mend)
         if not (numbers.filter(bare) > 1).any():
             message = Text("may be a percentage or a fraction of 1")
             mend = Text("Take the % out of the header if 1 is the whole, or put it in each cell.")
@@ -183,6 +191,14 @@ class _Reader:
             and all(self.sheet.column(at).str.contains(r"^\d{4}-").all() for at in dates)
             and not self.cells.str.contains(r",|\.\d\d0$").any()
         )
+
+    def _refuse_uncalculated(self) -> None:
+        message = Text("is a formula that has not been calculated")
+        mend = Text("Open the workbook in Excel and save it.")
+        rows = (self.cells == UNCALCULATED).arg_true()
+        places = (self._place(self.sheet.place(index)) for index in rows.head(MOST_REPEATS))
+        problems = [Problem(place, message, mend) for place in places]
+        raise_any(problems + and_more(self._place(self.sheet.grid.source), len(rows)))
 
     def _refuse_half_converted(self, dates: pl.Series) -> None:
         """Given dates of the other order, Excel swaps those it can and leaves the rest as text."""

@@ -1,5 +1,6 @@
 """The cells of a file, before anyone knows which row is the header."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import polars as pl
@@ -10,6 +11,7 @@ TOP_ROWS = 50  # the header is among them
 
 # Leads the text of a workbook's numeric cell, whose point is decimal whatever the file's custom.
 EXACT = "\ue000"
+UNCALCULATED = "#NO RESULT!"  # stands for a formula that no spreadsheet has worked out
 
 # Text that a spreadsheet would run. It is written after an apostrophe, and read back without.
 FORMULA = r"^('*(?:\s*[=+\-@]|[\t\r]))"
@@ -33,6 +35,8 @@ class Grid(NamedTuple):
     field_counts: pl.Series | None = None  # of delimited text only
     delimiter: str | None = None
     hidden: tuple[str, ...] = ()  # the sheets of its workbook that are not read
+    # The lines of each column's cells that have a percent format; None if formats are unknown.
+    percent_lines: Mapping[int, Sequence[int]] | None = {}
 
     @property
     def is_workbook(self) -> bool:

@@ -1,4 +1,4 @@
-"""Ratios of new shares to old: any number, 1/7, or "1 for 7"."""
+"""Ratios of new shares to old: any number, 1/7, "1 for 7" or "1-for-7 split"."""
 
 import re
 
@@ -10,7 +10,11 @@ from colidx.tables.reading.numbers import NUMBERS, read_number
 from colidx.text import Text, sentences
 
 _TERM = r"([1-9][\d.,]*|0[.,]\d+)"  # 01/07 is a day
-_NEW_FOR_OLD = re.compile(rf"{_TERM}[ -]?(?:/|for|por cada)[ -]?{_TERM}", re.IGNORECASE)
+_SPLIT = r" (?:stock )?split"
+_NEW_FOR_OLD = re.compile(
+    rf"{_TERM}[ -]?(?:/|for|por cada)[ -]?{_TERM}(?:{_SPLIT})?", re.IGNORECASE
+)
+SPLIT_IN_WORDS = rf"(?i)^{_TERM}[ -]for[ -]{_TERM}{_SPLIT}$"
 _PAIR = re.compile(rf"{_TERM} ?(?::|x|a|to|por) ?{_TERM}", re.IGNORECASE)
 _CLOCK = re.compile(r"\d\d?:\d\d:\d\d|^0\d:\d\d$|^\d\d?:0\d$")
 _SERIALS = range(43_831, 51_136)  # Excel's numbers for the days of 2020 to 2039

@@ -1,6 +1,7 @@
 """The rows under a header, less any footer."""
 
 import re
+from decimal import Decimal
 from math import isclose
 from typing import NamedTuple
 
@@ -8,8 +9,9 @@ import polars as pl
 
 from colidx.errors import Problem
 from colidx.tables.reading.conventions import is_blank
-from colidx.tables.reading.grid import TOP_ROWS, Grid, Row, row_at
+from colidx.tables.reading.grid import EXACT, TOP_ROWS, UNCALCULATED, Grid, Row, row_at
 from colidx.tables.reading.numbers import read_number
+from colidx.tables.reading.words import ALIASES, word
 from colidx.text import Text
 
 MOST_REPEATS = 5  # of one kind of problem in one column
@@ -22,6 +24,8 @@ _TOTAL = re.compile(r"(?:Grand )?Total(?:es|s)?(?: general| rows| filas| registr
 _SUM = re.compile(rf"{_TOTAL.pattern}|suma?", re.IGNORECASE)
 _SUM_ROUNDING = 1e-3
 _MARKS = ("point", "comma")
+_NUMERIC_CELL = re.compile(rf"{EXACT}(.+\d)|(-?\d+)")
+_VOLUME_WORDS = ALIASES["volume"] | {"volume", "wolumen"}
 
 
 class Sheet(NamedTuple):
@@ -43,6 +47,21 @@ class Sheet(NamedTuple):
     def where(self, keep: pl.Series) -> "Sheet":
         lines = None if self.lines is None else self.lines.filter(keep)
         return self._replace(cells=self.cells.filter(keep), lines=lines)
+
+    def with_percent_signs(self, position: int) -> "Sheet":
+        """With 34.3% in each cell of a column that shows it, where the workbook keeps 0.343."""
+        marked = (self.grid.percent_lines or {}).get(position)
+        if not marked or self.lines is None:
+            return self
+        cells = self.column(position).clone()
+        at = self.lines.is_in(marked).arg_true()
+        shown = pl.Series([_as_percent(cell) for cell in cells.gather(at)], dtype=pl.String)
+        return self._replace(cells=self.cells.with_columns(cells.scatter(at, shown)))
+
+
+def _as_percent(cell: str | None) -> str | None:
+    match = _NUMERIC_CELL.fullmatch(cell or "")
+    return f"{EXACT}{Decimal(match[1] or match[2]).scaleb(2):f}%" if match else cell
 
 
 def sheet_under(grid: Grid, header: Row) -> Sheet:
@@ -72,7 +91,7 @@ def _footer_start(cells: pl.DataFrame, lines: pl.Series, start: int) -> int:
 
 def _is_labelled(first: str, others: list[str]) -> bool:
     if _TOTAL.fullmatch(first):
-        return all(is_blank(cell) or is_numeric(cell) for cell in others)
+        return all(is_blank(cell) or is_numeric(cell) or cell == UNCALCULATED for cell in others)
     # An unquoted comma may have split "Source: BVC, 2022".
     return bool(_LABEL.match(first)) and (not others or ":" in first)
 
@@ -108,6 +127,11 @@ def ragged_rows(sheet: Sheet) -> list[Problem]:
     if is_even and all(sheet.column(at).null_count() == len(counts) for at in beyond):
         return []
     wrong = (counts != len(names)).arg_true()
+    if word(names[-1]) in _VOLUME_WORDS:
+        # The last row may be cut short within its close.
+        short = (counts.head(-1) == len(names) - 1).arg_true()
+        bars = [at for at in short if _is_a_bar(sheet.cells.row(at)[: len(names) - 1][-4:])]
+        wrong = wrong.filter(~wrong.is_in(bars))
     mend = Text(
         "Complete the row, or put quotes around a value that holds {delimiter}.",
         delimiter=repr(grid.delimiter),
@@ -119,6 +143,15 @@ def ragged_rows(sheet: Sheet) -> list[Problem]:
         )
         problems.append(Problem(sheet.place(at), message, mend))
     return problems + and_more(grid.source, len(wrong))
+
+
+def _is_a_bar(cells: tuple[str | None, ...]) -> bool:
+    """Whether they are an open, high, low and close, so that it is the volume that is left out."""
+    for mark in _MARKS:
+        prices = [price for cell in cells if cell and (price := read_number(cell, mark))]
+        if len(prices) == 4 and prices[1:3] == [max(prices), min(prices)]:
+            return True
+    return False
 
 
 def and_more(place: str, count: int) -> list[Problem]:

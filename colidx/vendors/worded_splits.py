@@ -1,0 +1,37 @@
+"""Lists of actions that give a split in words too, which show the way up of its ratio."""
+
+from math import isclose
+
+import polars as pl
+
+from colidx.errors import ColidxError, Problem
+from colidx.tables.reading.grid import quoted
+from colidx.tables.reading.ratios import SPLIT_IN_WORDS, read_ratio
+from colidx.tables.reading.sheet import Sheet
+from colidx.text import Text
+from colidx.vendors.lacking import map_pair
+
+_ROUNDING = 0.02  # 1/3 may be written 0.33
+
+
+def refuse_upside_down(sheet: Sheet, ratios: pl.Series) -> None:
+    """Some vendors give old shares for new."""
+    for name, cells in zip(sheet.header.cells, sheet.cells, strict=False):
+        if cells.dtype != pl.String:
+            continue
+        is_worded = cells.str.contains(SPLIT_IN_WORDS).fill_null(False)
+        for at in (is_worded & (ratios != 1)).arg_true():
+            ratio, stated = ratios[at], read_ratio(cells[at], "point") or 0
+            is_near = isclose(ratio, stated, rel_tol=abs(ratio * stated - 1))
+            if is_near or not isclose(ratio * stated, 1, rel_tol=_ROUNDING):
+                continue
+            message = Text(
+                "a ratio is new shares for old, so {words} is {stated:g}, not {ratio:g}",
+                words=quoted(cells[at]),
+                stated=stated,
+                ratio=ratio,
+            )
+            mend = Text("Turn each such ratio the other way up.")
+            if name and is_worded.all():
+                mend = Text("Pass --map {pair} to read the words.", pair=map_pair("ratio", name))
+            raise ColidxError(Problem(sheet.place(at), message, mend))
