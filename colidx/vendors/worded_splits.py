@@ -20,10 +20,10 @@ def refuse_upside_down(sheet: Sheet, ratios: pl.Series) -> None:
         if cells.dtype != pl.String:
             continue
         is_worded = cells.str.contains(SPLIT_IN_WORDS).fill_null(False)
-        for at in (is_worded & (ratios != 1)).arg_true():
+        for at in (is_worded & ratios.is_not_null()).arg_true():
             ratio, stated = ratios[at], read_ratio(cells[at], "point") or 0
-            is_near = isclose(ratio, stated, rel_tol=abs(ratio * stated - 1))
-            if is_near or not isclose(ratio * stated, 1, rel_tol=_ROUNDING):
+            is_as_worded = isclose(ratio, stated, rel_tol=_ROUNDING)
+            if is_as_worded or not isclose(ratio * stated, 1, rel_tol=_ROUNDING):
                 continue
             message = Text(
                 "a ratio is new shares for old, so {words} is {stated:g}, not {ratio:g}",

@@ -30,6 +30,7 @@ class Advice(NamedTuple):
     result: Callable[[str], object]  # of what the second run printed
     expected: object
     before: tuple[str, ...] = ()
+    undo: str = ""  # the words of advice that comes with it, to be followed first
     again: str = ""
     after: tuple[str, ...] = ()  # the rest of the advice, which needs no flag
     # For a placeholder such as HEADER, or for a flag that is printed with no value. In turn.
@@ -59,9 +60,9 @@ def printed(words, run):
     return None
 
 
-def flags_in(message, advice):
-    fill, flags = list(advice.fill), []
-    for flag, value in _FLAG.findall(message)[advice.choice]:
+def flags_in(message, fill=(), choice=slice(None)):
+    fill, flags = list(fill), []
+    for flag, value in _FLAG.findall(message)[choice]:
         if flag in SWITCHES:
             flags.append(flag)
             continue
@@ -91,7 +92,9 @@ def follow(advice, cli, monkeypatch):
     first = cli(*shlex.split(advice.command))
     message = printed(advice.words, first)
     assert message, first
-    second = succeed(advice.again or advice.command, *flags_in(message, advice))
+    if advice.undo:
+        succeed(advice.command, *flags_in(printed(advice.undo, first)))
+    second = succeed(advice.again or advice.command, *flags_in(message, advice.fill, advice.choice))
     for command in advice.after:
         second = succeed(command)
     assert printed(advice.words, second) != message

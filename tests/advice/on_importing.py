@@ -12,6 +12,7 @@ BASKET = "index,date,security_id,weight\n"
 INFO = "field,value\nsymbol,A\nlongName,Alfa\nsharesOutstanding,1000\nfloatShares,400\n"
 BVC = "Nemotécnico;Último Precio;Variación absoluta;Cantidad;Volumen\nISA;{};{};10;{}0\n"
 IMPORT, RIGHT = "import in.csv", "import right.csv"
+UNDO = "first import it as before"
 closes = table("prices", "date", "security_id", "close")
 weights = table("holdings", "index", "date", "security_id", "weight")
 
@@ -284,6 +285,7 @@ ADVICE = [
         closes,
         ONE_CLOSE,
         fill=(("--security", "A"),),
+        undo=UNDO,
     ),
     Advice(
         "--date gives another day",
@@ -292,13 +294,15 @@ ADVICE = [
         weights,
         basket_on(DAY),
         fill=(("--date", DAY),),
+        undo=UNDO,
     ),
     Advice(
         "if it is pesos",
         of(f"Fecha,Ticker,Cierre,Volumen\n{DAY},A,7,70\n"),
         IMPORT,
-        lambda out: table("prices")(out)[0][3:],
-        (None, 70),
+        table("prices"),
+        [(DAY, "A", 7, None, 70)],
+        undo=UNDO,
     ),
     Advice(
         "which needs a --date",

@@ -47,10 +47,18 @@ def official(name, last):
 SPAN = sessions("2022-03-18", "2022-04-08")
 OFFICIAL = "index,date,level,return_type\n"
 DATA = {"data": market()}
+IN_DOLLARS_TOO = DATA | {"toy.yaml": QUARTERLY + "also_in: [USD]\nweighting: {by: float_cap}\n"}
 EQUAL = {"equal.yaml": QUARTERLY.replace("toy", "equal") + "weighting: {by: equal}\n"}
-benchmark_return = figure("benchmark", "benchmark_return")
+benchmark_return = figure("indices", 0, "benchmark", "benchmark_return")
 
 ADVICE = [
+    Advice(
+        "also_in=",
+        DATA | {"levels.csv": levels(price_USD=103)},
+        f"{BENCHMARKED} --json",
+        benchmark_return,
+        approx(0.03),
+    ),
     Advice(
         "Pass {flag} {value}",
         DATA | {"levels.csv": levels(total_COP=102)},
@@ -60,14 +68,14 @@ ADVICE = [
     ),
     Advice(
         "Pass {flag} {value}",
-        DATA | {"levels.csv": levels(price_USD=103)},
+        IN_DOLLARS_TOO | {"levels.csv": levels(price_USD=103)},
         f"{BENCHMARKED} --json --benchmark-currency COP",
         benchmark_return,
         approx(0.03),
     ),
     Advice(
         "choose another",
-        DATA | {"levels.csv": levels(price_COP=101, total_USD=104)},
+        IN_DOLLARS_TOO | {"levels.csv": levels(price_COP=101, total_USD=104)},
         f"{BENCHMARKED} --verbose",
         benchmark_return,
         approx(0.04),
@@ -85,7 +93,7 @@ ADVICE = [
     Advice(
         "Widen --from and --to",
         DATA | EQUAL,
-        f"compare {TOY} --index equal.yaml --json --from 2022-04-04 --to 2022-04-04",
+        "compare toy.yaml equal.yaml --json --from 2022-04-04 --to 2022-04-04",
         figure("to"),
         "2022-04-08",
         fill=(("--from", "2022-03-22"), ("--to", "2022-04-08")),
@@ -93,7 +101,7 @@ ADVICE = [
     Advice(
         "Name a second definition",
         DATA,
-        f"compare {TOY} --json",
+        "compare toy.yaml --json",
         lambda out: len(figure("sides")(out)),
         2,
         fill=(("--set", "weighting.by=equal"),),
@@ -102,7 +110,7 @@ ADVICE = [
     Advice(
         "Name a second definition",
         DATA,
-        f"compare {TOY} --json",
+        "compare toy.yaml --json",
         lambda out: len(figure("sides")(out)),
         3,
         fill=(("--sweep", "base_value=10,100"),),

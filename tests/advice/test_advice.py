@@ -2,12 +2,13 @@
 
 import html
 import json
+import re
 from pathlib import Path
 
 import pytest
 
 from tests.advice import on_data, on_importing, on_jobs
-from tests.advice.following import Advice, flags_in, follow, printed, templates_with_flags
+from tests.advice.following import flags_in, follow, printed, templates_with_flags
 from tests.toy import define
 
 ADVICE = [*on_importing.ADVICE, *on_data.ADVICE, *on_jobs.ADVICE]
@@ -30,6 +31,7 @@ ONLY_MENTIONED = {
     "the path that --set takes": "a caption",
     "FICTIONAL sample data": "a banner on every run of the sample",
     "fill the tables and add --data": "a next step, after init has succeeded",
+    "--help`": "a way to see more, which changes no value",
     "{flags} prints each": "a way to see more, which changes no value",
     "As usual: {titles}": "a way to see more, which changes no value",
     "--json lists each": "a way to see more, which changes no value",
@@ -44,7 +46,12 @@ def test_advice_followed_to_the_letter_gives_the_right_value(advice, cli, monkey
 
 
 def test_every_template_that_names_a_flag_is_followed_or_accounted_for():
-    known = {*(advice.words for advice in ADVICE), *FOLLOWED_BELOW, *ONLY_MENTIONED}
+    known = {
+        *(advice.words for advice in ADVICE),
+        on_importing.UNDO,
+        *FOLLOWED_BELOW,
+        *ONLY_MENTIONED,
+    }
     templates = templates_with_flags()
     assert [t for t in sorted(templates) if not any(words in t for words in known)] == []
     assert [words for words in sorted(known) if not any(words in t for t in templates)] == []
@@ -52,7 +59,7 @@ def test_every_template_that_names_a_flag_is_followed_or_accounted_for():
 
 def told(words, run, *fill):
     assert (message := printed(words, run)), run
-    return flags_in(message, Advice(words, {}, "", str, None, fill=fill))
+    return flags_in(message, fill)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +93,7 @@ def test_naming_a_folder_works(cli, desk, words, command, fill):
     flags = told(words, cli(*command.split()), (fill, "data"))
     run = cli(*command.split(), *flags, "--json")
     assert run.status == 0
-    assert "sample" not in run.out
+    assert '"sample_data": true' not in run.out
 
 
 @pytest.fixture
@@ -106,12 +113,13 @@ def test_another_series_can_be_seen(cli, desk):
 
 def test_a_spoilt_night_can_be_issued_again(cli, desk):
     command = ("nightly", "--data", "data", "--index")
-    cli(*command, "toy.yaml", "--as-of", "2022-04-05")
+    for night in ("2022-04-04", "2022-04-05"):
+        cli(*command, "toy.yaml", "--as-of", night)
     summary = Path("out/toy/daily/2022-04-05/summary.json")
     sound = json.loads(summary.read_bytes())
     summary.write_text("{")
     run = cli(*command, "missing.yaml", "--as-of", "2022-04-05")
-    page = html.unescape(Path("out/nightly.html").read_text("utf-8"))
+    page = html.unescape(re.sub("<.*?>", " ", Path("out/nightly.html").read_text("utf-8")))
     flags = told(ISSUE_AGAIN, run._replace(out=page), ("--as-of", "2022-04-05"))
     assert cli(*command, "toy.yaml", *flags).status == 0
     assert json.loads(summary.read_bytes())["levels"] == sound["levels"]

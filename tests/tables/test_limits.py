@@ -12,6 +12,7 @@ import xlsxwriter
 from colidx.errors import ColidxError
 from colidx.tables.reading import MAX_ROWS, conform
 from colidx.tables.schemas import PRICES
+from tests.tables.workbooks import with_xml, workbook
 
 READ_UNDER_CAP = """
 import pathlib, resource, sys
@@ -44,6 +45,10 @@ def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
         sheet = book.add_worksheet()
         sheet.write("A1", "date")
         sheet.write("ALL1000000", 1)  # column 1,000
+    rows = "<row>" + "<c><v>1</v></c>" * 100 + '</row><row r="1048576"><c><v>1</v></c></row>'
+    (tmp_path / "6-unreferenced.xlsx").write_bytes(
+        with_xml(workbook(S=[[1]]), "<row .*</row>", rows)
+    )
     nulls = pl.select(close=pl.repeat(None, 100_000_001, dtype=pl.Boolean))
     nulls.write_parquet(tmp_path / "7-rows.parquet")
 
@@ -56,6 +61,7 @@ def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
         "4-ragged.csv: has 999,900,000 cells missing from short rows",
         "5-packed.xlsx: has 501,000,000 bytes once unpacked",
         "6-sparse.xlsx: has 1,000,000,000 cells, counting empty ones",
+        "6-unreferenced.xlsx: has 104,857,600 cells, counting empty ones",
         "7-rows.parquet: has 100,000,001 rows",
     ]
 

@@ -1,4 +1,6 @@
 import io
+import re
+import zipfile
 from datetime import date
 
 import xlsxwriter
@@ -15,6 +17,17 @@ def workbook(**sheets):
                 for column, cell in enumerate(cells):
                     if str(cell).startswith("#"):
                         sheet.write_formula(row, column, "=A1", None, cell)
+                    elif isinstance(cell, tuple):  # a number and its format
+                        sheet.write(row, column, cell[0], book.add_format({"num_format": cell[1]}))
                     else:
                         sheet.write(row, column, cell)
+    return buffer.getvalue()
+
+
+def with_xml(data, pattern, replacement):
+    """The workbook, with a pattern replaced in each of its parts."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(buffer, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(pattern, replacement, old.read(name).decode()))
     return buffer.getvalue()

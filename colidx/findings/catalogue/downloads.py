@@ -90,6 +90,7 @@ ID_FROM_NAME = Kind(
     NOTE,
     "Ids taken from files' names",
     "read as {line}, from its name; --security gives another id",
+    advice="To change that, first import it as before with --remove.",
     summary="read as {ids}, from their names; --security gives another id",
 )
 COLUMN_A_TICKER = Kind(
@@ -119,6 +120,7 @@ VOLUMEN_AS_SHARES = Kind(
     NOTE,
     "Volumes taken for shares",
     "'Volumen' is taken for shares; if it is pesos, --map traded_value=Volumen",
+    advice="To change that, first import it as before with --remove.",
 )
 ROUNDED_VOLUMES = Kind(
     "rounded_volumes", NOTE, "Rounded volumes", "its volumes are rounded, as in 4.05M"
@@ -252,6 +254,7 @@ DAY_FROM_TITLE = Kind(
     NOTE,
     "Dates taken from titles",
     "stored for {day}, from its title; --date gives another day",
+    advice="To change that, first import it as before with --remove.",
     summary="stored for {days}, from their titles; --date gives another day",
 )
 DAY_AGAINST_TITLE = Kind(

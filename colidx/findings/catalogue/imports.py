@@ -97,7 +97,7 @@ ANNOUNCED_ON_LAST_DAY = Kind(
     "Baskets taken as announced on the data's last day",
     "holdings: the {index} basket of {day} counts as announced on {last_day}, the data's last "
     "day, with any weights at those closes",
-    "--announced gives another day.",
+    "--announced gives another day, with --replace.",
 )
 
 # Of securities.

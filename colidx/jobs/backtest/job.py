@@ -113,7 +113,7 @@ def _require_levels(replay: Replay, benchmark: Benchmark) -> None:
     code, home, fx = benchmark.currency or replay.currency, replay.currency, replay.market.fx
     mends = []
     if code != home and code not in replay.definition.latest.also_in:
-        mends.append(f'Pass --set "also_in=[{code}]".')
+        mends.append(Text('Pass --set "also_in=[{code}]".', code=code))
     if code != home and (lacking := [c for c in (home, code) if not fx.has(c)]):
         mends.append(Text("Import the rates of {lacking} into fx.", lacking=all_of(lacking)))
     if mends:

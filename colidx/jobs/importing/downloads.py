@@ -244,9 +244,8 @@ def _problems(table: Table, rows: pl.DataFrame) -> list[Problem]:
     """All the files are checked at once, and one by one only to place a fault."""
     table = table.widened(rows) if table.own == "figure" else table
     if table is SHARES:  # a float alone gets its count later, from the folder
-        rows = rows.with_columns(
-            pl.coalesce("shares", pl.when(pl.col("free_float").is_not_null()).then(1))
-        )
+        stand_in = pl.when(pl.col("free_float").is_not_null()).then(1)
+        rows = rows.with_columns(pl.coalesce("shares", stand_in))
     if not row_problems(rows.drop(SOURCE, "_line"), table, ""):
         return []
     problems = []

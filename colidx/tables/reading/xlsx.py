@@ -122,7 +122,7 @@ def _column_number(letters: bytes) -> int:
 def _span(sheet: bytes) -> int:
     """The cells in the rectangle from A1 to the farthest one."""
     height = width = 0
-    if b"sheetData" in sheet:  # the chain of calculations has such tags too
+    if b"sheetData" in sheet:  # the chain of calculations has such tags, and is no sheet
         for row, column, _ in _cells(sheet):
             if row > height:
                 height = row
