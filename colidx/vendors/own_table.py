@@ -69,10 +69,7 @@ def read(grid: Grid, download: Download) -> Extract:
     table = download.table or _table_named(grid, download) or _table_that_fits(grid, download)
     wanted = _FLOATS if table is SHARES and _has_floats_alone(grid, download) else table
     header = find_header(grid, wanted, download.conventions)
-    try:
-        positions = locate(grid, header, _relaxed(wanted, download), download.conventions)
-    except ColidxError as error:
-        raise (ColidxError(shape) if (shape := odd_shape(grid)) else error) from None
+    positions = _located(grid, header, wanted, download)
     sheet = sheet_under(grid, header)
     rows, of_own = own_columns.read(sheet, table, positions, download)
     values = values_of(download.folders, table, download.conventions, header.cells)
@@ -101,6 +98,20 @@ def read(grid: Grid, download: Download) -> Extract:
             findings.append(skipped if rows.height else EMPTY_TEMPLATE())
     layout = Text("{table} table", table=table.name)
     return Extract(layout, {table: rows}, findings, is_one_session, if_adjusted="warn")
+
+
+def _located(grid: Grid, header: Row, table: Table, download: Download) -> dict[Column, int]:
+    """Where a column is not found, the sheet's shape may be the true reason."""
+    try:
+        positions = locate(grid, header, _relaxed(table, download), download.conventions)
+    except ColidxError as error:
+        raise (ColidxError(shape) if (shape := odd_shape(grid)) else error) from None
+    is_undated = DATE in table.columns and not (
+        DATE in positions or download.day or download.folders
+    )
+    if is_undated and (shape := odd_shape(grid)):
+        raise ColidxError(shape)
+    return positions
 
 
 def _with_time_for_date(grid: Grid, download: Download) -> Download:
@@ -257,8 +268,7 @@ def _supplied(rows: pl.DataFrame, table: Table, sheet: Sheet, download: Download
     for column in (table.keyed if download.keys_only else table).columns:
         if column.required and column.name not in rows.columns:
             if not given[column.name]:
-                shape = odd_shape(sheet.grid) if column.name == "date" else None
-                raise ColidxError(shape) if shape else lacking_column(column.name, sheet, rows)
+                raise lacking_column(column.name, sheet, rows)
             rows = rows.with_columns(pl.lit(given[column.name]).alias(column.name))
     return rows
 

@@ -8,7 +8,10 @@ from tests.toy import Toy, sessions
 CHECK = "check --index toy.yaml --verbose"
 DAY, EVE = "2022-04-05", "2022-04-04"
 PRICES = "date,security_id,close,volume\n"
-BASKET = "index,date,security_id,weight,announced_on\n"
+BASKET = (
+    "index,date,security_id,weight,announced_on\n"
+    "toy,2022-06-17,A,0.6,2022-06-10\ntoy,2022-06-17,B,0.4,{}\n"
+)
 
 
 def sound(factor=1):
@@ -161,9 +164,9 @@ ADVICE = [
         "Give every row the same day",
         {
             "data": sound(),
-            "data/holdings.csv": f"{BASKET}toy,2022-06-17,A,0.6,2022-06-10\ntoy,2022-06-17,B,0.4,2022-06-09\n",
+            "data/holdings.csv": BASKET.format("2022-06-09"),
         },
-        f"{BASKET}toy,2022-06-17,A,0.6,2022-06-10\ntoy,2022-06-17,B,0.4,2022-06-10\n",
+        BASKET.format("2022-06-10"),
         table("holdings", "announced_on"),
         [("2022-06-10",)] * 2,
     ),

@@ -90,7 +90,8 @@ ADVICE = [
     Advice(
         "to read the words",
         of(
-            f"date,symbol,kind,ratio,Event\n{DAY},A,split,0.5,2-for-1 split\n{DAY},B,split,10,1-for-10 split\n"
+            f"date,symbol,kind,ratio,Event\n{DAY},A,split,0.5,2-for-1 split\n"
+            f"{DAY},B,split,10,1-for-10 split\n"
         ),
         IMPORT,
         table("actions", "security_id", "ratio"),

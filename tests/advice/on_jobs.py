@@ -144,7 +144,8 @@ ADVICE = [
         DATA
         | {
             "data/holdings.csv": HALVES.format(day="2022-06-16"),
-            "fund.csv": "Ticker,Asset Class,Shares,Weight (%)\nA,Equity,1000,52.38\nB,Equity,1000,47.62\n",
+            "fund.csv": "Ticker,Asset Class,Shares,Weight (%)\n"
+            "A,Equity,1000,52.38\nB,Equity,1000,47.62\n",
         },
         "import fund.csv --index toy --date 2022-06-16",
         lambda _: pl.read_csv("out/toy/trades/2022-06-17/trades.csv")["shares"].abs().sum(),

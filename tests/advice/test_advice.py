@@ -58,7 +58,8 @@ def test_every_template_that_names_a_flag_is_followed_or_accounted_for():
 
 
 def told(words, run, *fill):
-    assert (message := printed(words, run)), run
+    message = printed(words, run)
+    assert message, run
     return flags_in(message, fill)
 
 

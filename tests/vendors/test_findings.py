@@ -26,7 +26,8 @@ def test_price_files_pool_their_names_and_add_up_their_counts(tmp_path):
         path.write_text(f"Date,Open,High,Low,Close,Volume,{extra}\n{rows}2022-01-13,1,1,1,1,1,1\n")
         extracts[path.name] = extract(path)
     assert in_brief(extracts) == [
-        "A.csv and 1 more: read as A, B, from their names; --security gives another id.",
+        "A.csv and 1 more: read as A, B, from their names; --security gives another id. "
+        "To change that, first import it as before with --remove.",
         "A.csv and 1 more: columns not read: Open, High, Low, Bid, Ask.",
         "A.csv and 1 more: skipped 3 rows with no trade.",
     ]

@@ -61,7 +61,7 @@ def test_dates_across_the_top_are_named(take, content, flags):
 @pytest.mark.parametrize(
     "header",
     [
-        ",AAA,,BBB,\nDate,Close,Volume,Close,Volume",
+        ",Alfa,,Beta,\nFecha,Cierre,Cantidad,Cierre,Cantidad",
         "Rueda,Alfa,,Beta,\n,Final,Títulos,Final,Títulos",
     ],
 )

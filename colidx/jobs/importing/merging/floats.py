@@ -28,11 +28,11 @@ def with_counts(
 
     def known(table: Table) -> pl.DataFrame:
         both = (padded(table, rows.get(table)).select(*table.schema) for rows in (stored, incoming))
-        return spelling.applied(table, pl.concat(both)).unique(table.key, keep="last")
+        return spelling.applied(table, pl.concat(both))
 
     rows = spelling.applied(SHARES, incoming[SHARES]).with_row_index("_at")
-    rows = _beside_latest(rows, known(SHARES).drop_nulls("shares"))
-    rows = _beside_actions(rows, known(ACTIONS))
+    rows = _beside_latest(rows, known(SHARES).drop_nulls("shares").unique(SHARES.key, keep="last"))
+    rows = _beside_actions(rows, known(ACTIONS).unique(ACTIONS.key, keep="last"))
     unknown = rows.filter(
         col("shares").is_null(), col("_count").is_null() | col("_kind").is_not_null()
     )
