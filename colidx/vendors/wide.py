@@ -27,7 +27,7 @@ from colidx.vendors.download import Download, Extract
 from colidx.vendors.rates import currency_in
 from colidx.vendors.tickers import without_suffix
 from colidx.vendors.titles import OTHER_INSTRUMENT, other_figure, title_findings
-from colidx.vendors.unread import naming, unpriced, unread_columns, without_idle
+from colidx.vendors.unread import naming, on_one_line, unpriced, unread_columns, without_idle
 
 _LAYOUT = Text("column a ticker")
 _TICKER = re.compile(r"[A-Z0-9][A-Z0-9.-]*(?i: +\w\w +Equity)?")
@@ -64,9 +64,10 @@ def mend_for(grid: Grid) -> Words:
     if not (header := header_with(grid, DATE_WORDS)):
         return ""
     sheet, dates = sheet_under(grid, header), position(header, DATE_WORDS)
+    names = without_remarks(sheet)
     odd = [
         name if holds_numbers(sheet.column(at)) else Text("{header} (or delete it)", header=name)
-        for at, name in without_remarks(sheet).items()
+        for at, name in zip(names, on_one_line(names.values()), strict=True)
         if at != dates and not _TICKER.fullmatch(_as_ticker(name))
     ]
     if not odd:
