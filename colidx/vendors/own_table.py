@@ -43,6 +43,7 @@ from colidx.vendors.periods import MEND, not_daily, open_periods, period_of
 from colidx.vendors.rates import currency_in
 from colidx.vendors.shapes import odd_shape
 from colidx.vendors.templates import is_floats_template, is_template
+from colidx.vendors.tickers import security_of, ticker_in_name
 from colidx.vendors.titles import title_findings
 from colidx.vendors.unread import on_one_line, unread_columns
 from colidx.vendors.worded_splits import refuse_upside_down
@@ -82,6 +83,9 @@ def read(grid: Grid, download: Download) -> Extract:
     is_checked = table is PRICES and not download.keys_only
     if is_checked and not is_one_session:
         findings += _period_findings(rows, grid, download)
+    if table is PRICES and "security_id" not in rows.columns and ticker_in_name(download):
+        security, from_name = security_of(download)
+        download, findings = download._replace(security=security), from_name + findings
     rows = _supplied(rows, wanted, sheet, download)
     if table is ACTIONS and "ratio" in places and not download.keys_only:
         refuse_upside_down(sheet, rows["ratio"])
