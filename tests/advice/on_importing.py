@@ -12,6 +12,9 @@ BASKET = "index,date,security_id,weight\n"
 INFO = "field,value\nsymbol,A\nlongName,Alfa\nsharesOutstanding,1000\nfloatShares,400\n"
 BVC = "Nemotécnico;Último Precio;Variación absoluta;Cantidad;Volumen\nISA;{};{};10;{}0\n"
 IMPORT, RIGHT = "import in.csv", "import right.csv"
+YAHOO = "Date,Open,High,Low,Close,Adj Close,Volume\n"
+RESTATED = f"{YAHOO}{DAY},1,1,1,1000,1,400\n2022-01-20,1,1,1,960,1,500\n"
+SPLITS = "Date,Stock Splits\n2022-01-20,4.0\n"
 UNDO = "first import it as before"
 closes = table("prices", "date", "security_id", "close")
 weights = table("holdings", "index", "date", "security_id", "weight")
@@ -27,6 +30,35 @@ def basket_on(day):
 
 
 ADVICE = [
+    Advice(
+        "If your ids are ISINs",
+        of("ISIN,Security Name,Percent of Fund\nA,Alfa,60\nB,Beta,40\n"),
+        f"{IMPORT} --index x --date {DAY}",
+        weights,
+        basket_on(DAY),
+    ),
+    Advice(
+        "If they came from Yahoo",
+        {"AAA.csv": RESTATED, "AAA_splits.csv": SPLITS},
+        "import AAA_splits.csv",
+        table("prices", "close"),
+        [(4000,), (960,)],
+        before=("import AAA.csv",),
+        again="import AAA.csv",
+    ),
+    Advice(
+        "If the file is older than the split",
+        {
+            "old/AAA.csv": f"{YAHOO}{DAY},1,1,1,4000,1,100\n",
+            "AAA.csv": RESTATED,
+            "AAA_splits.csv": SPLITS,
+        },
+        "import old",
+        table("prices", "close"),
+        [(4000,), (960,)],
+        before=("import AAA_splits.csv",),
+        again="import AAA.csv",
+    ),
     Advice(
         "Name its table with",
         of(f"date,Papel,Final\n{DAY},A,7\n"),
