@@ -140,7 +140,7 @@ def test_the_guide_builds_what_it_says(cli):
     assert fifteen["weight"].min() >= 0.02 - 1e-9
     typed = pl.read_csv("out/value-15/2022-06-17/proforma.csv")
     assert dict(typed.select("security_id", "weight").rows()) == approx({"ALFA": 0.6, "GAMA": 0.4})
-    assert twelve.out.count("8.33%   8.33%") == 12
+    assert len(re.findall("8.33% +8.33%", twelve.out)) == 12
     assert "is dropped" in " ".join(twelve.err.split())
     weights = pl.read_csv("out/liquid-12/2022-09-16/proforma.csv")["weight"]
     # Twelve at 5% leave 40% for six, which is nearer to equal than any other split.

@@ -59,7 +59,7 @@ def test_the_first_command_of_the_readme(cli):
     for words in (
         "FICTIONAL",
         "first session 2022-06-21",
-        "2 added, 2 deleted",
+        "Additions and deletions",
         "company 20%",
         "top 5 48%",
         "company 4.75%",
@@ -205,7 +205,7 @@ def test_performance_and_a_benchmark(tmp_path, cli):
         statistics.stdev([0.05, -0.2, 0.1, *quiet]) * a_year
     )
     assert summary["benchmark"]["largest_differences"][0]["date"] == "2021-09-01"
-    assert "Price COP against published.csv" in cli("backtest", *arguments).out
+    assert "Against published.csv, price return, COP" in cli("backtest", *arguments).out
 
 
 def test_levels_start_on_the_base_date_if_the_replay_covers_it(toy, tmp_path):
@@ -269,6 +269,6 @@ def test_version(cli):
 )
 def test_with_no_date_the_review_is_the_next(cli, tmp_path, command, last, third_friday):
     data = Toy("2022-02-01", last).line("A").line("B").write(tmp_path / "data")
-    run = cli(*command, "--index", define(tmp_path), "--data", data)
+    run = cli(*command, "--index", define(tmp_path), "--data", data, "--verbose")
     assert (run.status, third_friday in run.out) == (0, True)
     assert f"No date was given: {third_friday} is the next review" in run.err

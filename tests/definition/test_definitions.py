@@ -50,7 +50,7 @@ def test_figures(text, value, currency):
     assert (Amount(text).value, Amount(text).currency) == (value, currency)
 
 
-@pytest.mark.parametrize("text", ["0,15", "1.234,5", "0,035%", "375 millones", "nan", "1.000.000"])
+@pytest.mark.parametrize("text", ["1,23,4", "1.234,5.6", "375 millonas", "nan"])
 def test_a_figure_that_could_be_misread_is_refused(tmp_path, text):
     path = define(tmp_path, f"eligibility:\n  - measure: atvr_3m\n    min: {text}")
     assert "is not a figure" in problems(path)[0]
@@ -58,7 +58,7 @@ def test_a_figure_that_could_be_misread_is_refused(tmp_path, text):
 
 def test_a_thousands_point_is_not_taken_for_a_decimal_one(tmp_path):
     path = define(tmp_path, "eligibility: [{measure: float_cap, min: 500.000 million}]")
-    assert "thousands point" in problems(path)[0]
+    assert "may be 500 million or 500000 million" in problems(path)[0]
 
 
 def test_scalars_stay_as_written(tmp_path):

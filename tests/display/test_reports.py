@@ -316,7 +316,7 @@ def test_names_stay_text_in_a_backtest_and_its_charts(report, tmp_path):
 def test_names_stay_text_in_a_review(report, tmp_path):
     arguments = toy_arguments(tmp_path, hostile_market(), f"rulebook: {HOSTILE[1]}")
     opened = report("rebalance", *arguments, "--date", "2022-06")
-    assert {tuple(row[:2]) for row in opened.rows("#weights")} == {(t, t) for t in HOSTILE}
+    assert {tuple(row[:2]) for row in opened.rows("#weights")[:-1]} == {(t, t) for t in HOSTILE}
     assert {row[0] for row in opened.rows("#sectors")} == set(HOSTILE)
     assert {row[0] for row in opened.rows("#sheet")} == set(HOSTILE)
     assert_nothing_ran(opened)

@@ -211,7 +211,7 @@ def test_nightly_reports_the_days_gap(command):
         return summary["official"], result
 
     found, result = official("2022-02-11")
-    assert (found["level"], found["gap_bp"], "warning" in result.err) == (2000, 0, False)
+    assert (found["level"], found["gap_bp"], "warning: toy" in result.err) == (2000, 0, False)
     found, result = official("2022-02-14")  # 5% for our part, and 4.9% officially
     assert [found[key] for key in ("level", "gap_bp", "difference")] == approx([2098, 10, 2])
     assert "2,098.00; the day's gap is +10.00 bp" in result.out

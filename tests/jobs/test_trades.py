@@ -104,7 +104,7 @@ def test_a_review_still_to_come_is_traded_at_the_latest_closes(trades, tmp_path)
 @pytest.mark.parametrize(
     ("aum", "more", "current", "status", "message"),
     [
-        *((aum, (), None, 2, "not a sum of money") for aum in ("0", "-5", "5%", "1,5 billion")),
+        *((aum, (), None, 2, "not a sum of money") for aum in ("0", "-5", "5%", "1,5,0 billion")),
         ("1e30", (), None, 2, "Check the amount"),
         ("EUR 5", (), None, 1, "no EUR rate"),
         ("100", ("--participation", "20"), None, 2, "Write it like 20%"),

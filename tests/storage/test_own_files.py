@@ -41,6 +41,8 @@ def test_a_rerun_replaces_its_own_files_and_no_others(backtest, desk, has_list, 
     backtest("--format", first, *(["--no-report"] if then == "csv" else []))
     if not has_list:
         (RESULT / WRITTEN).unlink()
+        for workbook in RESULT.glob("toy-backtest-*.xlsx"):  # which that release did not write
+            workbook.unlink()
     mine = MINE | {"reserve.csv": b"rank,security_id,name\n"}  # copied from another result
     if first == "parquet":
         del mine["events.parquet"]

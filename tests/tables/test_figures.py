@@ -66,7 +66,7 @@ def test_every_form_gives_the_same(form, load, tmp_path):
         given.drop("date").write_parquet(folder / "0.parquet")
     tables = load_frames(REQUIRED | {"figures": given}) if form == "frame" else load()
     assert tables.figures().equals(CLEAN)
-    assert replace(tables, notes=()).figures() is tables.figures()
+    assert replace(tables, findings=()).figures() is tables.figures()
 
 
 @pytest.mark.parametrize(

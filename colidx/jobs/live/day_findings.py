@@ -26,7 +26,7 @@ def closing_note(run: FeedRun) -> Finding:
         trades=counted(run.counts["trades"], "trade"),
         rates=counted(run.counts["rates"], "rate"),
         outside=counted(run.counts["outside"], "trade"),
-        skipped=counted(run.counts["skipped"], "line"),
+        skipped=counted(run.counts["skipped"], "feed line"),
     )
 
 

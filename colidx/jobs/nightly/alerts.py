@@ -45,9 +45,10 @@ class Published(NamedTuple):
             names = list(own_files(self.folder, TABLES))
         except OSError:
             names = []
+        to_send = [Path(name).stem for name in names if name.endswith(".xlsx")]
         return {
             name: quote("/".join((*self.folder.parts[-3:], name)))
-            for stem in (WORKBOOK, *TABLES, "summary")
+            for stem in (*to_send, *TABLES, "summary")
             for name in names
             if Path(name).stem == stem
         }

@@ -55,15 +55,7 @@ def _orders(result: Trades) -> Section:
         Column(Text("Value, {currency}", currency=result.summary["currency"]), MONEY),
         *(Column(Text("New weight"), WEIGHT), Column(Text("Days"), DAYS)),
     )
-    totals = (
-        Text("Net total"),
-        "",
-        "",
-        "",
-        orders["value"].sum(),
-        orders["weight_after"].sum(),
-        "",
-    )
+    totals = (Text("Net total"), "", "", "", *orders["value", "weight_after"].sum().row(0), "")
     table = Table("orders", columns, rows, totals=totals, file="trades")
     pace = Text(
         "Days are at {share} of {measure}.",

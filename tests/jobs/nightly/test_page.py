@@ -8,7 +8,6 @@ from urllib.parse import unquote
 
 import pytest
 
-from colidx.language import speaking
 from tests.conftest import ROOT
 from tests.jobs.nightly.conftest import FLOAT_CAP, market
 from tests.toy import QUARTERLY, define
@@ -170,14 +169,13 @@ def test_this_runs_words_are_in_its_language_and_what_is_stored_is_not(desk):
     other = define(desk.root, FLOAT_CAP, QUARTERLY.replace("toy", "other"), "other")
     desk.load(market().price("C", "2022-03-22", 10).price("B", "2022-03-23", 10))
     run_only(desk, other, "2022-03-22")
-    with speaking(Marked()):
-        desk.run("2022-03-23")
-        desk.run("2022-03-23", "--index", "missing.yaml")
-    assert "2022-03-22 C moves -90%" in said(desk)
-    assert "¡B moves -90%" in said(desk)
-    assert "¡there is no file 'missing.yaml'" in said(desk)
+    desk.run("2022-03-23", "--lang", "es")
+    desk.run("2022-03-23", "--lang", "es", "--index", "missing.yaml")
+    assert "C moves -90%" in said(desk)
+    assert "B varía -90%" in said(desk)
+    assert "no existe el archivo 'missing.yaml'" in said(desk)
     kept = re.search(r'id="standing">(.*)', (desk.out / "nightly.html").read_text("utf-8"))[1]
-    assert "¡" not in kept + str(desk.summary("2022-03-23"))
+    assert "varía" not in kept + str(desk.summary("2022-03-23"))
 
 
 def test_the_page_of_an_earlier_release_is_read(cli, tmp_path):

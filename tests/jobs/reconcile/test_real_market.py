@@ -106,7 +106,7 @@ def test_from_bulletins_to_the_official_level_and_the_next_review(shared, cli, t
     assert "2026-07-28 +4.0 no close for 5 lines" in run("reconcile", "--no-report")
 
     said = run("rebalance", "--date", "2026-08-31", "--no-report")
-    assert "provisional" in said and "not tested yet" in said
+    assert "Provisional" in said and "not tested yet" in said
     floats = by_id(pl.read_csv(f"out/{INDEX}/2026-08-31/proforma.csv"), "float_factor")
     known = {"ECOPETROL": 0.115, "ISA": 0.4, "CELSIA": 0.425, "PEI": 0.6}
     assert (len(floats), {name: floats[name] for name in known}) == (22, approx(known))
