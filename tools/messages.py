@@ -20,10 +20,11 @@ from colidx.cli.translated import words_of
 from colidx.shipped import CONFIGS
 from colidx.spanish import CATALOGUE
 from colidx.text import phrase
-from tests.templates import modules, template_calls
+from tools.templates import modules, template_calls
 
 SOURCE = Path(__file__).parent.parent / "colidx"
 EDITED = CATALOGUE.with_suffix(".po")
+REORDERED = {"{status} {kind}"}  # no words of their own, but Spanish turns them round
 Id = str | tuple[str, str]  # a template, or its singular and its plural
 
 
@@ -31,7 +32,8 @@ def templates() -> dict[Id, str]:
     """Each that has a word in it, with the first file that uses it."""
     found: dict[Id, str] = {}
     for template, place in (*_in_code(), *_in_help(), *_in_definitions()):
-        if re.search(r"[^\W\d_]", re.sub(r"\{[^{}]*\}", "", "".join(template))):
+        words = re.sub(r"\{[^{}]*\}", "", "".join(template))
+        if re.search(r"[^\W\d_]", words) or template in REORDERED:
             found.setdefault(template, place)
     return found
 

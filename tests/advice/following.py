@@ -13,7 +13,7 @@ from typing import NamedTuple
 import polars as pl
 
 from tests.conftest import ROOT
-from tests.templates import modules, template_calls
+from tools.templates import modules, template_calls
 from tests.toy import Toy, define
 
 SWITCHES = ("--replace", "--remove", "--allow-adjusted")  # the other flags take a value

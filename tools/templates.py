@@ -1,6 +1,6 @@
 """Finds the templates in the source, and the words that are not in one.
 
-python -m tests.templates colidx/vendors    lists the strings there that look like loose words
+python -m tools.templates colidx/vendors    lists the strings there that look like loose words
 """
 
 import ast
