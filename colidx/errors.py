@@ -1,4 +1,4 @@
-"""The errors that colidx raises on purpose. Each lists every problem found, with its mend."""
+"""The errors that colidx raises on purpose. Each lists every problem found, with its advice."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,11 +15,16 @@ class Problem(NamedTuple):
 
     place: str
     message: Text
-    mend: Words = ""
+    advice: Words = ""
+
+    @property
+    def mend(self) -> Words:
+        """The advice, by the name that released programs know."""
+        return self.advice
 
     def as_text(self) -> Text:
         placed = joined(filter(None, (self.place, self.message)), ": ")
-        return joined(filter(None, (placed, self.mend)), ". ")
+        return joined(filter(None, (placed, self.advice)), ". ")
 
     def __str__(self) -> str:
         return self.as_text()[:]
@@ -95,20 +100,20 @@ def problems_of(error: Exception) -> tuple[Problem, ...]:
     if isinstance(error, ColidxError):
         return error.problems
     if isinstance(error, OSError):
-        mend = Text("Check the path, its permissions and the disk.")
-        return (Problem(str(error.filename or ""), verbatim(error.strerror or error), mend),)
+        advice = Text("Check the path, its permissions and the disk.")
+        return (Problem(str(error.filename or ""), verbatim(error.strerror or error), advice),)
     return (Problem("", verbatim(f"{type(error).__name__}: {error}"), OUR_FAULT),)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> Words:
-    """The mend for a slip of the pen; empty if no known name is near."""
+    """The advice for a slip of the pen; empty if no known name is near."""
     by_lower = _by_lower(known)
     close = get_close_matches(word.lower()[:100], by_lower, n=1)
     return Text("Did you mean '{name}'?", name=by_lower[close[0]]) if close else ""
 
 
 def suggest(word: str, known: Iterable[str]) -> Text:
-    """The mend for a name that is not known: the nearest one, else the choices."""
+    """The advice for a name that is not known: the nearest one, else the choices."""
     names = list(_by_lower(known).values())
     choices = ", ".join([*names[:24], *(["..."] if len(names) > 24 else [])])
     return did_you_mean(word, names) or Text("Use one of: {choices}.", choices=choices)

@@ -179,12 +179,12 @@ def _against(benchmark: Benchmark, levels: Levels, replay: Replay) -> Summary:
     currency = currency_code(benchmark.currency or replay.currency)
     ours = levels.frame.filter(currency=currency).select("date", level=benchmark.return_type)
     if ours.is_empty():
-        mend = suggest(currency, levels.frame["currency"].unique())
+        advice = suggest(currency, levels.frame["currency"].unique())
         raise UsageError(
             Problem(
                 "--benchmark-currency",
                 Text("there are no levels in {currency}", currency=currency),
-                mend,
+                advice,
             )
         )
     # A level carried over a missing session says nothing about tracking.

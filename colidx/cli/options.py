@@ -145,6 +145,6 @@ def session(text: str, option: str) -> date:
 
 def one_index(argument: str | None, option: str | None) -> str:
     if not (name := argument or option) or (argument and option):
-        mend = Text("`colidx list` shows them.")
-        raise UsageError(Problem("--index", Text("name one index"), mend))
+        advice = Text("`colidx list` shows them.")
+        raise UsageError(Problem("--index", Text("name one index"), advice))
     return name

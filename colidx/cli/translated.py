@@ -73,23 +73,23 @@ def _problem(error: Any, root: Any) -> Problem:
     found = _NAMED.search(english)
     name = next(filter(None, found.groups()), "") if found else ""
     parameter = getattr(error, "param", None)
-    mend: Words = ""
+    advice: Words = ""
     if english.startswith("Missing") and parameter:
         message = Text("is needed")
     elif english.startswith("Invalid value") and parameter:
         message = Text("has a value that it does not take")
         if choices := re.findall(r"'([\w-]+)'", english.partition("one of")[2]):
-            mend = Text("Use one of: {choices}.", choices=", ".join(choices))
+            advice = Text("Use one of: {choices}.", choices=", ".join(choices))
     elif english.startswith("No such option"):
         message = Text("is not a flag of this command")
-        mend = did_you_mean(name, getattr(error, "possibilities", None) or ())
+        advice = did_you_mean(name, getattr(error, "possibilities", None) or ())
     elif english.startswith("No such command"):
-        message, mend = Text("is not a command"), did_you_mean(name, root.commands)
+        message, advice = Text("is not a command"), did_you_mean(name, root.commands)
     elif english.startswith("Got unexpected"):
         message = Text("is more than this command takes")
-        mend = Text("Put quotes around a value that has spaces.")
+        advice = Text("Put quotes around a value that has spaces.")
     elif english.startswith("Option"):
         message = Text("needs a value") if "requires" in english else Text("takes no value")
     else:
         return Problem("", verbatim(english.removesuffix(".")), see)
-    return Problem(name, message, mend or see)
+    return Problem(name, message, advice or see)

@@ -43,15 +43,15 @@ class _Converter:
     def __init__(self, problems: list[Problem], other_keys: tuple[str, ...]) -> None:
         self.problems, self.other_keys = problems, other_keys
 
-    def fail(self, place: str, path: str, message: Text, mend: Words) -> Any:
-        self.problems.append(Problem(_with_path(place, path), message, mend))
+    def fail(self, place: str, path: str, message: Text, advice: Words) -> Any:
+        self.problems.append(Problem(_with_path(place, path), message, advice))
         return _FAILED
 
     def value(self, node: Any, kind: inspect.Type, path: str, place: str) -> Any:
         place = getattr(node, "place", "") or place
         if node is None:
-            mend = Text("Fill it in or take it out.")
-            return self.fail(place, path, Text("the value is empty"), mend)
+            advice = Text("Fill it in or take it out.")
+            return self.fail(place, path, Text("the value is empty"), advice)
         match kind:
             case inspect.UnionType():  # always X | None
                 return self.value(node, kind.types[0], path, place)
@@ -77,8 +77,8 @@ class _Converter:
                 }
                 return _FAILED if any(item is _FAILED for item in pairs.values()) else pairs
         if not isinstance(node, Scalar):
-            mend = Text("Take out the list or keys.")
-            return self.fail(place, path, Text("this takes a single value"), mend)
+            advice = Text("Take out the list or keys.")
+            return self.fail(place, path, Text("this takes a single value"), advice)
         try:
             made = _scalar(str(node), kind)
             if isinstance(made, Formula):
@@ -107,9 +107,9 @@ class _Converter:
             return _FAILED
         made = kind.cls(place=_with_path(place, path), **values)
         assert isinstance(made, Entry)
-        for key, message, mend in made.objections():
+        for key, message, advice in made.conflicts():
             where = getattr(node.get(key), "place", "") or place
-            self.fail(where, path, sentences(key, message), mend)
+            self.fail(where, path, sentences(key, message), advice)
         return _FAILED if len(self.problems) > before else made
 
 
@@ -132,8 +132,8 @@ def _scalar(text: str, kind: inspect.Type) -> Any:
         case inspect.IntType(ge=int(low), le=int(high)):
             digits = text.removesuffix(".0")
             if not (digits.isdecimal() and len(digits) < 10 and low <= int(digits) <= high):
-                mend = Text("Give a whole number from {low} to {high:,}.", low=low, high=high)
-                raise BadValueError(Text("does not fit"), mend)
+                advice = Text("Give a whole number from {low} to {high:,}.", low=low, high=high)
+                raise BadValueError(Text("does not fit"), advice)
             return int(digits)
         case inspect.DateType():
             return parse_date(text)

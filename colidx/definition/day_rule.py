@@ -26,11 +26,11 @@ class DayRule(Value):
         self.text = " ".join(word for word in text.lower().split() if word != "the")
         found = _PHRASE.fullmatch(self.text)
         if not found:
-            mend = Text(
+            advice = Text(
                 "Write it like 'third friday', 'last session of previous month', 'day 15', "
                 "'wednesday before second friday' or '7 sessions before effective'."
             )
-            raise BadValueError(Text("does not name a day"), mend)
+            raise BadValueError(Text("does not name a day"), advice)
         self.other: str | None = found["other"]
         self.nth = _ORDINALS[found["nth"]] if found["nth"] else int(found["day"] or 0)
         self.unit: str = found["unit"] or "day"

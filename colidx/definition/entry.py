@@ -11,8 +11,8 @@ from colidx.text import Text, Words, phrase
 Count = Annotated[int, Meta(ge=1, le=1_000_000)]
 Sessions = Annotated[int, Meta(ge=0, le=250)]
 
-# The key at fault (or "" for the whole entry), what is wrong, and the mend.
-Objections = Iterator[tuple[str, Text, Words]]
+# The key at fault (or "" for the whole entry), what is wrong, and the advice.
+Conflicts = Iterator[tuple[str, Text, Words]]
 
 
 class Entry(Struct, frozen=True, kw_only=True):
@@ -21,7 +21,7 @@ class Entry(Struct, frozen=True, kw_only=True):
     rule: str = ""
     place: str = ""
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         """What is wrong with the keys taken together."""
         return iter(())
 

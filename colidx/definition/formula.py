@@ -69,7 +69,7 @@ class Formula(Value):
                 self.measures[Measure(node.text)] = node.position
             except BadValueError as error:
                 message = Text("has {name}, which {fault},", name=node.text, fault=error.message)
-                _refuse(node, message, error.mend)
+                _refuse(node, message, error.advice)
 
     def nodes(self, kind: str) -> list[Node]:
         return [node for node in self.tree.walk() if node.kind == kind]
@@ -188,12 +188,12 @@ class _Parser:
             parts.append(self._sum())
         _check_argument_count(name, len(parts))
         if between_digits and len(parts) > FUNCTIONS[name.text][0]:  # with one fewer it would do
-            mend = Text("Write a decimal with a point, and a space after a comma that separates.")
-            _refuse(between_digits[0], Text("has a comma between two digits"), mend)
+            advice = Text("Write a decimal with a point, and a space after a comma that separates.")
+            _refuse(between_digits[0], Text("has a comma between two digits"), advice)
         if name.text in ACROSS_LINES and len(parts) == 2:
             if parts[1].kind != "name":
-                mend = Text("Name a column of securities, like sector.")
-                _refuse(parts[1], Text("groups by a figure"), mend)
+                advice = Text("Name a column of securities, like sector.")
+                _refuse(parts[1], Text("groups by a figure"), advice)
             parts[1] = parts[1]._replace(kind="group")
         return self._closed(Node(name.text, name.position, parts=tuple(parts)))
 
@@ -202,11 +202,13 @@ class _Parser:
             self._unexpected(Text("There it needs an operator or a closing bracket."))
         return tree
 
-    def _unexpected(self, mend: Text) -> NoReturn:
+    def _unexpected(self, advice: Text) -> NoReturn:
         token = self._next
         if token.kind == "end":
-            raise BadValueError(Text("ends at position {position}", position=token.position), mend)
-        _refuse(token, Text("has '{token}'", token=token.text), _SLIPS.get(token.text, mend))
+            raise BadValueError(
+                Text("ends at position {position}", position=token.position), advice
+            )
+        _refuse(token, Text("has '{token}'", token=token.text), _SLIPS.get(token.text, advice))
 
 
 def _check_argument_count(function: Node, count: int) -> None:
@@ -233,6 +235,6 @@ def _constant(tree: Node) -> float:
         return math.nan
 
 
-def _refuse(node: Node, fault: Text, mend: Words) -> NoReturn:
+def _refuse(node: Node, fault: Text, advice: Words) -> NoReturn:
     message = Text("{fault} at position {position}", fault=fault, position=node.position)
-    raise BadValueError(message, mend)
+    raise BadValueError(message, advice)

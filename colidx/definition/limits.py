@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from colidx.definition.entry import Count, Entry, Objections
+from colidx.definition.entry import Conflicts, Count, Entry
 from colidx.definition.measures import Measure
 from colidx.definition.values import (
     Amount,
@@ -36,7 +36,7 @@ class Relaxation(Entry, frozen=True, kw_only=True):
     otherwise: Literal["stop", "drop", "raise"] = "stop"
     keep_zero: bool | None = None
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if self.step and self.step.value <= 0:
             yield "step", Text("must be above zero"), Text("Give the size of one step.")
 
@@ -83,19 +83,19 @@ class Limit(Entry, frozen=True, kw_only=True):
         keys = (getattr(self, key) for key in self.kind.keys)
         return [value for value in keys if isinstance(value, Measure)]
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         kind = self.kind
         for key in self.given(*dict.fromkeys(key for each in KINDS for key in each.keys)):
             if key not in kind.keys:
-                mend = Text("Such a limit takes {keys}.", keys=", ".join(kind.keys))
-                yield key, Text("is no part of a {kind} limit", kind=kind.name), mend
-        yield from kind.objections(self)
+                advice = Text("Such a limit takes {keys}.", keys=", ".join(kind.keys))
+                yield key, Text("is no part of a {kind} limit", kind=kind.name), advice
+        yield from kind.conflicts(self)
         can_rise = "max" in kind.keys and (self.max is not None or kind is not PLAIN)
         if self.relax.otherwise == "raise" and not can_rise:
             yield "relax", Text("has no max to raise"), Text("Use step, or otherwise: drop.")
         if self.relax.keep_zero and not (self.multiple and self.relax.otherwise == "drop"):
-            mend = Text("It goes with a liquidity multiple and otherwise: drop.")
-            yield "relax", Text("has keep_zero, but no limit of zero to keep"), mend
+            advice = Text("It goes with a liquidity multiple and otherwise: drop.")
+            yield "relax", Text("has keep_zero, but no limit of zero to keep"), advice
 
     def within_margin(self, figure: float | None) -> float:
         """One of its figures, less any margin; 100% for one that is not given."""
@@ -115,7 +115,7 @@ class LimitKind(ABC):
     loosens: ClassVar[Loosening]
 
     @abstractmethod
-    def objections(self, limit: Limit) -> Objections:
+    def conflicts(self, limit: Limit) -> Conflicts:
         """What is wrong with its keys taken together."""
 
     @abstractmethod
@@ -133,7 +133,7 @@ class ByLiquidity(LimitKind):
     keys = ("liquidity", "basket", "multiple")
     loosens: ClassVar[Loosening] = {"basket": "down", "multiple": "up"}
 
-    def objections(self, limit: Limit) -> Objections:
+    def conflicts(self, limit: Limit) -> Conflicts:
         if len(limit.given("basket", "multiple")) != 1:
             yield (
                 "",
@@ -160,7 +160,7 @@ class OnTheLargest(LimitKind):
     keys = ("largest", "max", "together", "others_max", "keep_order")
     loosens: ClassVar[Loosening] = {"max": "up", "others_max": "up", "together": "up"}
 
-    def objections(self, limit: Limit) -> Objections:
+    def conflicts(self, limit: Limit) -> Conflicts:
         if limit.together is None:
             yield "", Text("the limit has no total"), Text("Give it 'together'.")
 
@@ -180,7 +180,7 @@ class OnConcentration(LimitKind):
     keys = ("above", "max", "together", "margin")
     loosens: ClassVar[Loosening] = {"margin": "down", "max": "up", "above": "up", "together": "up"}
 
-    def objections(self, limit: Limit) -> Objections:
+    def conflicts(self, limit: Limit) -> Conflicts:
         if limit.together is None:
             yield "", Text("the limit has no total"), Text("Give it 'together'.")
         if not limit.above:
@@ -199,7 +199,7 @@ class Plain(LimitKind):
     keys = ("max", "min")
     loosens: ClassVar[Loosening] = {"max": "up", "min": "down"}
 
-    def objections(self, limit: Limit) -> Objections:
+    def conflicts(self, limit: Limit) -> Conflicts:
         if not limit.given("max", "min"):
             yield "", Text("the limit has no figure"), Text("Give it a max or a min.")
         elif limit.max is not None and (limit.min or 0) > limit.max:

@@ -19,9 +19,10 @@ from msgspec.structs import replace
 
 from colidx.definition import paths
 from colidx.definition.convert import convert
-from colidx.definition.entry import Entry, Objections
+from colidx.definition.entry import Conflicts, Entry
 from colidx.definition.lookup import find
 from colidx.definition.paths import Setting
+from colidx.definition.qualifiers import dropping_idle_qualifiers
 from colidx.definition.rules import Definition, Edition, Rules
 from colidx.definition.tree import Mapping, Scalar, copy, read_tree
 from colidx.errors import ColidxError, Problem, raise_any
@@ -46,7 +47,7 @@ class Span(Entry, frozen=True, kw_only=True):
     before: date | None = None
     unless_restated: bool = False
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if not self.given("from_", "before"):
             yield "", Text("the amendment has no date"), Text("Give from or before.")
         elif self.from_ and self.before and self.before <= self.from_:
@@ -85,8 +86,10 @@ def _load(
     for since in starts:
         amended = copy(tree)
         in_force = [s for a in amendments if a.since <= since < a.before for s in a.settings]
-        problems += _apply_all(amended, in_force).values()
-        latest |= (missed := _apply_all(amended, [*own_settings, *settings]))
+        with dropping_idle_qualifiers(amended):
+            problems += _apply_all(amended, in_force).values()
+        with dropping_idle_qualifiers(amended):
+            latest |= (missed := _apply_all(amended, [*own_settings, *settings]))
         misses.update(missed.keys())
         if rules := convert(amended, Rules, problems, LOADER_KEYS):
             editions.append(Edition(since, _with_default_treatment(rules, amended), amended))
@@ -203,8 +206,8 @@ def _amendments(node: Any, problems: list[Problem]) -> list[_Amendment]:
     found = []
     for entry in entries:
         if not isinstance(entry, Mapping):
-            mend = Text("Give it from or before, and set.")
-            problems.append(Problem(node.place, Text("an amendment holds no keys"), mend))
+            advice = Text("Give it from or before, and set.")
+            problems.append(Problem(node.place, Text("an amendment holds no keys"), advice))
             continue
         settings = paths.settings_in(entry.pop("set", None), entry.place)
         for setting in settings:

@@ -19,8 +19,8 @@ def folders() -> list[Path]:
     for folder in chosen:
         if not folder.is_dir():
             message = Text("'{path}' is not a folder", path=folder)
-            mend = Text("Point it at a folder of definitions, or unset it.")
-            raise ColidxError(Problem("COLIDX_CONFIGS", message, mend))
+            advice = Text("Point it at a folder of definitions, or unset it.")
+            raise ColidxError(Problem("COLIDX_CONFIGS", message, advice))
     return [*chosen, *filter(Path.is_dir, [Path("configs")]), CONFIGS]
 
 

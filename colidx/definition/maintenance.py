@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
-from colidx.definition.entry import Entry, Objections, Sessions
+from colidx.definition.entry import Conflicts, Entry, Sessions
 from colidx.definition.values import Share
 from colidx.text import Text
 
@@ -45,10 +45,10 @@ class Suspensions(Entry, frozen=True, kw_only=True):
     delete_after: Sessions | None = None
     lasting: Annotated[int, Meta(ge=1, le=250)] | None = None
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if not self.given("delete_after", "lasting"):
-            mend = Text("Give lasting or delete_after.")
-            yield "", Text("the rule has no number of sessions"), mend
+            advice = Text("Give lasting or delete_after.")
+            yield "", Text("the rule has no number of sessions"), advice
 
 
 class Replacement(Entry, frozen=True, kw_only=True):
@@ -98,11 +98,11 @@ class Maintenance(Entry, frozen=True, kw_only=True):
     parent_deletions: Entry | None = None
     mean_factor_on_merger: Entry | None = None
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if self.treatment != "market_cap":
             for key in self.given("shares", "floats", "mean_factor_on_merger"):
-                mend = Text("Change the treatment or leave it out.")
-                yield key, Text("needs the market_cap treatment"), mend
+                advice = Text("Change the treatment or leave it out.")
+                yield key, Text("needs the market_cap treatment"), advice
 
 
 class Tax(Entry, frozen=True, kw_only=True):

@@ -18,15 +18,17 @@ class Setting(NamedTuple):
 def parse_setting(text: str) -> Setting:
     path, equals, value = (part.strip() for part in text.partition("="))
     if not (equals and path):
-        mend = Text("Write PATH=VALUE, like capping.company.max=10%.")
-        raise UsageError(Problem("--set", Text("'{setting}' sets nothing", setting=text), mend))
+        advice = Text("Write PATH=VALUE, like capping.company.max=10%.")
+        raise UsageError(Problem("--set", Text("'{setting}' sets nothing", setting=text), advice))
     return Setting(path, parse(value, "--set", lines=False), "--set")
 
 
 def settings_in(node: Any, place: str) -> list[Setting]:
     if node is not None and not isinstance(node, Mapping):
-        mend = Text("Write a path and a value on each line, like capping.company.max: 10%.")
-        raise ColidxError(Problem(getattr(node, "place", place), Text("set holds no paths"), mend))
+        advice = Text("Write a path and a value on each line, like capping.company.max: 10%.")
+        raise ColidxError(
+            Problem(getattr(node, "place", place), Text("set holds no paths"), advice)
+        )
     return [Setting(k, v, getattr(k, "place", place)) for k, v in (node or {}).items()]
 
 
@@ -83,14 +85,14 @@ def _positions(entries: Sequence, part: str, setting: Setting) -> list[int]:
         raise _no_path(setting, message, suggest(part, known or ["0"]))
     if len(found) > 1 and "*" not in part:
         message = Text("finds {count} entries '{part}'", count=len(found), part=part)
-        mend = Text(
+        advice = Text(
             "Use a position ({positions}), or {part}* for them all.",
             positions=", ".join(map(str, found)),
             part=part,
         )
-        raise _no_path(setting, message, mend)
+        raise _no_path(setting, message, advice)
     return found
 
 
-def _no_path(setting: Setting, message: Text, mend: Text) -> ColidxError:
-    return ColidxError(Problem(setting.place, sentences(setting.path, message), mend))
+def _no_path(setting: Setting, message: Text, advice: Text) -> ColidxError:
+    return ColidxError(Problem(setting.place, sentences(setting.path, message), advice))

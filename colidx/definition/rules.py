@@ -14,7 +14,7 @@ import holidays
 from msgspec import Meta, field
 from msgspec.structs import asdict
 
-from colidx.definition.entry import Entry, Objections
+from colidx.definition.entry import Conflicts, Entry
 from colidx.definition.formula import Formula
 from colidx.definition.limits import CONCENTRATION, Limit
 from colidx.definition.maintenance import Maintenance, Returns
@@ -58,7 +58,7 @@ class Intraday(Entry, frozen=True, kw_only=True):
     hold_above: Share = Share(0.1)
     silence: Seconds = 900
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if self.open.tzinfo or self.close.tzinfo:
             yield "", Text("the hours carry a time zone"), Text("Give them in UTC, like 14:30.")
         elif self.close <= self.open:
@@ -157,35 +157,35 @@ class Rules(Entry, frozen=True, kw_only=True):
         """Empty for the index's own."""
         return "" if (currency := self.currency_of(amount)) == self.currency else currency
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if not _ID.fullmatch(self.id):
-            mend = Text("Use letters, digits, '-', '_' and '.', and not the word compare.")
-            yield "id", Text("'{id}' cannot name a folder", id=self.id), mend
+            advice = Text("Use letters, digits, '-', '_' and '.', and not the word compare.")
+            yield "id", Text("'{id}' cannot name a folder", id=self.id), advice
         for key, codes in (("currency", [self.currency]), ("also_in", self.also_in)):
             for code in codes:
                 if not re.fullmatch("[A-Z]{3}", code):
-                    mend = Text("Use three letters, like COP.")
-                    yield key, Text("'{code}' is not a currency", code=code), mend
+                    advice = Text("Use three letters, like COP.")
+                    yield key, Text("'{code}' is not a currency", code=code), advice
         if not is_calendar(self.calendar):
             known = [*holidays.list_supported_financial(), *(c.lower() for c in OWN_CALENDARS)]
-            mend = did_you_mean(self.calendar, known) or _CALENDARS
-            yield "calendar", Text("'{code}' is not a market", code=self.calendar), mend
-        yield from self._formula_objections()
-        yield from self._review_objections()
-        yield from self._reference_objections()
+            advice = did_you_mean(self.calendar, known) or _CALENDARS
+            yield "calendar", Text("'{code}' is not a market", code=self.calendar), advice
+        yield from self._formula_conflicts()
+        yield from self._review_conflicts()
+        yield from self._reference_conflicts()
 
-    def _formula_objections(self) -> Objections:
+    def _formula_conflicts(self) -> Conflicts:
         if len(self.formulas) > MAX_FORMULAS:
-            mend = Text("Use fewer.")
-            yield "measures", Text("are over the limit of {limit}", limit=MAX_FORMULAS), mend
+            advice = Text("Use fewer.")
+            yield "measures", Text("are over the limit of {limit}", limit=MAX_FORMULAS), advice
             return
         amounts = [a for screen in self.screens() for a in screen.thresholds().values()]
         endings = tuple(f"_{self.currency_of(amount).lower()}" for amount in amounts)
         for name in self.formulas:
             why = reserved(name) or (name.endswith(endings) and reserved(name[:-4]))
             if why:
-                mend = Text("Rename it, in small letters.")
-                yield "measures", Text("has '{name}', which {fault}", name=name, fault=why), mend
+                advice = Text("Rename it, in small letters.")
+                yield "measures", Text("has '{name}', which {fault}", name=name, fault=why), advice
         needs = {
             name: [m.text for m in formula.measures] for name, formula in self.formulas.items()
         }
@@ -193,22 +193,22 @@ class Rules(Entry, frozen=True, kw_only=True):
             TopologicalSorter(needs).prepare()
         except CycleError as error:
             circle = " -> ".join(reversed(error.args[1]))
-            mend = Text("Write one of them without the others.")
-            yield "measures", Text("form a circle: {names}", names=circle), mend
+            advice = Text("Write one of them without the others.")
+            yield "measures", Text("form a circle: {names}", names=circle), advice
 
-    def _review_objections(self) -> Objections:
+    def _review_conflicts(self) -> Conflicts:
         months = [month for cycle in self.reviews for month in cycle.months]
         if len(months) > len(set(months)):
             yield "reviews", Text("name a month twice"), Text("Give each month one review.")
         if all(cycle.kind == "reweighting" for cycle in self.reviews):
-            mend = Text("Add one, with months and effective.")
-            yield "reviews", Text("hold no reconstitution"), mend
+            advice = Text("Add one, with months and effective.")
+            yield "reviews", Text("hold no reconstitution"), advice
         if sum(bool(screen.relax) for screen in self.eligibility) > 1:
             yield "eligibility", Text("has two screens that relax"), Text("Let only one give way.")
         if sum(limit.kind is CONCENTRATION for limit in self.capping) > 1:
             yield "capping", Text("has two limits with 'above'"), Text("Keep one.")
 
-    def _reference_objections(self) -> Objections:
+    def _reference_conflicts(self) -> Conflicts:
         """Entries that point to something the definition does not have."""
         names = {screen.name for screen in self.eligibility if screen.name}
         phase_out = self.selection.phase_out
@@ -217,25 +217,25 @@ class Rules(Entry, frozen=True, kw_only=True):
             ("maintenance", self.maintenance.spin_offs.passing),
         ):
             for name in sorted(set(named) - names):
-                mend = Text("Give a screen name: {name}.", name=name)
-                yield key, Text("names no screen with '{name}'", name=name), mend
+                advice = Text("Give a screen name: {name}.", name=name)
+                yield key, Text("names no screen with '{name}'", name=name), advice
         for amount in (a for screen in self.screens() for a in screen.thresholds().values()):
             if amount.parameter and amount.parameter not in self.parameters:
                 message = Text("uses the undeclared parameter '{name}'", name=amount.parameter)
-                mend = Text("Add it under parameters, with its currency if it is money.")
-                yield "eligibility", message, mend
+                advice = Text("Add it under parameters, with its currency if it is money.")
+                yield "eligibility", message, advice
         if not self.expanded_universe and any(s.from_ == "expanded" for s in self.steps()):
             yield "selection", Text("draws on an expanded universe"), Text("Add expanded_universe.")
         if self.expanded_universe and self.expanded_universe.index:
-            mend = Text("Name the parent in universe.")
-            yield "expanded_universe", Text("cannot be an index"), mend
+            advice = Text("Name the parent in universe.")
+            yield "expanded_universe", Text("cannot be an index"), advice
         if self.maintenance.parent_deletions and not self.universe.index:
-            mend = Text("Name one in universe.index.")
-            yield "maintenance", Text("has parent_deletions, but no parent"), mend
+            advice = Text("Name one in universe.index.")
+            yield "maintenance", Text("has parent_deletions, but no parent"), advice
         uses_parent = self.weighting.by.text == "parent" or self.maintenance.mean_factor_on_merger
         if uses_parent and not (self.universe.index and self.universe.as_ == "proforma"):
-            mend = Text("Give it index: ID and as: proforma.")
-            yield "universe", Text("gives no parent's weights, which other rules use"), mend
+            advice = Text("Give it index: ID and as: proforma.")
+            yield "universe", Text("gives no parent's weights, which other rules use"), advice
 
 
 def is_calendar(code: str) -> bool:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import field
 
-from colidx.definition.entry import Count, Entry, Objections
+from colidx.definition.entry import Conflicts, Count, Entry
 from colidx.definition.measures import Measure
 from colidx.definition.values import Amount, Code
 from colidx.text import Text
@@ -43,7 +43,7 @@ class Universe(Filter, frozen=True, kw_only=True):
     as_: Literal["constituents", "proforma"] = field(default="constituents", name="as")
     swap: Swap | None = None
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if self.swap and not self.index:
             yield "swap", Text("has no parent to swap lines of"), Text("Name the parent in index.")
 
@@ -54,7 +54,7 @@ class Lowering(Entry, frozen=True, kw_only=True):
     step: Amount
     until_companies: Count
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if self.step.value <= 0:
             yield "step", Text("must be above zero"), Text("Give the size of one step.")
 
@@ -88,27 +88,27 @@ class Screen(Entry, frozen=True, kw_only=True):
         for part in (*self.any, *self.all):
             yield from part.leaves()
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if len(self.given("measure", "any", "all")) != 1:
             yield "", Text("a screen takes one of measure, any and all"), Text("Give exactly one.")
         elif not self.measure:
             for key in self.given(*_THRESHOLDS, "top"):
-                mend = Text("Move it into the screens inside.")
-                yield key, Text("has no measure to compare"), mend
+                advice = Text("Move it into the screens inside.")
+                yield key, Text("has no measure to compare"), advice
         elif bool(self.thresholds()) == bool(self.top):
-            mend = Text("Give min, above, max, below or top.")
-            yield "", Text("a screen takes thresholds or top"), mend
+            advice = Text("Give min, above, max, below or top.")
+            yield "", Text("a screen takes thresholds or top"), advice
         else:
-            yield from self._threshold_objections(self.measure)
+            yield from self._threshold_conflicts(self.measure)
         if self.relax and not self.min:
             yield "relax", Text("has no min to lower"), Text("Give the screen a min.")
         elif self.relax and self.min and self.min.value > 1000 * self.relax.step.value > 0:
-            mend = Text("Give a larger step.")
-            yield "relax", Text("would take over 1,000 steps to reach zero"), mend
+            advice = Text("Give a larger step.")
+            yield "relax", Text("would take over 1,000 steps to reach zero"), advice
         if any(part.relax for part in (*self.any, *self.all)):
             yield "", Text("only a top-level screen can relax"), Text("Move that screen out.")
 
-    def _threshold_objections(self, measure: Measure) -> Objections:
+    def _threshold_conflicts(self, measure: Measure) -> Conflicts:
         for first, second in (("min", "above"), ("max", "below")):
             for pair in ((first, second), (f"constituent_{first}", f"constituent_{second}")):
                 if len(self.given(*pair)) == 2:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, field
 
 from colidx.definition.day_rule import REVIEW_DAYS, DayRule
-from colidx.definition.entry import Count, Entry, Objections
+from colidx.definition.entry import Conflicts, Count, Entry
 from colidx.definition.measures import Measure
 from colidx.definition.screens import Screen
 from colidx.definition.values import Grouping, Month, Share
@@ -31,7 +31,7 @@ class Step(Entry, frozen=True, kw_only=True):
     coverage: Share | None = None
     trim_to: Count | None = None
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if len(self.given("take", "trim_to")) != 1:
             yield "", Text("a step takes one of take and trim_to"), Text("Give exactly one.")
         elif self.trim_to:
@@ -111,7 +111,7 @@ class Selection(Entry, frozen=True, kw_only=True):
         is_signed = any(measure.is_signed for measure in self.rank_by)
         return not (self.skips_unknown or is_signed) and self.sign > 0
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if self.order == "ascending" and any(step.coverage for step in self.steps):
             yield "order", Text("cannot go with coverage"), Text("Rank by size, largest first.")
         if self.count and self.steps:
@@ -134,7 +134,7 @@ class Cycle(Entry, frozen=True, kw_only=True):
     additions: tuple[Step, ...] = ()
     can_start: bool = False
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if not self.months:
             yield "months", Text("is empty"), Text("List the months, like [3, 9].")
         if self.additions and self.kind != "reweighting":
@@ -166,7 +166,7 @@ class Override(Entry, frozen=True, kw_only=True):
     closed: tuple[date, ...] = ()
     open: tuple[date, ...] = ()
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if not self.review and (self.given(*REVIEW_DAYS, "include", "exclude") or self.weights):
             yield (
                 "",

@@ -84,8 +84,8 @@ def read_tree(path: Path) -> Mapping:
         raise ColidxError(Problem(str(path), message, Text("Check that it is a definition.")))
     tree = parse(decode(raw, str(path)), str(path))
     if not isinstance(tree, Mapping):
-        mend = Text("Write keys like 'id: my-index'; `colidx init` makes a start.")
-        raise ColidxError(Problem(str(path), Text("the file holds no definition"), mend))
+        advice = Text("Write keys like 'id: my-index'; `colidx init` makes a start.")
+        raise ColidxError(Problem(str(path), Text("the file holds no definition"), advice))
     return tree
 
 
@@ -97,10 +97,10 @@ def parse(text: str, source: str, lines: bool = True) -> Any:
         mark = getattr(error, "problem_mark", None)
         why = getattr(error, "problem", None) or getattr(error, "reason", None)
         message = Text("this is not YAML: {reason}", reason=why or Text("unreadable text"))
-        mend = Text(
+        advice = Text(
             "Indent with spaces, not tabs, and quote text that holds ': ' or starts with a sign."
         )
-        raise ColidxError(Problem(builder.place(mark), message, mend)) from None
+        raise ColidxError(Problem(builder.place(mark), message, advice)) from None
 
 
 class _Builder:
@@ -119,13 +119,13 @@ class _Builder:
         for event in self.events:
             if isinstance(event, yaml.NodeEvent) and (found := self.node(event, 1)) is not None:
                 if tree is not None:
-                    mend = Text("Keep one index a file.")
-                    raise self.error(event, Text("a second document starts"), mend)
+                    advice = Text("Keep one index a file.")
+                    raise self.error(event, Text("a second document starts"), advice)
                 tree = found
         return tree
 
-    def error(self, event: Any, message: Text, mend: Text) -> ColidxError:
-        return ColidxError(Problem(self.place(event.start_mark), message, mend))
+    def error(self, event: Any, message: Text, advice: Text) -> ColidxError:
+        return ColidxError(Problem(self.place(event.start_mark), message, advice))
 
     def count(self, event: Any, nodes: int, depth: int) -> None:
         self.nodes += nodes
@@ -173,8 +173,8 @@ class _Builder:
         for event in self.children():
             key, value = self.node(event, depth + 1), self.node(next(self.events), depth + 1)
             if not isinstance(key, Scalar):
-                mend = Text("Check the colons and brackets.")
-                raise self.error(event, Text("a key must be a word"), mend)
+                advice = Text("Check the colons and brackets.")
+                raise self.error(event, Text("a key must be a word"), advice)
             if key in made:
                 message = Text("the key '{key}' is given twice", key=key)
                 raise self.error(event, message, Text("Keep one."))

@@ -27,13 +27,13 @@ _AMOUNT = re.compile(
 class BadValueError(ValueError):
     """A value that cannot be read. The message follows the value, as in: 'x' is not a date."""
 
-    def __init__(self, message: Text, mend: Words) -> None:
-        super().__init__(message, mend)
-        self.message, self.mend = message, mend
+    def __init__(self, message: Text, advice: Words) -> None:
+        super().__init__(message, advice)
+        self.message, self.advice = message, advice
 
     def problem(self, place: str, written: str) -> Problem:
         """The problem of the value that was so written at a place."""
-        return Problem(place, sentences(f"'{written}'", self.message), self.mend)
+        return Problem(place, sentences(f"'{written}'", self.message), self.advice)
 
 
 class InDoubtError(BadValueError):
@@ -73,10 +73,10 @@ class Amount(Value):
         scale = ((found and found["scale"]) or "").lower()
         readings = _readings(found["number"], scale) if found else []
         if not (found and readings) or (found["currency"] and found["parameter"]):
-            mend = Text(
+            advice = Text(
                 "Write it like 0.15, 15%, 375 million, USD 500 million or 50% of a-parameter."
             )
-            raise BadValueError(Text("is not a figure"), mend)
+            raise BadValueError(Text("is not a figure"), advice)
         if len(readings) > 1:
             raise InDoubtError(readings, scale)
         self.is_percent = scale == "%"
@@ -111,10 +111,10 @@ class Share(float):
     def __new__(cls, text: str | float) -> Self:
         value = _plain(text)
         if not 0 <= value <= 1:
-            mend = Text("Write it like 15%.")
+            advice = Text("Write it like 15%.")
             if 1 < value <= 100:
-                mend = Text("Did you mean {figure!s}%?", figure=f"{value:g}")
-            raise BadValueError(Text("is not between 0% and 100%"), mend)
+                advice = Text("Did you mean {figure!s}%?", figure=f"{value:g}")
+            raise BadValueError(Text("is not between 0% and 100%"), advice)
         return super().__new__(cls, value)
 
 
@@ -228,6 +228,6 @@ def _plain(text: str | float) -> float:
         return text
     amount = Amount(text)
     if amount.currency or amount.parameter:
-        mend = Text("Leave out the currency or the parameter.")
-        raise BadValueError(Text("must be a plain number"), mend)
+        advice = Text("Leave out the currency or the parameter.")
+        raise BadValueError(Text("must be a plain number"), advice)
     return amount.value

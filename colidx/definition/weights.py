@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from colidx.definition.entry import Entry, Objections
+from colidx.definition.entry import Conflicts, Entry
 from colidx.definition.measures import Basis
 from colidx.definition.values import Number, Share
 from colidx.text import Text
@@ -27,7 +27,7 @@ class SmallFloats(Entry, frozen=True, kw_only=True):
     round: Literal["up", "nearest"]
     step: Share
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if not self.step:
             yield "step", Text("must be above zero"), Text("Write it like 1%.")
 
@@ -56,7 +56,7 @@ class FloatRules(Entry, frozen=True, kw_only=True):
         small = self.small
         return small and (small.up_to, small.round, small.step), self.bands, self.round
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if self.bands and (list(self.bands) != sorted(set(self.bands)) or self.bands[-1] < 1):
             yield "bands", Text("must rise, and end at 100%"), Text("List each band's upper end.")
         if self.prefer and not self.implied_by:
@@ -79,7 +79,7 @@ class Weighting(Entry, frozen=True, kw_only=True):
     max_volatility: Number | None = None
     capping_factors: Literal["weight_ratio", "unbound_at_one"] = "weight_ratio"
 
-    def objections(self) -> Objections:
+    def conflicts(self) -> Conflicts:
         if self.by.text != "inverse_variance":
             for key in self.given("min_volatility", "max_volatility"):
                 yield key, Text("goes with by: inverse_variance"), Text("Leave it out.")

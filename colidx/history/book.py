@@ -133,9 +133,9 @@ class LiveBook(Book):
             value = self._value(morning)
             if not (value > 0 and self.value > 0):
                 place = Text("{index} on {day}", index=morning.rules.id, day=morning.day)
-                mend = Text("End the run before that day, or widen the selection.")
+                advice = Text("End the run before that day, or widen the selection.")
                 message = Text("the index is left with nothing ({detail})", detail=detail)
-                raise ColidxError(Problem(place, message, mend))
+                raise ColidxError(Problem(place, message, advice))
             self.divisor, self.value = before * (value / self.value), value
         self.changes.append(Change(morning.day, line, kind, detail, before, self.divisor))
 

@@ -65,21 +65,21 @@ def read_given(
     column = next((c for c in ("index_shares", "weight") if not rows[c].null_count()), None)
     if rows.is_empty() or column is None:
         if rows["weight"].count() or rows["index_shares"].count():
-            mend = Text("Fill one of the two columns for every row.")
-            raise ColidxError(Problem(place, Text("some rows lack weight or index_shares"), mend))
+            advice = Text("Fill one of the two columns for every row.")
+            raise ColidxError(Problem(place, Text("some rows lack weight or index_shares"), advice))
         return GivenBasket(held, np.where(held, np.nan, 0), None, [])
     figures = np.zeros(market.size)
     figures[lines] = rows[column].to_numpy()
     if figures.min() < 0 or not figures.sum() > 0:
-        mend = Text("Give figures above zero.")
+        advice = Text("Give figures above zero.")
         raise ColidxError(
-            Problem(place, Text("{column} is negative or all zero", column=column), mend)
+            Problem(place, Text("{column} is negative or all zero", column=column), advice)
         )
     whole, findings = total(figures), []
     if column == "weight" and not 0.9 <= whole <= 1.05:
-        mend = Text("Give the whole basket, as fractions of 1 or with a % sign.")
+        advice = Text("Give the whole basket, as fractions of 1 or with a % sign.")
         raise ColidxError(
-            Problem(place, Text("the weights add up to {whole:.2%}", whole=whole), mend)
+            Problem(place, Text("the weights add up to {whole:.2%}", whole=whole), advice)
         )
     if column == "weight" and abs(whole - 1) > ROUNDING:
         findings.append(WEIGHTS_RESCALED(source=source, sum=round(whole, 4)))

@@ -24,9 +24,9 @@ def unknown_names(definition: Definition, market: Market) -> Iterator[Problem]:
             if column_of(name) in market.tables.disputed:
                 yield from market.tables.disputed[column_of(name)]
             elif column_of(name) not in columns:
-                mend = suggest(name, ["line", "company", *columns])
+                advice = suggest(name, ["line", "company", *columns])
                 yield Problem(
-                    place, Text("'{name}' is not a column of securities", name=name), mend
+                    place, Text("'{name}' is not a column of securities", name=name), advice
                 )
         for name, place in rules.figures().items():
             if name in market.tables.figures.text_columns:
@@ -34,13 +34,13 @@ def unknown_names(definition: Definition, market: Market) -> Iterator[Problem]:
                 yield Problem(place, message, Text("Leave only numbers in it, with no units."))
             elif name not in market.figures.names:
                 known = [*market.figures.names, *rules.formulas, *example_names()]
-                mend = did_you_mean(name, known) or Text(
+                advice = did_you_mean(name, known) or Text(
                     "Add it to figures, or define it in measures."
                 )
                 yield Problem(
                     place,
                     Text("'{name}' is neither a measure nor a column of figures", name=name),
-                    mend,
+                    advice,
                 )
         for name in rules.formulas if rules.figures() else ():
             if name in market.figures.names:

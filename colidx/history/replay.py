@@ -275,8 +275,8 @@ class Replay:
                 index=parent.definition.id,
                 day=dates.effective,
             )
-            mend = Text("Give both the same dates, or use as: constituents.")
-            raise ColidxError(Problem(universe.place, message, mend))
+            advice = Text("Give both the same dates, or use as: constituents.")
+            raise ColidxError(Problem(universe.place, message, advice))
         return parent.outcomes[dates.effective].priced_weights()
 
     def _conclude(self, pending: Pending, before: Basket) -> Outcome:

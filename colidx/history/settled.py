@@ -38,7 +38,7 @@ def _undated(market: Market) -> Key:
     """What a market takes from all its rows, whatever the day asked about."""
     identities = market.lines.identities
     # A rename that comes to light can tie earlier prices to another line.
-    reused = [(name, *spells) for name, spells in identities.tenures.items() if len(spells) > 1]
+    reused = [(name, *spells) for name, spells in identities.spells.items() if len(spells) > 1]
     return (
         *(market.lines.keys, reused, identities.renames, market.tables["securities"].rows()),
         *(market.listed_on.tobytes(), market.counts.first_day.tobytes()),

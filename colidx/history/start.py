@@ -62,11 +62,11 @@ def lacks_floats(source: Source, scheduled: Scheduled, day: date) -> Iterator[Pr
         message = Text(
             "shares has no {what} by {day}, which {review} needs", what=what, day=day, review=review
         )
-        place, mend = (
+        place, advice = (
             source.market.tables.sources["shares"],
             Text("Add it for the lines that may be in."),
         )
-        yield source.floats.problem(day) or Problem(place, message, mend)
+        yield source.floats.problem(day) or Problem(place, message, advice)
 
 
 @built_once
@@ -171,5 +171,5 @@ def _lacks_dividends(
                 review=review,
                 day=before,
             )
-            mend = Text("Add them to the dividends table.")
-            yield Problem(market.tables.sources["dividends"], message, mend)
+            advice = Text("Add them to the dividends table.")
+            yield Problem(market.tables.sources["dividends"], message, advice)

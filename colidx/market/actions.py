@@ -186,7 +186,7 @@ def _circle(mergers: list[Action], lines: Lines) -> ImpossibleEvent:
     message = Text(
         "the mergers of {day} form a circle: {mergers}", day=day, mergers=joined(placed, ", ")
     )
-    mend = Text("Keep only the rows of the lines that cease to exist.")
+    advice = Text("Keep only the rows of the lines that cease to exist.")
     finding = MERGER_CIRCLE(
         lines=ids[list(targets)],
         days=[day],
@@ -194,7 +194,7 @@ def _circle(mergers: list[Action], lines: Lines) -> ImpossibleEvent:
         places=(merger.place for merger in mergers),
         reach=Reach(day, day, targets),
     )
-    return ImpossibleEvent(targets, day, Problem(mergers[0].place, message, mend), finding)
+    return ImpossibleEvent(targets, day, Problem(mergers[0].place, message, advice), finding)
 
 
 def suspensions_in(actions: list[Action]) -> list[Suspension]:

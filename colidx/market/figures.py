@@ -60,19 +60,19 @@ class Figures:
                 other=values[at + 1],
                 day=day,
             )
-            mend = Text(
+            advice = Text(
                 "The rows are under two ids or spellings of that line: delete the wrong one."
             )
-            yield Problem(in_column(self._source, name), message, mend)
+            yield Problem(in_column(self._source, name), message, advice)
 
     @cached_property
     def _keys(self) -> tuple[Ints, Ints]:
         frame, ids = self._read(), self._lines.identities
         lines = self._lines.locate(frame["security_id"])
         names = frame["security_id"].unique()
-        reused = [name for name in names if len(ids.tenures.get(ids.spelt(name), ())) > 1]
+        reused = [name for name in names if len(ids.spells.get(ids.spelt(name), ())) > 1]
         rows = frame.with_row_index("_at").filter(pl.col("security_id").is_in(reused))
         for at, name, day in rows.select("_at", "security_id", "date").iter_rows():
-            is_stray = ids.tenure(ids.spelt(name), day).rows == "stray"
+            is_stray = ids.spell(ids.spelt(name), day).rows == "stray"
             lines[at] = -1 if is_stray else self._lines.find(name, day)
         return lines, ordinals(frame["date"])

@@ -29,33 +29,33 @@ def file_by_line(tables: Tables, lines: Lines) -> tuple[Tables, pl.DataFrame]:
     if lines.identities.renames:
         spelt = [lines.identities.spelt(name) for name in frames["dividends"]["security_id"]]
         frames["dividends"] = frames["dividends"].hstack([pl.Series("_filed", spelt, pl.String)])
-    if reused := _tenures(lines.identities):
-        tenures = pl.DataFrame(reused, ("_id", "_since", "_key", "_rows"), orient="row")
+    if reused := _spells(lines.identities):
+        spells = pl.DataFrame(reused, ("_id", "_since", "_key", "_rows"), orient="row")
         for name in _DATED_BY:
             frame = frames[name] if name in frames else tables[name]
-            frames[name], left_out = _by_tenure(frame, name, lines, tenures.sort("_since"))
+            frames[name], left_out = _by_tenure(frame, name, lines, spells.sort("_since"))
             strays.append(left_out)
     for table in (SHARES, ACTIONS, HOLDERS, DIVIDENDS):
         frames[table.name] = _once(frames[table.name], table, lines, tables.sources[table.name])
     return replace(tables, frames=frames), pl.concat(strays)
 
 
-def _tenures(identities: Identities) -> list[tuple[object, ...]]:
-    reused = ((name, found) for name, found in identities.tenures.items() if len(found) > 1)
-    return [(name, *tenure) for name, found in reused for tenure in found]
+def _spells(identities: Identities) -> list[tuple[object, ...]]:
+    reused = ((name, found) for name, found in identities.spells.items() if len(found) > 1)
+    return [(name, *spell) for name, found in reused for spell in found]
 
 
 def _by_tenure(
-    frame: pl.DataFrame, name: str, lines: Lines, tenures: pl.DataFrame
+    frame: pl.DataFrame, name: str, lines: Lines, spells: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    ids, day, reused = lines.identities, _DATED_BY[name], set(tenures["_id"])
+    ids, day, reused = lines.identities, _DATED_BY[name], set(spells["_id"])
     if name == "actions":
         frame = _with_other_lines(frame, ids)
     spelt = {n: s for n in frame["security_id"].unique() if (s := ids.spelt(n)) in reused}
     rows = frame.select(day, "security_id").with_row_index("_at")
     rows = rows.filter(col("security_id").is_in(list(spelt))).sort(day)
     rows = rows.with_columns(_id=col("security_id").cast(pl.String).replace(spelt))
-    rows = rows.join_asof(tenures, left_on=day, right_on="_since", by="_id", check_sortedness=False)
+    rows = rows.join_asof(spells, left_on=day, right_on="_since", by="_id", check_sortedness=False)
     if name == "actions":
         rows = _with_leavers(rows, frame, ids)
     dropped = col("_rows").is_in(["stray", "copy"] if name == "prices" else ["stray"])
@@ -79,7 +79,7 @@ def _by_tenure(
 
 def _with_other_lines(actions: pl.DataFrame, ids: Identities) -> pl.DataFrame:
     others = [
-        ids.tenure(name, day).key if len(ids.tenures.get(name, ())) > 1 else other
+        ids.spell(name, day).key if len(ids.spells.get(name, ())) > 1 else other
         for other, day in actions.select("other_id", "date").iter_rows()
         for name in [ids.spelt(other or "")]
     ]
@@ -92,7 +92,7 @@ def _with_leavers(rows: pl.DataFrame, actions: pl.DataFrame, ids: Identities) ->
     keys, states = rows["_key"].to_list(), rows["_rows"].to_list()
     for n, (at, name, day) in enumerate(rows.select("_at", "_id", "date").iter_rows()):
         if (kind := actions["kind"][at]) == "rename":
-            holders = [t.key for t in ids.tenures[name] if t.since < day]
+            holders = [t.key for t in ids.spells[name] if t.since < day]
             keys[n], states[n] = next(k for k in holders[::-1] if (day, k) in renamed), "own"
         elif kind in EXITS and (name, day) in ids.exits:
             keys[n], states[n] = ids.exits[name, day], "own"

@@ -26,7 +26,7 @@ Row = dict[str, Any]
 Closes = dict[date, float | None]
 
 
-class Tenure(NamedTuple):
+class IdSpell(NamedTuple):
     """From a day on, rows under an id are a line's own, a vendor's copy of them, or nobody's."""
 
     since: date
@@ -49,7 +49,7 @@ class Identities:
         folds = Counter(name.casefold() for name in listed)
         self._by_fold = {name.casefold(): name for name in sorted(names - listed)}
         self._by_fold |= {name.casefold(): name for name in listed if folds[name.casefold()] == 1}
-        self.tenures = {name: [Tenure(date.min, name)] for name in listed}
+        self.spells = {name: [IdSpell(date.min, name)] for name in listed}
         self.renames: list[Rename] = []
         self.exits: dict[tuple[str, date], str] = {}  # the line that an exit's id and date name
         self.births: dict[str, tuple[date, str]] = {}  # lines that start under a used id
@@ -63,13 +63,13 @@ class Identities:
 
     def spelt(self, name: str) -> str:
         """As `securities` has it. Letter case and stray spaces do not matter."""
-        if name in self.tenures:
+        if name in self.spells:
             return name
         return self._by_fold.get(" ".join(name.split()).casefold(), name)
 
-    def tenure(self, name: str, day: date) -> Tenure:
-        tenures = self.tenures[name]
-        return tenures[bisect_right(tenures, day, key=lambda tenure: tenure.since) - 1]
+    def spell(self, name: str, day: date) -> IdSpell:
+        spells = self.spells[name]
+        return spells[bisect_right(spells, day, key=lambda spell: spell.since) - 1]
 
     def _events(self) -> dict[date, list[Row]]:
         events = defaultdict(list)
@@ -91,9 +91,9 @@ class Identities:
         for row in exits:
             if row["security_id"] not in leaving and self._hands_over(row, renames):
                 self._exit(row)
-        while ready := [row for row in renames if row["security_id"] in self.tenures]:
+        while ready := [row for row in renames if row["security_id"] in self.spells]:
             renames = [row for row in renames if row not in ready]
-            keys = [self.tenures[row["security_id"]][-1].key for row in ready]
+            keys = [self.spells[row["security_id"]][-1].key for row in ready]
             for row in ready:
                 self._freed.setdefault(row["security_id"], day)
             for row, key in zip(ready, keys, strict=True):
@@ -103,7 +103,7 @@ class Identities:
                 row, Text("no line is called {line} by {day}", line=row["security_id"], day=day)
             )
         for row in exits:
-            if row["security_id"] in self.tenures:
+            if row["security_id"] in self.spells:
                 self._exit(row)
         for row in events:
             self._birth(row, day)
@@ -112,31 +112,31 @@ class Identities:
         """Whether the id's last holder leaves on the day that another line takes it."""
         name, day = exit_["security_id"], exit_["date"]
         takers = [row["security_id"] for row in renames if row["other_id"] == name]
-        if not takers or name not in self.tenures or name in self._freed:
+        if not takers or name not in self.spells or name in self._freed:
             return False
         has_traded = min(self._closes_of(name), default=day) < day
-        return has_traded or exit_["other_id"] in takers or self.tenures[name][-1].key != name
+        return has_traded or exit_["other_id"] in takers or self.spells[name][-1].key != name
 
     def _exit(self, row: Row) -> None:
         name, day = row["security_id"], row["date"]
-        key, freed_on = self.tenures[name][-1].key, self._freed.get(name) or day
+        key, freed_on = self.spells[name][-1].key, self._freed.get(name) or day
         if freed_on < day and key not in self.exits.values():  # under a live line's old id
-            spell = self._after_rename(name, key, freed_on, day + DAY, self.tenures)
+            spell = self._after_rename(name, key, freed_on, day + DAY, self.spells)
             if spell and spell[-1].rows == "stray":
                 return
         if (name, day) not in self.exits:
             self.exits[name, day] = key
-            for held, tenures in self.tenures.items():
-                if tenures[-1].key == key:
+            for held, spells in self.spells.items():
+                if spells[-1].key == key:
                     self._freed.setdefault(held, day)
 
     def _rename(self, row: Row, key: str) -> None:
         new, day = row["other_id"], row["date"]
-        holder = self.tenures[new][-1].key if new in self.tenures else None
+        holder = self.spells[new][-1].key if new in self.spells else None
         if self._freed.pop(new, None):
-            self.tenures[new].append(Tenure(day, key))
+            self.spells[new].append(IdSpell(day, key))
         elif holder is None or (holder == new and not self._is_another_line(row)):
-            self.tenures[new] = [Tenure(date.min, key)]  # history may be filed under a later id
+            self.spells[new] = [IdSpell(date.min, key)]  # history may be filed under a later id
         elif holder != key:
             self._refuse(row, Text("another line is called {new} on {day}", new=new, day=day))
         self.renames.append(Rename(day, key, new))
@@ -156,12 +156,12 @@ class Identities:
         if row["kind"] not in ("spin_off", "listing") or name not in self._freed:
             return
         if row["kind"] == "spin_off" and self._freed[name] == day:
-            parent = self.tenures.get(row["security_id"], [Tenure(day, "")])[-1]
-            if parent.key != self.tenures[name][-1].key:
+            parent = self.spells.get(row["security_id"], [IdSpell(day, "")])[-1]
+            if parent.key != self.spells[name][-1].key:
                 return  # it pays in a line that is renamed, or leaves, that morning
         key = f"{name} ({day})"
         self.births[key] = (day, name)
-        self.tenures[name].append(Tenure(day, key))
+        self.spells[name].append(IdSpell(day, key))
         del self._freed[name]
 
     def _refuse(self, row: Row, why: str) -> None:
@@ -171,14 +171,14 @@ class Identities:
             other_id=row["other_id"],
             why=why,
         )
-        mend = Text("Check the ids and the date, or add the exit or rename that freed the id.")
+        advice = Text("Check the ids and the date, or add the exit or rename that freed the id.")
         self._problems.append(
-            Problem(place_of(row, self._tables.sources["actions"]), message, mend)
+            Problem(place_of(row, self._tables.sources["actions"]), message, advice)
         )
 
     def _share_out_free_spells(self) -> None:
         """Between two holders, or after the last, an id's prices say whose its rows are."""
-        held = {name: list(tenures) for name, tenures in self.tenures.items()}
+        held = {name: list(spells) for name, spells in self.spells.items()}
         named = {key: [(date.min, key)] for key in {rename.key for rename in self.renames}}
         named |= {key: [birth] for key, birth in self.births.items()}
         for day, key, new_id in self.renames:
@@ -191,13 +191,13 @@ class Identities:
             if end == day:
                 continue
             if taker and self._is_filed_ahead(name, day, taker, held):
-                found = [Tenure(day + DAY, taker.key)]
+                found = [IdSpell(day + DAY, taker.key)]
             else:
                 found = self._after_rename(name, key, day, end, held) * ((name, key, day) in freed)
-            self.tenures[name] = sorted([*self.tenures[name], *found], key=lambda t: t.since)
+            self.spells[name] = sorted([*self.spells[name], *found], key=lambda t: t.since)
 
     def _is_filed_ahead(
-        self, name: str, freed_on: date, taker: Tenure, held: dict[str, list[Tenure]]
+        self, name: str, freed_on: date, taker: IdSpell, held: dict[str, list[IdSpell]]
     ) -> bool:
         """Whether the prices under a free id are the history of the line that takes it later."""
         within = {d: c for d, c in self._closes_of(name).items() if freed_on < d < taker.since}
@@ -210,24 +210,24 @@ class Identities:
         return not any(freed_on < day < taker.since for day in own)
 
     def _after_rename(
-        self, name: str, key: str, start: date, end: date, held: dict[str, list[Tenure]]
-    ) -> list[Tenure]:
+        self, name: str, key: str, start: date, end: date, held: dict[str, list[IdSpell]]
+    ) -> list[IdSpell]:
         """A vendor may go on under the old id: instead of the new one, or beside it."""
-        nobody = Tenure(start + DAY, key, "stray")
+        nobody = IdSpell(start + DAY, key, "stray")
         if self._spans.get(name, (date.min, date.min))[1] < start:
             return [nobody][: nobody.since < end]
         old, new = self._closes_of(name), self._own_closes(key, name, held)
-        tenures = [] if self._goes_on(old, start) else [nobody]
+        spells = [] if self._goes_on(old, start) else [nobody]
         for day in sorted(d for d in old.keys() | new.keys() if start <= d < end):
             if day in new:
                 is_copy = day in old and old[day] == new[day]
                 since = day if day in old else max(day, nobody.since)
-                tenure = Tenure(since, key, "copy" if is_copy else "stray")
-                if not tenures or tenures[-1].rows != tenure.rows:
-                    tenures = [*(t for t in tenures if t.since < since), tenure]
-            elif tenures and tenures[-1].rows == "copy":
-                tenures.append(Tenure(day, key))
-        return [tenure for tenure in tenures if tenure.since < end]
+                spell = IdSpell(since, key, "copy" if is_copy else "stray")
+                if not spells or spells[-1].rows != spell.rows:
+                    spells = [*(t for t in spells if t.since < since), spell]
+            elif spells and spells[-1].rows == "copy":
+                spells.append(IdSpell(day, key))
+        return [spell for spell in spells if spell.since < end]
 
     def _goes_on(self, closes: Closes, day: date) -> bool:
         """Whether the rows cross a day at about their price, or after no unusual gap."""
@@ -240,14 +240,14 @@ class Identities:
         last, first = closes[days[after - 1]], closes[days[after]]
         return bool(last and first and abs(first / last - 1) < SAME_PRICE)
 
-    def _own_closes(self, key: str, but: str, held: dict[str, list[Tenure]]) -> Closes:
+    def _own_closes(self, key: str, but: str, held: dict[str, list[IdSpell]]) -> Closes:
         """A line's closes under its other ids."""
         closes: Closes = {}
-        for name, tenures in held.items():
-            for tenure, later in pairwise([*tenures, Tenure(date.max, "")]):
-                if tenure.key == key and name != but:
+        for name, spells in held.items():
+            for spell, later in pairwise([*spells, IdSpell(date.max, "")]):
+                if spell.key == key and name != but:
                     found = self._closes_of(name).items()
-                    closes |= {d: c for d, c in found if tenure.since <= d < later.since}
+                    closes |= {d: c for d, c in found if spell.since <= d < later.since}
         return closes
 
     def _closes_of(self, name: str) -> Closes:

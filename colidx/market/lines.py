@@ -91,11 +91,11 @@ class Lines:
         self._attributes = (*ATTRIBUTES, *own)
         _unify_spelling(rows, own)
         self.identities = Identities(tables)
-        tenures = self.identities.tenures
-        self.keys = tuple(sorted({tenure.key for held in tenures.values() for tenure in held}))
+        spells = self.identities.spells
+        self.keys = tuple(sorted({spell.key for held in spells.values() for spell in held}))
         self.size = len(self.keys)
         self.position = {key: line for line, key in enumerate(self.keys)}
-        self.position |= {name: self.position[found[0].key] for name, found in tenures.items()}
+        self.position |= {name: self.position[found[0].key] for name, found in spells.items()}
 
         versions = self._versions(rows)
         firsts: list[Row] = [_with_defaults({"security_id": key}, key) for key in self.keys]
@@ -156,8 +156,8 @@ class Lines:
         A market's tables need no day: `filing` has put their rows under their lines' first ids.
         """
         name = self.identities.spelt(security_id)
-        if name in self.identities.tenures:
-            name = self.identities.tenure(name, day).key
+        if name in self.identities.spells:
+            name = self.identities.spell(name, day).key
         return self.position.get(name, -1)
 
     def locate(self, ids: pl.Series, day: date = date.min) -> Ints:
@@ -188,13 +188,13 @@ class Lines:
             changes.append((day, key, {code: former.get(code) for code in CODES}))
         for row in sorted(rows, key=lambda row: row["date"] or date.min):
             name, day = row["security_id"], row["date"] or date.min
-            tenure = identities.tenure(name, day)
-            if (born := identities.tenure(name, row["listed_on"] or day)).key in identities.births:
-                tenure, day = born, max(day, born.since)
-            if tenure.key != name:  # a row under a later id waits for the rename
-                day = max(day, named_on.get((tenure.key, name), day))
-            if tenure.rows != "stray":
-                changes.append((day, tenure.key, row | {"security_id": None}))
+            spell = identities.spell(name, day)
+            if (born := identities.spell(name, row["listed_on"] or day)).key in identities.births:
+                spell, day = born, max(day, born.since)
+            if spell.key != name:  # a row under a later id waits for the rename
+                day = max(day, named_on.get((spell.key, name), day))
+            if spell.rows != "stray":
+                changes.append((day, spell.key, row | {"security_id": None}))
         versions = []
         for day, key, row in sorted(changes, key=lambda change: change[0]):
             before = stated[key]
@@ -211,8 +211,8 @@ class Lines:
 
     def _company(self, company_id: str, day: date) -> str:
         """A company that goes by a line's id stays one company when the line is renamed."""
-        known = company_id in self.identities.tenures
-        return self.identities.tenure(company_id, day).key if known else company_id
+        known = company_id in self.identities.spells
+        return self.identities.spell(company_id, day).key if known else company_id
 
 
 def _calendar_of(exchange: str) -> Calendar:

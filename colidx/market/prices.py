@@ -64,9 +64,9 @@ class PriceGrid:
         self._unlisted_rows = self._rows_in(left_out)[~listed]
         rows = np.flatnonzero(self.has_row.any(axis=1))
         if not len(rows):
-            mend = Text("Check the dates, and each line's exchange in securities.")
+            advice = Text("Check the dates, and each line's exchange in securities.")
             raise CannotStartError(
-                Problem(self.source, Text("every price is on a closed day"), mend)
+                Problem(self.source, Text("every price is on a closed day"), advice)
             )
         self.first_day = date.fromordinal(self.days[rows[0]])
         self.last_day = date.fromordinal(self.days[rows[-1]])
@@ -136,9 +136,9 @@ class PriceGrid:
             dates = dates.filter(self._lines_in(frame) >= 0)
         first, last = dates.min(), dates.max()
         if not (isinstance(first, date) and isinstance(last, date)):
-            mend = Text("Check the dates, and that prices and securities use the same ids.")
+            advice = Text("Check the dates, and that prices and securities use the same ids.")
             raise CannotStartError(
-                Problem(self.source, Text("no listed security has a price"), mend)
+                Problem(self.source, Text("no listed security has a price"), advice)
             )
         self._lay_out_days(first, last)
         if self._has_repeats(left_out := self._lay_out_closes()):
@@ -165,8 +165,8 @@ class PriceGrid:
                 last=last,
                 max_cells=MAX_CELLS,
             )
-            mend = Text("Check the first and last dates, or list fewer securities.")
-            raise ColidxError(Problem(self.source, message, mend))
+            advice = Text("Check the first and last dates, or list fewer securities.")
+            raise ColidxError(Problem(self.source, message, advice))
         self.days = sessions + self._eve
         self._row_of = np.full(len(is_open), -1)
         self._row_of[sessions] = np.arange(len(sessions))

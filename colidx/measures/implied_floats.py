@@ -197,5 +197,5 @@ def _no_scale(market: Market, index: str, day: date) -> Problem:
         index=index,
         day=day,
     )
-    mend = Text("Give the free_float of one of its lines or more, in shares.")
-    return Problem(market.tables.sources["holdings"], message, mend)
+    advice = Text("Give the free_float of one of its lines or more, in shares.")
+    return Problem(market.tables.sources["holdings"], message, advice)

@@ -57,9 +57,11 @@ class _Problem:
         self.room = 1 - self.fixed.sum()
         if self.room < TOLERANCE if self.free.any() else abs(self.room) > BINDS:
             message = Text("the fixed weights add up to {value:.2%}", value=1 - self.room)
-            mend = Text("They must leave room for the other lines, or make 100% if there are none.")
+            advice = Text(
+                "They must leave room for the other lines, or make 100% if there are none."
+            )
             place = Text("the review of {day}", day=limiter.terms.dates.effective)
-            raise ColidxError(Problem(place, message, mend))
+            raise ColidxError(Problem(place, message, advice))
 
     def can_meet(self, limits: tuple[Limit, ...]) -> bool:
         # Some limits depend on the weights that the others give.

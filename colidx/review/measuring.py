@@ -142,9 +142,11 @@ def _parameter(snapshot: Snapshot, name: str, place: str) -> tuple[float, list[F
     if (value := snapshot.market.parameter(name, day)) is not None:
         return value, []
     if declared.default is None:
-        mend = Text("Add a row to parameters, or give the parameter a default.")
+        advice = Text("Add a row to parameters, or give the parameter a default.")
         raise ColidxError(
-            Problem(place, Text("{name} has no value on or before {day}", name=name, day=day), mend)
+            Problem(
+                place, Text("{name} has no value on or before {day}", name=name, day=day), advice
+            )
         )
     amount = money(declared.default, declared.currency)
     return declared.default, [NO_PARAMETER(name=name, amount=amount)]

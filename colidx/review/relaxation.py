@@ -154,16 +154,16 @@ def _what_would_work(
                 ways.append(f"{key}: {_shown(_with(limit, key, value), key)}")
         if ways:
             found = True
-            mend = Text(
+            advice = Text(
                 "The nearest that works is {ways}; or select more lines.", ways=any_of(ways)
             )
             message = _cannot_be_met([limit], **at)
             if others := [other for other in clashing if other is not limit]:
                 message += Text(", together with the {limits}", limits=_titles(others))
-            yield Problem(limit.place, message, mend)
+            yield Problem(limit.place, message, advice)
     if not found:
-        mend = Text("No one figure is enough: loosen several, or select more lines.")
-        yield Problem(clashing[0].place, _cannot_be_met(clashing, **at), mend)
+        advice = Text("No one figure is enough: loosen several, or select more lines.")
+        yield Problem(clashing[0].place, _cannot_be_met(clashing, **at), advice)
 
 
 def _cannot_be_met(limits: Iterable[Limit], **at: object) -> Text:

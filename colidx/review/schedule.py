@@ -83,9 +83,9 @@ class Schedule:
                 day = parse_date(text)
                 found = [*self.between(day, day), None]
         except BadValueError:
-            mend = Text("Give a review's effective date (2022-06-17) or its month (2022-06).")
+            advice = Text("Give a review's effective date (2022-06-17) or its month (2022-06).")
             raise UsageError(
-                Problem("--date", Text("'{text}' is not a date", text=text), mend)
+                Problem("--date", Text("'{text}' is not a date", text=text), advice)
             ) from None
         if not found[0]:
             message = Text(
@@ -113,9 +113,9 @@ class Schedule:
             if not dates.reference <= dates.pricing <= dates.effective:
                 shown = ", ".join(f"{name} {day}" for name, day in dates._asdict().items())
                 place = (overrides[-1] if overrides else cycle).place
-                mend = Text("Reference comes first, then pricing, then effective.")
+                advice = Text("Reference comes first, then pricing, then effective.")
                 raise ColidxError(
-                    Problem(place, Text("the dates are out of order: {shown}", shown=shown), mend)
+                    Problem(place, Text("the dates are out of order: {shown}", shown=shown), advice)
                 )
             if dates.effective < (edition.rules.first_review or date.min):
                 return None

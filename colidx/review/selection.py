@@ -277,12 +277,14 @@ def _nobody(sheet: Sheet, terms: Terms) -> ColidxError:
     )
     if among.is_empty():
         message = Text("no line with a price and a share count is in the universe at {at}", at=at)
-        mend = Text("Check the type, country and exchange in securities, and the dates in shares.")
-        return error(Problem(rules.universe.place or rules.place, message, mend))
+        advice = Text(
+            "Check the type, country and exchange in securities, and the dates in shares."
+        )
+        return error(Problem(rules.universe.place or rules.place, message, advice))
     if not rules.eligibility or sheet["eligible"].any():
-        mend = Text("Check the steps.")
+        advice = Text("Check the steps.")
         return error(
-            Problem(rules.selection.place, Text("no step takes a line at {at}", at=at), mend)
+            Problem(rules.selection.place, Text("no step takes a line at {at}", at=at), advice)
         )
     counts = [int(among[name].sum()) for name in verdict_columns(rules)]
     hardest = rules.eligibility[counts.index(min(counts))]
@@ -293,13 +295,15 @@ def _nobody(sheet: Sheet, terms: Terms) -> ColidxError:
         count=among.height,
         measure=measures[0].words,
     )
-    mend = Text("Check the threshold and the data.")
+    advice = Text("Check the threshold and the data.")
     if any(measure.reads("dividends") and measure.window for measure in measures):
-        mend = Text("The dividend history is missing or incomplete: add it to the dividends table.")
+        advice = Text(
+            "The dividend history is missing or incomplete: add it to the dividends table."
+        )
     return error(
         Problem(
             hardest.place,
             Text("no line is eligible at {at}: {passing}", at=at, passing=passing),
-            mend,
+            advice,
         )
     )

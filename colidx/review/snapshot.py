@@ -104,8 +104,10 @@ class Snapshot:
     def line(self, security_id: str, entry: Entry) -> int:
         """The line that an entry of the definition names."""
         if (line := self.market.lines.find(security_id, self.terms.dates.effective)) < 0:
-            mend = suggest(security_id, self.market.lines.position)
+            advice = suggest(security_id, self.market.lines.position)
             raise ColidxError(
-                Problem(entry.place, Text("'{line}' is not in securities", line=security_id), mend)
+                Problem(
+                    entry.place, Text("'{line}' is not in securities", line=security_id), advice
+                )
             )
         return line

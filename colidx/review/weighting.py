@@ -59,8 +59,8 @@ def weigh(sheet: Sheet, terms: Terms) -> Staged:
             basis=rules.by,
             day=day,
         )
-        mend = Text("Add the data, or a screen that keeps such lines out.")
-        raise ColidxError(Problem(rules.place, message, mend))
+        advice = Text("Add the data, or a screen that keeps such lines out.")
+        raise ColidxError(Problem(rules.place, message, advice))
     if usable.null_count() == sheet.height:
         message = Text("every selected line has a {by} of zero on {day}", by=rules.by, day=day)
         raise ColidxError(Problem(rules.place, message, Text("Check the data.")))

@@ -8,9 +8,8 @@ from pathlib import Path
 from colidx.errors import ColidxError, Problem
 from colidx.storage.locks import holding, locked
 from colidx.storage.transaction import Transaction, free_archive, tell, transaction
-from colidx.tables.entries import is_table
+from colidx.tables.entries import files_of, is_table
 from colidx.tables.journal import WORK
-from colidx.tables.table_files import files_of
 from colidx.text import Text, sentences
 
 
@@ -48,8 +47,8 @@ def finish_import(folder: Path | None) -> None:
             message = Text(
                 "an import is half made, and some of its tables are in {folder}", folder=workspace
             )
-            mend = Text("Run `colidx check` on it as a user who may write there.")
-            raise ColidxError(Problem(str(folder), message, mend))
+            advice = Text("Run `colidx check` on it as a user who may write there.")
+            raise ColidxError(Problem(str(folder), message, advice))
 
 
 def _first_workspaces(folder: Path) -> list[Path]:

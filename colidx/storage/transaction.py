@@ -88,8 +88,8 @@ class Transaction:
                     "is on another disk than {folder}, so the two cannot change as one",
                     folder=folder,
                 )
-                mend = Text("Link the whole folder instead.")
-                raise ColidxError(Problem(str(parent), message, mend))
+                advice = Text("Link the whole folder instead.")
+                raise ColidxError(Problem(str(parent), message, advice))
         for name in filter(lambda name: is_there(folder / name), dict.fromkeys(names)):
             path = folder / name
             if name in journal.moves.values() or (path.is_dir() and name not in journal.moves):
@@ -143,15 +143,15 @@ def _carry_out(folder: Path, journal: Journal) -> None:
                 top = _first_missing(folder, name)  # a new folder appears with all its files
                 _patiently(partial((folder / STAGED / top).replace, folder / top))
     except OSError as error:
-        mend = Text("Close it if it is open, check the permissions and the disk, and run again.")
+        advice = Text("Close it if it is open, check the permissions and the disk, and run again.")
         if (folder / JOURNAL).exists():
             outlook = Text(
                 "Nothing is lost: the next command finishes the change from {folder}.",
                 folder=folder / WORK,
             )
-            mend = sentences(mend, outlook)
+            advice = sentences(advice, outlook)
         message = Text("cannot be changed ({reason})", reason=verbatim(error.strerror or error))
-        raise ColidxError(Problem(str(folder / name), message, mend)) from None
+        raise ColidxError(Problem(str(folder / name), message, advice)) from None
     _patiently(partial((folder / JOURNAL).unlink, missing_ok=True))
 
 
@@ -194,8 +194,10 @@ def _require_closed(path: Path) -> None:
         if error.errno not in (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY):
             return  # this disk does not know the trial
         message = Text("is open in another program, such as Excel, or is read-only")
-        mend = Text("Close it or allow writing, and run again. Nothing in its folder was changed.")
-        raise ColidxError(Problem(str(path), message, mend)) from None
+        advice = Text(
+            "Close it or allow writing, and run again. Nothing in its folder was changed."
+        )
+        raise ColidxError(Problem(str(path), message, advice)) from None
 
 
 def _patiently(step: Callable[[], object]) -> None:

@@ -60,5 +60,5 @@ def is_dated_at_period_end(rows: pl.DataFrame) -> bool:
 def taken_names(rows: pl.DataFrame, source: str) -> Iterator[Problem]:
     for name in FIGURES.own_columns(rows):
         if reason := reserved(name):
-            mend = Text("Rename it, as in own_{name}.", name=name)
-            yield Problem(in_column(source, name), reason, mend)
+            advice = Text("Rename it, as in own_{name}.", name=name)
+            yield Problem(in_column(source, name), reason, advice)

@@ -11,12 +11,12 @@ import polars as pl
 from polars import col
 
 from colidx.errors import ColidxError, Problem, collecting, did_you_mean, raise_any, suggest
-from colidx.findings.catalogue.folder import MISNAMED_FILE
+from colidx.findings.catalogue.folder import MISNAMED_FILE, NAMESAKE
 from colidx.findings.finding import Finding
 from colidx.plurals import all_of
 from colidx.shipped import SAMPLE
 from colidx.tables.currencies import currency_codes
-from colidx.tables.entries import tables_in
+from colidx.tables.entries import namesakes_in, tables_in
 from colidx.tables.figures import FigureTable
 from colidx.tables.holdings import announcement_problems, without_leftovers
 from colidx.tables.journal import read_steadily
@@ -72,8 +72,8 @@ def load_folder(
     """
     folder = SAMPLE if folder is None else folder
     if not folder.is_dir():
-        mend = Text("Check the path; `colidx import` or `colidx init` makes one.")
-        raise ColidxError(Problem(str(folder), Text("there is no such data folder"), mend))
+        advice = Text("Check the path; `colidx import` or `colidx init` makes one.")
+        raise ColidxError(Problem(str(folder), Text("there is no such data folder"), advice))
     return read_steadily(folder, lambda: _load(folder, conventions, stream))
 
 
@@ -106,13 +106,13 @@ def _load(folder: Path, conventions: Conventions, stream: bool = False) -> Table
         tables,
         price_file=file,
         is_sample=folder.resolve() == SAMPLE,
-        findings=(*_misnamed(entries), *tables.findings),
+        findings=(*_misnamed(entries), *passed_over(folder), *tables.findings),
         figures=figures_of(folder, conventions),
     )
 
 
-def _missing(table: str, place: str, mend: Text) -> Problem:
-    return Problem(place, Text("the {table} table is missing", table=table), mend)
+def _missing(table: str, place: str, advice: Text) -> Problem:
+    return Problem(place, Text("the {table} table is missing", table=table), advice)
 
 
 def _how_to_add(table: str, folder: Path) -> Text:
@@ -162,8 +162,8 @@ def load_frames(given: Mapping[str, pl.DataFrame]) -> Tables:
             message = Text("'{name}' is not a table", name=name)
             problems.append(Problem("data", message, suggest(name, ALL_TABLES)))
         elif not isinstance(frame, pl.DataFrame):
-            mend = Text("Use collect() on a lazy frame, or polars.from_pandas().")
-            problems.append(Problem(name, Text("this is not a Polars DataFrame"), mend))
+            advice = Text("Use collect() on a lazy frame, or polars.from_pandas().")
+            problems.append(Problem(name, Text("this is not a Polars DataFrame"), advice))
         elif name == FIGURES.name:
             figures = FigureTable(partial(conform, frame, FIGURES, name))
         else:
@@ -233,11 +233,21 @@ def _unknown_ids(
     ]
 
 
+def passed_over(folder: Path) -> list[Finding]:
+    """A note on each file or folder that only has a table's name."""
+    findings = []
+    for path in namesakes_in(folder):
+        table = ALL_TABLES[path.stem.lower()]
+        required = all_of(column.name for column in table.columns if column.required)
+        findings.append(NAMESAKE(file=path.name, table=table.name, columns=required))
+    return findings
+
+
 def _misnamed(entries: list[Path]) -> tuple[Finding, ...]:
     """A file called dividend.csv would otherwise mean, silently, that none are paid."""
     absent = ALL_TABLES.keys() - {path.stem.lower() for path in entries}
     return tuple(
-        MISNAMED_FILE(file=path.name, guess=mend)
+        MISNAMED_FILE(file=path.name, guess=advice)
         for path in entries
-        if path.stem.lower() not in ALL_TABLES and (mend := did_you_mean(path.stem, absent))
+        if path.stem.lower() not in ALL_TABLES and (advice := did_you_mean(path.stem, absent))
     )

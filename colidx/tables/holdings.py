@@ -29,8 +29,8 @@ def announcement_problems(holdings: pl.DataFrame, source: str) -> Iterator[Probl
                 index=index,
                 day=day,
             )
-            mend = Text("Give every row the same day, or import the whole basket with --replace.")
-            yield Problem(in_column(place_of(row, source), "announced_on"), message, mend)
+            advice = Text("Give every row the same day, or import the whole basket with --replace.")
+            yield Problem(in_column(place_of(row, source), "announced_on"), message, advice)
         total = float(rows["weight"].sum())
         if rows["weight"].count() and abs(total - 1) > ANNOUNCED_TOTAL + 1e-12:
             message = Text(
@@ -41,8 +41,8 @@ def announcement_problems(holdings: pl.DataFrame, source: str) -> Iterator[Probl
                 total=total,
             )
             place = Text("{first} to {last}", first=first, last=last) if first != last else first
-            mend = Text("Give every line of the basket, as fractions of 1 or with a % sign.")
-            yield Problem(in_column(place, "weight"), message, mend)
+            advice = Text("Give every line of the basket, as fractions of 1 or with a % sign.")
+            yield Problem(in_column(place, "weight"), message, advice)
 
 
 def without_leftovers(

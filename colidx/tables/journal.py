@@ -64,11 +64,11 @@ def _unreadable(folder: Path, reason: Text) -> ColidxError:
     message = Text(
         "a change was interrupted, and this record of it cannot be read ({reason})", reason=reason
     )
-    mend = Text(
+    advice = Text(
         "Upgrade colidx, or move the files in {staged} into place and delete it.",
         staged=folder / STAGED,
     )
-    return ColidxError(Problem(str(folder / JOURNAL), message, mend))
+    return ColidxError(Problem(str(folder / JOURNAL), message, advice))
 
 
 def as_changed(folder: Path, listed: Iterable[Path]) -> dict[Path, Path]:

@@ -9,8 +9,7 @@ from polars import col
 from colidx.errors import ColidxError, Problem, collecting, raise_any
 from colidx.tables.columns import code_type, names_of
 from colidx.tables.currencies import currency_codes
-from colidx.tables.entries import is_table
-from colidx.tables.journal import as_changed
+from colidx.tables.entries import files_of
 from colidx.tables.reading import MAX_ROWS, Conventions, conform, read_table
 from colidx.tables.reading.files import check_version
 from colidx.tables.reading.limits import check_rows
@@ -18,7 +17,6 @@ from colidx.tables.reading.own_tables import UNSTATED
 from colidx.tables.reading.partitions import (
     Folders,
     filled,
-    folders_of,
     holding,
     left_to_file,
     values_of,
@@ -27,17 +25,11 @@ from colidx.tables.reading.partitions import (
 from colidx.tables.schemas import (
     DTYPES,
     PRICES,
+    SECURITIES,
     Table,
 )
 from colidx.tables.validation import numbered, row_problems
 from colidx.text import Text, verbatim
-
-
-def files_of(folder: Path) -> dict[Path, Folders]:
-    """The files of a table that is kept as a folder, each with its name=value folders."""
-    places = as_changed(folder.parent, folder.rglob("*.*"))
-    files = (path for path in places if path.suffix and is_table(path) and folder in path.parents)
-    return {places[file]: folders_of(file, folder) for file in sorted(files, key=str)}
 
 
 def read_path(path: Path, table: Table, conventions: Conventions) -> pl.DataFrame:
@@ -45,7 +37,8 @@ def read_path(path: Path, table: Table, conventions: Conventions) -> pl.DataFram
     if not path.is_dir():
         return read_file(path, table, conventions)
     files = files_of(path)
-    if table.key and (frame := _read_alike(files, table, str(path))) is not None:
+    may_scan = table.key and table is not SECURITIES  # whose dates are settled file by file
+    if may_scan and (frame := _read_alike(files, table, str(path))) is not None:
         return frame
     frames = [pl.DataFrame(schema=table.schema)]
     problems: list[Problem] = []

@@ -10,7 +10,7 @@ import polars as pl
 
 from colidx.errors import ColidxError
 from colidx.tables.entries import tables_in
-from colidx.tables.folder import Tables, figures_of, load_folder, load_frames
+from colidx.tables.folder import Tables, figures_of, load_folder, load_frames, passed_over
 from colidx.tables.reading import Conventions, read_table
 from colidx.tables.schemas import REQUIRED_TABLES, TABLES, Table
 from colidx.tables.stored import read_stored
@@ -30,7 +30,8 @@ def load_unfinished(folder: Path | None, conventions: Conventions) -> tuple[Tabl
             raise
     assert folder
     tables = tables_of(frames, folder, {}, conventions)
-    return replace(tables, figures=figures_of(folder, conventions)), missing
+    findings = (*passed_over(folder), *tables.findings)
+    return replace(tables, figures=figures_of(folder, conventions), findings=findings), missing
 
 
 def tables_of(

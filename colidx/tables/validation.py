@@ -26,7 +26,7 @@ class Fault(NamedTuple):
     column: str
     is_wrong: pl.Expr
     message: Text
-    mend: Text | tuple[str, ...]  # a tuple holds the values allowed
+    advice: Text | tuple[str, ...]  # a tuple holds the values allowed
 
 
 def place_of(row: dict[str, Any], source: str) -> str:
@@ -82,7 +82,7 @@ def describe(rows: pl.DataFrame, fault: Fault, source: str) -> Iterator[Problem]
         yield Problem(
             in_column(place_of(row, source), fault.column),
             sentences(shown, fault.message, f"({whose})" if whose else ""),
-            fault.mend if isinstance(fault.mend, Text) else suggest(str(value), fault.mend),
+            fault.advice if isinstance(fault.advice, Text) else suggest(str(value), fault.advice),
         )
     if rows.height > MOST_OF_A_KIND:
         more = rows.height - MOST_OF_A_KIND
@@ -133,12 +133,12 @@ def unknown_ids(
     for column in (name for name in columns if name in frame.columns):
         rows = numbered(frame).filter(~folded(column).is_in(lowered))
         for row in rows.head(MOST_OF_A_KIND).iter_rows(named=True):
-            mend = did_you_mean(row[column], known) or Text(
+            advice = did_you_mean(row[column], known) or Text(
                 "Add it to securities, or delete the row."
             )
             place = in_column(place_of(row, source), column)
             problems.append(
-                Problem(place, Text("'{line}' is not in securities", line=row[column]), mend)
+                Problem(place, Text("'{line}' is not in securities", line=row[column]), advice)
             )
         if rows.height > MOST_OF_A_KIND:
             more = rows.height - MOST_OF_A_KIND
@@ -154,8 +154,8 @@ def _column_faults(table: Table, frame: pl.DataFrame) -> Iterator[Fault]:
         if name not in frame.columns:
             continue
         if required and name != "close" and frame[name].null_count():
-            mend = Text("Fill it or delete the row.")
-            yield Fault(name, col(name).is_null(), Text("the cell is empty"), mend)
+            advice = Text("Fill it or delete the row.")
+            yield Fault(name, col(name).is_null(), Text("the cell is empty"), advice)
         if kind == "text":
             continue
         low: Any = frame[name].min()
@@ -174,8 +174,8 @@ def _column_faults(table: Table, frame: pl.DataFrame) -> Iterator[Fault]:
         if kind == "figure":
             continue
         if kind == "fraction" and high > 1:
-            mend = Text("Write a fraction of 1 (0.45) or a percentage (45%).")
-            yield Fault(name, col(name) > 1, Text("is more than 1"), mend)
+            advice = Text("Write a fraction of 1 (0.45) or a percentage (45%).")
+            yield Fault(name, col(name) > 1, Text("is more than 1"), advice)
         if low < 0 and name != "value":
             yield Fault(
                 name, col(name) < 0, Text("is negative"), Text("Correct it or delete the row.")
@@ -188,10 +188,10 @@ def _unknown(column: str, known: tuple[str, ...], where: pl.Expr | bool = True) 
     return Fault(column, ~word(column).is_in(known) & where, Text("is not known"), known)
 
 
-def _lacking(kind: str, column: str, mend: Text) -> Fault:
+def _lacking(kind: str, column: str, advice: Text) -> Fault:
     is_wrong = (word("kind") == kind) & col(column).is_null()
     return Fault(
-        column, is_wrong, Text("a {kind} needs its {column}", kind=kind, column=column), mend
+        column, is_wrong, Text("a {kind} needs its {column}", kind=kind, column=column), advice
     )
 
 

@@ -15,10 +15,10 @@ from colidx.findings.catalogue.downloads import (
 )
 from colidx.findings.finding import Finding
 from colidx.tables.reading import Conventions
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import LINE, Grid, Row, quoted
 from colidx.tables.reading.headers import candidates, find_header, locate
-from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import BASKET, Column, Table
 from colidx.text import Text, joined
@@ -111,15 +111,15 @@ def basket_in(grid: Grid, table: Table, conventions: Conventions) -> BasketRows:
         positions.setdefault(SHARES, at)
     if len(positions) == 1:
         _refuse_near_names(grid, header)
-    sheet, findings = _first_section(above_small_print(grid, header))
-    clues = _clues(sheet)
-    rows = _figures(sheet, positions, conventions)
+    body, findings = _first_section(above_small_print(grid, header))
+    clues = _clues(body)
+    rows = _figures(body, positions, conventions)
     names = rows.columns
     if not is_fund and header.cells[positions[ID]] == ID.name:  # the user's own ids, every one
         return BasketRows(
             without_suffixes(rows), findings + unread_headers(header, positions.values())
         )
-    rows = _with_clues(rows, sheet, clues, conventions)
+    rows = _with_clues(rows, body, clues, conventions)
     equities, left_out = without_others(without_suffixes(rows), is_fund)
     if rows.height and equities.is_empty():
         raise _no_equities(grid.source, left_out)
@@ -138,73 +138,73 @@ def _no_equities(source: str, left_out: list[Finding]) -> ColidxError:
     return ColidxError(Problem(source, message, Text("Give the holdings of an equity fund.")))
 
 
-def _clues(sheet: Sheet) -> dict[str, int]:
-    found = {name: position(sheet.header, words) for name, words in CLUES.items()}
+def _clues(body: Body) -> dict[str, int]:
+    found = {name: position(body.header, words) for name, words in CLUES.items()}
     return {name: at for name, at in found.items() if at is not None}
 
 
 def _with_clues(
-    rows: pl.DataFrame, sheet: Sheet, clues: dict[str, int], conventions: Conventions
+    rows: pl.DataFrame, body: Body, clues: dict[str, int], conventions: Conventions
 ) -> pl.DataFrame:
     """With what tells an equity from the rest, and the BVC's line from another of its ticker."""
-    rows = rows.with_columns(sheet.column(at).cast(pl.String).alias(c) for c, at in clues.items())
-    if (at := position(sheet.header, _VALUE_WORDS)) is not None:
+    rows = rows.with_columns(body.column(at).cast(pl.String).alias(c) for c, at in clues.items())
+    if (at := position(body.header, _VALUE_WORDS)) is not None:
         with suppress(ColidxError):  # it only helps to tell what is worthless
-            values = read_columns(_with_blanks(sheet, at), {_VALUE: at}, conventions)
+            values = read_columns(_with_blanks(body, at), {_VALUE: at}, conventions)
             rows = rows.with_columns(values["value"])
     is_local = pl.any_horizontal(pl.selectors.string() == "Colombia", pl.lit(False))
-    return rows.with_columns(sheet.cells.with_columns(is_local=is_local)["is_local"])
+    return rows.with_columns(body.cells.with_columns(is_local=is_local)["is_local"])
 
 
-def _first_section(sheet: Sheet) -> tuple[Sheet, list[Finding]]:
-    if sheet.lines is None:
-        return sheet, []
-    filled = sheet.cells.select(pl.sum_horizontal(pl.all().is_not_null())).to_series()
-    starts = (sheet.column(0).str.contains(_SECTION) & (filled <= 2)).arg_true()
+def _first_section(body: Body) -> tuple[Body, list[Finding]]:
+    if body.lines is None:
+        return body, []
+    filled = body.cells.select(pl.sum_horizontal(pl.all().is_not_null())).to_series()
+    starts = (body.column(0).str.contains(_SECTION) & (filled <= 2)).arg_true()
     if starts.is_empty():
-        return sheet, []
-    names = sheet.column(0).gather(starts).to_list()
-    return first_rows(sheet, starts[0]), naming(SECTIONS_NOT_READ, names)
+        return body, []
+    names = body.column(0).gather(starts).to_list()
+    return first_rows(body, starts[0]), naming(SECTIONS_NOT_READ, names)
 
 
-def _with_blanks(sheet: Sheet, at: int) -> Sheet:
+def _with_blanks(body: Body, at: int) -> Body:
     """Vanguard writes --- for no figure, and <0.01% for a weight that rounds to none."""
-    cells = sheet.column(at)
+    cells = body.column(at)
     if cells.dtype != pl.String:
-        return sheet
+        return body
     cells = cells.replace("---", None).str.replace(r"^< ?0[.,]0+1 ?(%?)$", "0$1")
-    return sheet._replace(cells=sheet.cells.with_columns(cells))
+    return body._replace(cells=body.cells.with_columns(cells))
 
 
-def _figures(sheet: Sheet, positions: dict[Column, int], conventions: Conventions) -> pl.DataFrame:
+def _figures(body: Body, positions: dict[Column, int], conventions: Conventions) -> pl.DataFrame:
     for column in {WEIGHT, SHARES} & set(positions):
-        sheet = _with_blanks(sheet, positions[column])
+        body = _with_blanks(body, positions[column])
     if WEIGHT in positions:
-        sheet = sheet.with_percent_signs(positions[WEIGHT])
+        body = body.with_percent_signs(positions[WEIGHT])
     # Read as plain numbers: their sum tells percentages from fractions better than a header does.
-    has_sign = WEIGHT in positions and "%" in sheet.header.cells[positions[WEIGHT]]
+    has_sign = WEIGHT in positions and "%" in body.header.cells[positions[WEIGHT]]
     plain = {_VALUE if c == WEIGHT and has_sign else c: at for c, at in positions.items()}
-    rows = read_columns(sheet, plain, conventions).rename({"value": "weight"}, strict=False)
+    rows = read_columns(body, plain, conventions).rename({"value": "weight"}, strict=False)
     if WEIGHT in positions:
-        rows = _as_fractions(rows, sheet, positions[WEIGHT])
+        rows = _as_fractions(rows, body, positions[WEIGHT])
     absent = [name for name in BASKET.schema if name not in rows.columns]
     return rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in absent)
 
 
-def _as_fractions(rows: pl.DataFrame, sheet: Sheet, at: int) -> pl.DataFrame:
+def _as_fractions(rows: pl.DataFrame, body: Body, at: int) -> pl.DataFrame:
     """Each basket of the file is judged by its own sum, with its cash still in."""
-    if sheet.column(at).cast(pl.String).str.ends_with("%").any():
+    if body.column(at).cast(pl.String).str.ends_with("%").any():
         return rows
-    weight, name = pl.col("weight"), sheet.header.cells[at]
+    weight, name = pl.col("weight"), body.header.cells[at]
     baskets = [key for key in ("index", "date") if key in rows.columns]
     total = weight.sum().over(baskets) if baskets else weight.sum()
     is_percent = (total / 100).is_between(*_WHOLE)
-    if "%" in name or is_of_a_fund(sheet.header):
+    if "%" in name or is_of_a_fund(body.header):
         is_percent = total > 2
     if "%" in name and rows.filter(total < _WHOLE[0], weight > 0).height:
         message = Text("adds up to neither 1 nor 100, so may be percentages or fractions of 1")
-        mend = Text("Take the % out of the header if 1 is the whole, or put it in each cell.")
-        raise ColidxError(Problem(in_column(sheet.grid.source, name), message, mend))
+        advice = Text("Take the % out of the header if 1 is the whole, or put it in each cell.")
+        raise ColidxError(Problem(in_column(body.grid.source, name), message, advice))
     scaled = pl.when(is_percent).then((weight / 100).round_sig_figs(15)).otherwise(weight)
     return rows.with_columns(weight=scaled)
 
@@ -239,5 +239,5 @@ def _refuse_near_names(grid: Grid, header: Row) -> None:
     for name in header.cells:
         if near := get_close_matches(name.lower()[:100], ("weight", "index_shares"), 1, 0.65):
             message = Text("has a column {header}", header=quoted(name))
-            mend = Text("If it is the {column}, name it so; if not, remove it.", column=near[0])
-            raise ColidxError(Problem(grid.source, message, mend))
+            advice = Text("If it is the {column}, name it so; if not, remove it.", column=near[0])
+            raise ColidxError(Problem(grid.source, message, advice))

@@ -10,8 +10,8 @@ import polars as pl
 from colidx.errors import ColidxError, Problem
 from colidx.findings.catalogue.downloads import BLOOMBERG_ADJUSTS, NO_CLOSE_FIELD, NOT_SHARES
 from colidx.findings.finding import Finding
+from colidx.tables.reading.body import Body, body_under
 from colidx.tables.reading.grid import Grid, Row
-from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import ALIASES, word
 from colidx.tables.schemas import PRICES, Column
 from colidx.text import Text
@@ -33,8 +33,8 @@ def read(grid: Grid, download: Download) -> Extract | None:
     if not titles:
         security, from_name = security_of(download)
         titles = {0: security}
-    sheet = _sheet(grid, header)
-    fields = header._replace(cells=sheet.header.cells)
+    body = _sheet(grid, header)
+    fields = header._replace(cells=body.header.cells)
     every = _columns(grid, fields, titles)
     others = [name for name in every if OTHER_INSTRUMENT.fullmatch(name)]
     closeless = [name for name in every if name not in others and CLOSE not in every[name]]
@@ -45,14 +45,14 @@ def read(grid: Grid, download: Download) -> Extract | None:
         *from_name,
         *naming(NOT_SHARES, others),
         *naming(NO_CLOSE_FIELD, closeless),
-        *unread_columns(sheet, (*placed, *dates)),
+        *unread_columns(body, (*placed, *dates)),
     ]
     if not tickers:
         return Extract(_LAYOUT, {}, findings)
     findings += title_findings(
         grid, header, {name: at[CLOSE] for name, at in tickers.items()}, download
     )
-    prices, idle = without_idle(stack(sheet, tickers, download))
+    prices, idle = without_idle(stack(body, tickers, download))
     findings += idle + unpriced(tickers, prices)
     return Extract(_LAYOUT, {PRICES: prices}, [BLOOMBERG_ADJUSTS(), *findings])
 
@@ -76,15 +76,15 @@ def _header(grid: Grid) -> Row | None:
     return None if is_title else header
 
 
-def _sheet(grid: Grid, fields: Row) -> Sheet:
+def _sheet(grid: Grid, fields: Row) -> Body:
     """The dates may be headed in the row under the fields, whatever stands over them."""
     below = next((row for row in grid.top if row.line > fields.line), None)
     if not below or not set(map(word, below.cells)) <= {"", *DATE_WORDS.split()}:
-        return sheet_under(grid, fields)
+        return body_under(grid, fields)
     names = tuple(
         label or field for field, label in zip_longest(fields.cells, below.cells, fillvalue="")
     )
-    return sheet_under(grid, below)._replace(header=below._replace(cells=names))
+    return body_under(grid, below)._replace(header=below._replace(cells=names))
 
 
 def _titles(grid: Grid, header: Row) -> dict[int, str]:
@@ -116,7 +116,7 @@ def _columns(grid: Grid, header: Row, titles: dict[int, str]) -> dict[str, dict[
                     ticker=ticker,
                     number=at + 1,
                 )
-                mend = Text("Put its own ticker over it, like ISA CB Equity, or delete it.")
-                raise ColidxError(Problem(place, message, mend))
+                advice = Text("Put its own ticker over it, like ISA CB Equity, or delete it.")
+                raise ColidxError(Problem(place, message, advice))
             tickers[ticker] |= {DATE: dates, column: at}
     return tickers

@@ -10,10 +10,10 @@ from polars import col
 
 from colidx.errors import ColidxError, Problem
 from colidx.tables.reading import Conventions
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.grid import Grid, Row, row_at
-from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import Column
 from colidx.text import Text
@@ -76,12 +76,12 @@ class Workbook:
 
     def trades(self) -> pl.DataFrame | None:
         """Repos and loans have the same headers. The cash market's figures give the mean price."""
-        if not (sheet := self._find(*_TRADES.values(), "monto", "cantidad")):
+        if not (body := self._find(*_TRADES.values(), "monto", "cantidad")):
             return None
-        rows, best, most = self._read(sheet, _TRADES), None, -1
+        rows, best, most = self._read(body, _TRADES), None, -1
         priced = rows.filter(col("mean") > 0).height
-        for value, volume in product(*(_positions(sheet.header, h) for h in ("monto", "cantidad"))):
-            figures = read_columns(sheet, {TRADED_VALUE: value, VOLUME: volume}, self._conventions)
+        for value, volume in product(*(_positions(body.header, h) for h in ("monto", "cantidad"))):
+            figures = read_columns(body, {TRADED_VALUE: value, VOLUME: volume}, self._conventions)
             both = rows.with_columns(
                 figures["volume"], (figures["traded_value"] * MILLION).round(2)
             )
@@ -92,33 +92,33 @@ class Workbook:
                 break
         if most * 2 <= priced:
             message = Text("has no Monto, in millions, and Cantidad that give its P. Medio")
-            raise refusal(sheet.grid.source, message)
+            raise refusal(body.grid.source, message)
         return best
 
     def cash_total(self) -> float | None:
         """The pesos that the summary gives for the day's cash market."""
-        if not (sheet := self._find("compraventas", "mgc")):
+        if not (body := self._find("compraventas", "mgc")):
             return None
-        at = _positions(sheet.header, "compraventas")[0]
-        heads, today = (row_at(sheet.cells, _lines(sheet), index) for index in (0, 1))
+        at = _positions(body.header, "compraventas")[0]
+        heads, today = (row_at(body.cells, _lines(body), index) for index in (0, 1))
         is_there = _positions(today, "hoy") and at in _positions(heads, "monto")
         total = _number(today.cells[at]) if is_there else None
         return total and total * MILLION
 
     def caps(self) -> pl.DataFrame | None:
-        if not (sheet := self._find(*_CAPS.values())):
+        if not (body := self._find(*_CAPS.values())):
             return None
-        has_ticker = sheet.column(_positions(sheet.header, "nemotecnico")[0]).is_not_null()
-        return self._read(sheet.where(has_ticker), _CAPS).with_columns(col("cap") * MILLION)
+        has_ticker = body.column(_positions(body.header, "nemotecnico")[0]).is_not_null()
+        return self._read(body.where(has_ticker), _CAPS).with_columns(col("cap") * MILLION)
 
     def rate(self) -> float | None:
         """The TRM, if it is what turns the market caps into dollars."""
-        if not (sheet := self._find(*_CAPS.values(), "capbursatilmarketcapus")):
+        if not (body := self._find(*_CAPS.values(), "capbursatilmarketcapus")):
             return None
         pesos, dollars = (
-            _positions(sheet.header, f"capbursatilmarketcap{c}")[0] for c in ("cop", "us")
+            _positions(body.header, f"capbursatilmarketcap{c}")[0] for c in ("cop", "us")
         )
-        rows = [row_at(sheet.cells, _lines(sheet), at) for at in range(min(sheet.cells.height, 5))]
+        rows = [row_at(body.cells, _lines(body), at) for at in range(min(body.cells.height, 5))]
         stated = [row for row in rows if any("(TRM)" in cell for cell in row.cells)]
         for rate in filter(None, (_number(cell) for row in stated for cell in row.cells)):
             for row in rows:
@@ -139,43 +139,43 @@ class Workbook:
                 is_ours = word("".join(rows[at].cells)) == _INDEX and end > at + 2
                 if is_ours and all(_positions(rows[at + 1], head) for head in _BASKET.values()):
                     span = slice(at + 2, end)
-                    sheet = Sheet(grid, rows[at + 1], grid.cells[span], grid.lines[span])
-                    return self._read(sheet, _BASKET)
+                    body = Body(grid, rows[at + 1], grid.cells[span], grid.lines[span])
+                    return self._read(body, _BASKET)
         return None
 
     def levels(self) -> pl.DataFrame | None:
-        sheet = self._find(*_LEVELS.values())
-        return self._read(sheet, _LEVELS).drop_nulls("level") if sheet else None
+        body = self._find(*_LEVELS.values())
+        return self._read(body, _LEVELS).drop_nulls("level") if body else None
 
     def _cover(self) -> Grid | None:
         small = (grid for grid in self._grids if len(grid.top) < 10)
         titled = (g for g in small if any(_positions(r, "boletindiariodailyreport") for r in g.top))
         return next(titled, None)
 
-    def _find(self, *heads: str) -> Sheet | None:
+    def _find(self, *heads: str) -> Body | None:
         return next(self._sheets(heads), None)
 
-    def _sheets(self, heads: Sequence[str]) -> Iterator[Sheet]:
+    def _sheets(self, heads: Sequence[str]) -> Iterator[Body]:
         for grid in self._grids:
             assert grid.lines is not None
             for start, row in enumerate(grid.top[:20], 1):
                 if grid.cells.height > start and all(_positions(row, head) for head in heads):
-                    yield Sheet(grid, row, grid.cells[start:], grid.lines[start:])
+                    yield Body(grid, row, grid.cells[start:], grid.lines[start:])
 
-    def _read(self, sheet: Sheet, heads: Heads) -> pl.DataFrame:
+    def _read(self, body: Body, heads: Heads) -> pl.DataFrame:
         positions = {}
         for column, head in heads.items():
-            positions[column], *others = _positions(sheet.header, head)
+            positions[column], *others = _positions(body.header, head)
             if others:
-                name = " ".join(sheet.header.cells[others[0]].split())
+                name = " ".join(body.header.cells[others[0]].split())
                 raise refusal(
-                    sheet.grid.source, Text("has two columns {header}", header=f"'{name}'")
+                    body.grid.source, Text("has two columns {header}", header=f"'{name}'")
                 )
-        rows = read_columns(sheet, positions, self._conventions)
+        rows = read_columns(body, positions, self._conventions)
         if SECURITY in heads and (twice := rows["security_id"].is_duplicated()).any():
             at = twice.arg_true()[-1]
             message = Text("lists {line} a second time", line=rows["security_id"][at])
-            raise refusal(sheet.place(at), message)
+            raise refusal(body.place(at), message)
         return rows
 
 
@@ -189,9 +189,9 @@ def _forms(cell: str) -> tuple[str, str]:
     return word(cell.replace("(", "")), word(cell.partition("/")[0])
 
 
-def _lines(sheet: Sheet) -> pl.Series:
-    assert sheet.lines is not None
-    return sheet.lines
+def _lines(body: Body) -> pl.Series:
+    assert body.lines is not None
+    return body.lines
 
 
 def _number(cell: str) -> float | None:

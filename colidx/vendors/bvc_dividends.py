@@ -8,10 +8,10 @@ from colidx.findings.catalogue.downloads import (
     DIVIDENDS_WITHOUT_CURRENCY,
     DIVIDENDS_WITHOUT_DATE,
 )
+from colidx.tables.reading.body import Body, body_under
 from colidx.tables.reading.conventions import is_blank
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.grid import Row
-from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.schemas import DIVIDENDS, Column
 from colidx.text import Text
 from colidx.vendors.common import SECURITY, header_with, position
@@ -48,22 +48,22 @@ def _dividends(file: Parsed) -> Extract:
     return Extract(file.layout, tables, findings + file.unread, is_from_bvc=True)
 
 
-def _payments(sheet: Sheet) -> Sheet:
+def _payments(body: Body) -> Body:
     """The rows under the header and its English translation."""
-    if english := header_with(sheet.grid, "ticker", "paymentamount"):
-        sheet = sheet_under(sheet.grid, english)._replace(header=sheet.header)
-    return _without_bad_dates(sheet)
+    if english := header_with(body.grid, "ticker", "paymentamount"):
+        body = body_under(body.grid, english)._replace(header=body.header)
+    return _without_bad_dates(body)
 
 
-def _without_bad_dates(sheet: Sheet) -> Sheet:
+def _without_bad_dates(body: Body) -> Body:
     """The report is typed by hand. Its user cannot mend a slip, so the row is named and skipped."""
-    cells = sheet.column(position(sheet.header, _WORDS[_EX_DATE]) or 0)
+    cells = body.column(position(body.header, _WORDS[_EX_DATE]) or 0)
     slips = [
         cell
         for cell in cells.drop_nulls()
         if not (is_blank(cell) or read_date(cell, "dmy") or read_date(cell, "mdy"))
     ]
-    return sheet._replace(cells=sheet.cells.with_columns(cells.replace(slips, None)))
+    return body._replace(cells=body.cells.with_columns(cells.replace(slips, None)))
 
 
 def _is_of_a_sheet(header: Row) -> bool:

@@ -10,9 +10,9 @@ from datetime import date
 import polars as pl
 
 from colidx.errors import ColidxError
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.grid import Row
-from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import PRICES, Column
 from colidx.text import Text
@@ -90,7 +90,7 @@ def _is_undated(header: Row) -> bool:
     return not any(re.match("fecha|date|dia$", word(name)) for name in header.cells)
 
 
-def _with_last_column_named(sheet: Sheet) -> Sheet:
+def _with_last_column_named(sheet: Body) -> Body:
     """From 2018-10-29 the rows end in a kind of instrument, which the header does not name."""
     names = sheet.header.cells
     if word(names[-1]) != "emisornombre" or sheet.cells.width != len(names) + 1:

@@ -7,9 +7,9 @@ import polars as pl
 
 from colidx.errors import ColidxError, Problem
 from colidx.tables.reading import Conventions
+from colidx.tables.reading.body import Body, is_numeric
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import Grid, Row, quoted
-from colidx.tables.reading.sheet import Sheet, is_numeric
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import PRICES, Column
 from colidx.text import Text
@@ -41,15 +41,15 @@ def header_with(grid: Grid, *needed: str) -> Row | None:
     return None
 
 
-def without_remarks(sheet: Sheet) -> dict[int, str]:
+def without_remarks(body: Body) -> dict[int, str]:
     """The header's names by position, less those of remarks. NOTE over numbers is a ticker."""
     return {
         at: name
-        for at, name in enumerate(sheet.header.cells)
+        for at, name in enumerate(body.header.cells)
         if name
         and not (
             _REMARKS.fullmatch(word(name))
-            and not (name.isupper() and holds_numbers(sheet.column(at)))
+            and not (name.isupper() and holds_numbers(body.column(at)))
         )
     }
 
@@ -58,32 +58,32 @@ def holds_numbers(cells: pl.Series) -> bool:
     return any(is_numeric(str(cell)) for cell in cells.drop_nulls().head(_SAMPLE))
 
 
-def read_named(sheet: Sheet, words: HeaderWords, conventions: Conventions) -> pl.DataFrame:
+def read_named(body: Body, words: HeaderWords, conventions: Conventions) -> pl.DataFrame:
     """Those of the columns that the header has."""
-    positions = {column: position(sheet.header, texts) for column, texts in words.items()}
+    positions = {column: position(body.header, texts) for column, texts in words.items()}
     present = {column: at for column, at in positions.items() if at is not None}
-    refuse_repeated_headers(sheet, present.values())
-    return read_columns(sheet, present, conventions)
+    refuse_repeated_headers(body, present.values())
+    return read_columns(body, present, conventions)
 
 
-def refuse_repeated_headers(sheet: Sheet, positions: Iterable[int]) -> None:
-    names = [word(cell) for cell in sheet.header.cells]
+def refuse_repeated_headers(body: Body, positions: Iterable[int]) -> None:
+    names = [word(cell) for cell in body.header.cells]
     for at in positions:
         if names.count(names[at]) > 1:
-            message = Text("has two columns {header}", header=quoted(sheet.header.cells[at]))
-            raise ColidxError(Problem(sheet.grid.source, message, Text("Keep one.")))
+            message = Text("has two columns {header}", header=quoted(body.header.cells[at]))
+            raise ColidxError(Problem(body.grid.source, message, Text("Keep one.")))
 
 
 def stack(
-    sheet: Sheet, tickers: Mapping[str, Mapping[Column, int]], download: Download
+    body: Body, tickers: Mapping[str, Mapping[Column, int]], download: Download
 ) -> pl.DataFrame:
     """One table from the columns of each ticker, less the rows where it has no figure."""
     frames = [
-        read_columns(sheet, columns, download.conventions).with_columns(security_id=pl.lit(ticker))
+        read_columns(body, columns, download.conventions).with_columns(security_id=pl.lit(ticker))
         for ticker, columns in tickers.items()
     ]
     for frame in {at[DATE]: f for at, f in zip(tickers.values(), frames, strict=True)}.values():
-        refuse_bars(frame["date"], sheet.grid.source, download)
+        refuse_bars(frame["date"], body.grid.source, download)
     return pl.concat(frames, how="diagonal").filter(
         pl.any_horizontal(pl.selectors.float().is_not_null())
     )

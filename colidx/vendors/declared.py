@@ -6,8 +6,8 @@ from typing import NamedTuple
 import polars as pl
 
 from colidx.findings.finding import Finding
+from colidx.tables.reading.body import Body, body_under
 from colidx.tables.reading.grid import Grid, Row
-from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.schemas import Column
 from colidx.text import Text
 from colidx.vendors.common import HeaderWords, header_with, position, read_named
@@ -20,7 +20,7 @@ class Parsed(NamedTuple):
 
     layout: Text
     download: Download
-    sheet: Sheet
+    sheet: Body
     columns: HeaderWords
     rows: pl.DataFrame
 
@@ -39,7 +39,7 @@ class Layout(NamedTuple):
     signs: tuple[str, ...] = ()  # the header also has a word of each
     unless: str = ""  # words that show the file to be another layout's
     fits: Callable[[Row], bool] | None = None  # for what words cannot say of the header
-    prepare: Callable[[Sheet], Sheet] | None = None  # before any cell is typed
+    prepare: Callable[[Body], Body] | None = None  # before any cell is typed
 
     def header_in(self, grid: Grid) -> Row | None:
         """The header, if the file is in this layout. No cell under it is read."""
@@ -53,7 +53,7 @@ class Layout(NamedTuple):
         """None for a file in another layout."""
         if not (header := self.header_in(grid)):
             return None
-        sheet = sheet_under(grid, header)
+        sheet = body_under(grid, header)
         if self.prepare:
             sheet = self.prepare(sheet)
         rows = read_named(sheet, self.columns, download.conventions)

@@ -59,5 +59,5 @@ _FLAGS = {"security_id": "--security ID", "date": "--date YYYY-MM-DD", "index": 
 
 
 def lacks(source: str, column: str) -> ColidxError:
-    mend = Text("Supply it with {flag}.", flag=_FLAGS[column])
-    return ColidxError(Problem(source, Text("gives no {column}", column=column), mend))
+    advice = Text("Supply it with {flag}.", flag=_FLAGS[column])
+    return ColidxError(Problem(source, Text("gives no {column}", column=column), advice))

@@ -61,11 +61,11 @@ def read(grid: Grid, download: Download) -> Extract | None:
 def _refuse_isins(grid: Grid, header: Row) -> None:
     if (at := position(header, "isin")) is not None:
         message = Text("is a fund's holdings with ISINs and no tickers")
-        mend = Text(
+        advice = Text(
             "Add a column Ticker. If your ids are ISINs, pass --map security_id={header}.",
             header=header.cells[at],
         )
-        raise ColidxError(Problem(grid.source, message, mend))
+        raise ColidxError(Problem(grid.source, message, advice))
 
 
 def _is_another_table(header: Row, download: Download) -> bool:
@@ -93,7 +93,7 @@ def _day(grid: Grid, header: Row, download: Download, findings: list[Finding]) -
         raise lacks(grid.source, "date")
     if len(days) > 1:
         message = Text("the date in its title may be {days}", days=any_of(days[:2]))
-        mend = Text("Say which with --date-order dmy or --date-order mdy.")
-        raise ColidxError(Problem(grid.source, message, mend))
+        advice = Text("Say which with --date-order dmy or --date-order mdy.")
+        raise ColidxError(Problem(grid.source, message, advice))
     findings.append(DAY_FROM_TITLE(days=days))
     return days[0]

@@ -6,9 +6,9 @@ import polars as pl
 
 from colidx.findings.catalogue.downloads import INDEX_FROM_COLUMN, SKIPPED_LEVELS, STORED_AS_PRICE
 from colidx.plurals import listed
+from colidx.tables.reading.body import Body, body_under
 from colidx.tables.reading.grid import Grid
 from colidx.tables.reading.own_tables import read_grid
-from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import ALIASES, KNOWN_WORDS, word
 from colidx.tables.schemas import OFFICIAL_LEVELS
 from colidx.text import Text
@@ -54,30 +54,30 @@ def read(grid: Grid, download: Download) -> Extract | None:
     if download.keys_only and "index" in words and words <= set(map(word, OFFICIAL_LEVELS.key)):
         return Extract(_LAYOUT, {OFFICIAL_LEVELS: read_grid(grid, _KEYS, download.conventions)}, [])
     is_asked = download.table or "level" in dict(download.conventions.columns)
-    if is_asked or _holds_levels(sheet_under(grid, found[0]), found[1], download):
+    if is_asked or _holds_levels(body_under(grid, found[0]), found[1], download):
         return extract(grid, download)
     return None
 
 
-def _holds_levels(sheet: Sheet, dates: int, download: Download) -> bool:
-    header = sheet.header
+def _holds_levels(body: Body, dates: int, download: Download) -> bool:
+    header = body.header
     if position(header, "indexvalue indexlevel indexclose valordelindice") is not None:
         return position(header, "securityid weight") is None
     if position(header, _OF_LINES) is not None:
         return False
-    if position(header, "level nivel indice") is not None or is_a_providers(sheet.grid, header):
+    if position(header, "level nivel indice") is not None or is_a_providers(body.grid, header):
         return True
     aliases = [text for text in map(word, header.cells) if text in ALIASES["level"]]
-    has_ids = "index" in text_columns(sheet, download.conventions)
+    has_ids = "index" in text_columns(body, download.conventions)
     if aliases == ["index"] and not has_ids:  # "Index" heads the figures themselves
         return True
     if has_ids and len(aliases) > 1:  # index, date and close
         return True
     # A lone TR or NR may be a ticker.
-    if any(len(header.cells[at]) > 5 for at in typed_columns(sheet)):
+    if any(len(header.cells[at]) > 5 for at in typed_columns(body)):
         return True
     # --index says what a lone series is, unless its header says otherwise.
-    names = [name for at, name in without_remarks(sheet).items() if at != dates]
+    names = [name for at, name in without_remarks(body).items() if at != dates]
     if not download.index_id or download.security or len(names) != 1:
         return False
     is_other = word(names[0]) in KNOWN_WORDS or "USD" in names[0] or not label_of(names[0]).name
@@ -87,7 +87,7 @@ def _holds_levels(sheet: Sheet, dates: int, download: Download) -> bool:
 def extract(grid: Grid, download: Download) -> Extract:
     """Of a file that is known to hold levels."""
     found = header_of(grid, download.conventions)
-    texts = text_columns(sheet_under(grid, found[0]), download.conventions) if found else {}
+    texts = text_columns(body_under(grid, found[0]), download.conventions) if found else {}
     if "index" not in texts and not download.index_id:
         if download.table:
             raise lacks(grid.source, "index")

@@ -5,10 +5,10 @@ import re
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.grid import quoted
 from colidx.tables.reading.numbers import read_number
-from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import KNOWN_WORDS, word
 from colidx.text import Text
 from colidx.vendors.download import lacks
@@ -24,32 +24,34 @@ def holds_dates(cells: pl.Series) -> bool:
     )
 
 
-def lacking_column(column: str, sheet: Sheet, rows: pl.DataFrame) -> ColidxError:
+def lacking_column(column: str, body: Body, rows: pl.DataFrame) -> ColidxError:
     """`rows` has the columns that were read."""
-    source = sheet.grid.source
+    source = body.grid.source
     is_many = "date" in rows.columns and rows["date"].drop_nulls().is_duplicated().any()
-    for at, name in enumerate(sheet.header.cells):
-        cells = sheet.column(at)
+    for at, name in enumerate(body.header.cells):
+        cells = body.column(at)
         if column == "date":
             fits = word(name) not in KNOWN_WORDS and holds_dates(cells)
         else:
             fits = column == "security_id" and is_many and _holds_names(cells)
         if name and fits:
             pair = map_pair(column, name)
-            mend = Text("If it is {header}, pass --map {pair}.", header=quoted(name), pair=pair)
-            return ColidxError(Problem(source, Text("has no column {column}", column=column), mend))
+            advice = Text("If it is {header}, pass --map {pair}.", header=quoted(name), pair=pair)
+            return ColidxError(
+                Problem(source, Text("has no column {column}", column=column), advice)
+            )
     if column == "currency":
-        mend = Text(
+        advice = Text(
             "Add that column, or name the file after its pair of currencies, like USD_COP.csv."
         )
-        return ColidxError(Problem(source, Text("gives no {column}", column=column), mend))
+        return ColidxError(Problem(source, Text("gives no {column}", column=column), advice))
     [problem] = lacks(source, column).problems
     if column == "security_id" and set(rows.columns) - {"_line"} == {"date", "close"}:
-        mend = Text(
+        advice = Text(
             "For a share, supply it with --security ID. For an exchange rate, name the file after "
             "its pair of currencies, like USD_COP.csv."
         )
-        problem = problem._replace(mend=mend)
+        problem = problem._replace(advice=advice)
     return ColidxError(problem)
 
 

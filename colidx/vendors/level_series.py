@@ -11,11 +11,11 @@ from colidx.findings.finding import Finding
 from colidx.plurals import counted, listed
 from colidx.tables.currencies import currency_codes
 from colidx.tables.reading import Conventions
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import Grid, Row, quoted
 from colidx.tables.reading.headers import find_header, locate
 from colidx.tables.reading.numbers import read_number
-from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import ALIASES, word
 from colidx.tables.schemas import Column, Table
 from colidx.text import Text
@@ -44,7 +44,7 @@ _OWN_NAMES = ("price_return", "total_return", "net_return")
 SERIES = ("index", "return_type", "currency")
 
 
-class Published(NamedTuple):
+class LevelRows(NamedTuple):
     """Rows of date, level and SERIES, the last null where the file does not say."""
 
     rows: pl.DataFrame
@@ -71,12 +71,12 @@ def is_a_providers(grid: Grid, header: Row) -> bool:
     return "return_type" in _stated(grid, header) or any(map(_PROVIDER.search, header.cells))
 
 
-def levels_in(grid: Grid, conventions: Conventions, can_map: bool = False) -> Published:
+def levels_in(grid: Grid, conventions: Conventions, can_map: bool = False) -> LevelRows:
     """A day with no level is left out. `can_map` says that --map can choose among indices."""
     header, dates = header_of(grid, conventions) or _located(grid, conventions)
-    sheet = above_small_print(grid, header)
-    texts = text_columns(sheet, conventions)
-    columns = _level_columns(sheet, {dates, *texts.values()}, conventions)
+    body = above_small_print(grid, header)
+    texts = text_columns(body, conventions)
+    columns = _level_columns(body, {dates, *texts.values()}, conventions)
     stated = _stated(grid, header)
     findings = []
     if said := stated.pop("currency", None):
@@ -84,9 +84,9 @@ def levels_in(grid: Grid, conventions: Conventions, can_map: bool = False) -> Pu
             stated["currency"] = code
         else:
             findings.append(CURRENCY_ASSUMED(stated=quoted(said)))
-    parts = [_series(sheet, dates, at, texts, stated, conventions) for at in columns]
+    parts = [_series(body, dates, at, texts, stated, conventions) for at in columns]
     rows = pl.concat(parts)
-    _refuse_several(rows, sheet, columns, can_map)
+    _refuse_several(rows, body, columns, can_map)
     if empty := rows["level"].null_count():
         findings.append(EMPTY_LEVELS(levels=counted(empty, "empty level"), skipped=empty))
     key = ["date", *SERIES]
@@ -99,7 +99,7 @@ def levels_in(grid: Grid, conventions: Conventions, can_map: bool = False) -> Pu
         Text("has a level that is not above zero"): (level <= 0) | level.is_infinite(),
     }
     raise_any(problems_in(rows, checks, grid.source))
-    return Published(rows, findings + unread_headers(header, {dates, *columns, *texts.values()}))
+    return LevelRows(rows, findings + unread_headers(header, {dates, *columns, *texts.values()}))
 
 
 def _located(grid: Grid, conventions: Conventions) -> tuple[Row, int]:
@@ -118,36 +118,36 @@ def _stated(grid: Grid, header: Row) -> dict[str, str]:
     return stated
 
 
-def text_columns(sheet: Sheet, conventions: Conventions) -> dict[str, int]:
+def text_columns(body: Body, conventions: Conventions) -> dict[str, int]:
     """A column "Índice" may hold the index's id, or its level."""
     mapped = {name: word(header) for name, header in conventions.columns}
-    found = {name: position(sheet.header, mapped.get(name, w)) for name, w in _TEXTS.items()}
-    has_level = "level" in mapped or position(sheet.header, "level nivel") is not None
+    found = {name: position(body.header, mapped.get(name, w)) for name, w in _TEXTS.items()}
+    has_level = "level" in mapped or position(body.header, "level nivel") is not None
     return {
         name: at
         for name, at in found.items()
         if at is not None
-        and (name != "index" or has_level or not any(map(is_number, _sample(sheet, at))))
+        and (name != "index" or has_level or not any(map(is_number, _sample(body, at))))
     }
 
 
-def _sample(sheet: Sheet, at: int) -> list[str]:
-    cells = sheet.column(at).drop_nulls()
+def _sample(body: Body, at: int) -> list[str]:
+    cells = body.column(at).drop_nulls()
     return [str(cell) for cell in (*cells.head(10), *cells.tail(10))]
 
 
-def typed_columns(sheet: Sheet) -> list[int]:
+def typed_columns(body: Body) -> list[int]:
     """Those whose header gives a return type, and that hold levels rather than returns."""
     return [
         at
-        for at, name in enumerate(sheet.header.cells)
-        if label_of(name).return_type and _has_levels(sheet, at)
+        for at, name in enumerate(body.header.cells)
+        if label_of(name).return_type and _has_levels(body, at)
     ]
 
 
-def _has_levels(sheet: Sheet, at: int) -> bool:
-    is_change = _CHANGE.search(sheet.header.cells[at])
-    return not is_change and (sheet.cells.is_empty() or any(map(_is_above_one, _sample(sheet, at))))
+def _has_levels(body: Body, at: int) -> bool:
+    is_change = _CHANGE.search(body.header.cells[at])
+    return not is_change and (body.cells.is_empty() or any(map(_is_above_one, _sample(body, at))))
 
 
 def _is_above_one(cell: str) -> bool:
@@ -155,16 +155,16 @@ def _is_above_one(cell: str) -> bool:
     return "%" not in cell and (number or 0) > 1
 
 
-def _level_columns(sheet: Sheet, taken: set[int], conventions: Conventions) -> list[int]:
-    grid, header = sheet.grid, sheet.header
-    free = {at: name for at, name in without_remarks(sheet).items() if at not in taken}
+def _level_columns(body: Body, taken: set[int], conventions: Conventions) -> list[int]:
+    grid, header = body.grid, body.header
+    free = {at: name for at, name in without_remarks(body).items() if at not in taken}
     is_named = "level" in dict(conventions.columns) or "level" in map(word, free.values())
     if not is_named:
         if (at := position(header, _VALUE_WORDS)) is not None:
             return [at]
         if len(free) == 1:
             return list(free)
-        typed = [at for at in typed_columns(sheet) if at in free]
+        typed = [at for at in typed_columns(body) if at in free]
         is_provider = is_a_providers(grid, header)
         names = {label_of(free[at]).name for at in typed}
         columns = [
@@ -172,7 +172,7 @@ def _level_columns(sheet: Sheet, taken: set[int], conventions: Conventions) -> l
             for at, name in free.items()
             if at in typed
             or (typed and word(name) in ALIASES["level"])
-            or ((is_provider or label_of(name).name in names - {""}) and _has_levels(sheet, at))
+            or ((is_provider or label_of(name).name in names - {""}) and _has_levels(body, at))
         ]
         if columns:
             return columns
@@ -181,7 +181,7 @@ def _level_columns(sheet: Sheet, taken: set[int], conventions: Conventions) -> l
 
 
 def _series(
-    sheet: Sheet,
+    body: Body,
     dates: int,
     at: int,
     texts: dict[str, int],
@@ -189,16 +189,16 @@ def _series(
     conventions: Conventions,
 ) -> pl.DataFrame:
     """A row's own cell says most, then the column's header, then the titles."""
-    name = sheet.header.cells[at]
+    name = body.header.cells[at]
     level = _LEVEL._replace(name=name) if name in _OWN_NAMES else _LEVEL
     positions = {_DATE: dates, level: at} | {Column(n, "text"): p for n, p in texts.items()}
-    rows = read_columns(sheet, positions, conventions).rename({level.name: "level"})
+    rows = read_columns(body, positions, conventions).rename({level.name: "level"})
     rows = rows.with_columns(pl.lit(None, pl.String).alias(n) for n in _TEXTS if n not in texts)
     names = {text: label_of(text) for text in rows["name"].drop_nulls().unique()}
     kinds = {text: return_type_of(text) for text in rows["return_type"].drop_nulls().unique()}
     unknown = pl.col("return_type").is_in([text for text, kind in kinds.items() if not kind])
     message = Text("has a return_type that is not price, total or net")
-    raise_any(problems_in(rows, {message: unknown}, sheet.grid.source))
+    raise_any(problems_in(rows, {message: unknown}, body.grid.source))
 
     def said(field: str) -> list[pl.Expr]:
         by_name = {text: getattr(label, field) for text, label in names.items()}
@@ -222,9 +222,9 @@ def _looked_up(column: str, values: dict[str, str | None]) -> pl.Expr:
     return pl.col(column).replace_strict(values, default=None, return_dtype=pl.String)
 
 
-def _refuse_several(rows: pl.DataFrame, sheet: Sheet, columns: list[int], can_map: bool) -> None:
+def _refuse_several(rows: pl.DataFrame, body: Body, columns: list[int], can_map: bool) -> None:
     """Nothing says which of a provider's names is the index that is meant."""
-    headers = [sheet.header.cells[at] for at in columns]
+    headers = [body.header.cells[at] for at in columns]
     labels = [label_of(name) for name in headers]
     names = {
         x.name for x, h in zip(labels, headers, strict=True) if word(h) not in ALIASES["level"]
@@ -232,14 +232,14 @@ def _refuse_several(rows: pl.DataFrame, sheet: Sheet, columns: list[int], can_ma
     if len(names - {""}) > 1 or len({label[1:] for label in labels}) < len(labels):
         indices = listed([quoted(header) for header in headers])
         message = Text("has the levels of several indices: {indices}", indices=indices)
-        mend = Text("Keep the columns of one.")
+        advice = Text("Keep the columns of one.")
         if can_map and list(map(word, headers)).count(word(headers[0])) == 1:
-            mend = Text(
+            advice = Text(
                 "Keep the columns of one, or choose with --map {pair}.",
                 pair=map_pair("level", headers[0]),
             )
-        raise ColidxError(Problem(sheet.grid.source, message, mend))
+        raise ColidxError(Problem(body.grid.source, message, advice))
     if rows["name"].drop_nulls().n_unique() > 1 and not rows["index"].count():
         names_down = listed(rows["name"].drop_nulls().unique().sort().str.to_uppercase().to_list())
         message = Text("has the levels of several indices or securities: {names}", names=names_down)
-        raise ColidxError(Problem(sheet.grid.source, message, Text("Keep the rows of one.")))
+        raise ColidxError(Problem(body.grid.source, message, Text("Keep the rows of one.")))

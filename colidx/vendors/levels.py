@@ -14,7 +14,7 @@ from colidx.tables.currencies import currency_code
 from colidx.tables.reading import Conventions
 from colidx.tables.schemas import RETURN_KINDS
 from colidx.text import Text
-from colidx.vendors.level_series import Published, header_of, levels_in
+from colidx.vendors.level_series import LevelRows, header_of, levels_in
 from colidx.vendors.reports import only_sheet
 
 
@@ -26,17 +26,17 @@ class BenchmarkFile(NamedTuple):
     currency: str | None = None
 
 
-def read_published(path: Path, conventions: Conventions) -> Published:
+def read_published(path: Path, conventions: Conventions) -> LevelRows:
     grid, sheets = only_sheet(path, "levels", lambda grid: header_of(grid, conventions))
     rows, findings = levels_in(grid, conventions)
     if rows.is_empty():
         raise ColidxError(
             Problem(grid.source, Text("has no levels"), Text("Give it a row for each day."))
         )
-    return Published(rows, findings + sheets)
+    return LevelRows(rows, findings + sheets)
 
 
-def benchmark_for(index: str, home: str, published: Published, file: BenchmarkFile) -> Benchmark:
+def benchmark_for(index: str, home: str, published: LevelRows, file: BenchmarkFile) -> Benchmark:
     """The series that the flags ask for; else price before total, and the currency `home`."""
     source = str(file.path)
     rows = _of_index(published.rows, index, source)
@@ -93,6 +93,6 @@ def _completed(rows: pl.DataFrame, column: str, asked: str | None, usual: str) -
 def _only(rows: pl.DataFrame, column: str, value: str, flag: str, source: str) -> pl.DataFrame:
     if value not in (held := _distinct(rows[column])):
         message = Text("its levels are {held}, not {asked}", held=all_of(held), asked=value)
-        mend = Text("Pass {flag} {value}.", flag=flag, value=held[0])
-        raise ColidxError(Problem(source, message, mend))
+        advice = Text("Pass {flag} {value}.", flag=flag, value=held[0])
+        raise ColidxError(Problem(source, message, advice))
     return rows.filter(pl.col(column) == value)

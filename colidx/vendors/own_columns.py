@@ -11,14 +11,14 @@ from colidx.findings.catalogue.downloads import (
 )
 from colidx.findings.finding import Finding
 from colidx.tables.figures import is_dated_at_period_end, taken_names, text_columns
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import Grid
 from colidx.tables.reading.headers import candidates, find_header
 from colidx.tables.reading.own_columns import with_own_columns
 from colidx.tables.reading.own_tables import read_rows
-from colidx.tables.reading.sheet import Sheet
 from colidx.tables.reading.words import KNOWN_WORDS, word
-from colidx.tables.schemas import FIGURES, SECURITIES, Column, Table
+from colidx.tables.schemas import FIGURES, SECURITIES, TABLES, Column, Table
 from colidx.text import Text, joined
 from colidx.vendors.download import Download
 from colidx.vendors.unread import naming
@@ -35,6 +35,13 @@ _SIGNS = {
 
 
 def is_named_figures(grid: Grid, download: Download) -> bool:
+    """Surely so: by the table's own name, or by a name like it and a header that points to it."""
+    name = download.path.name.partition(".")[0].lower()
+    is_sure = name == FIGURES.name or (name not in TABLES and _shows(grid, FIGURES, download))
+    return is_sure and may_be_figures(grid, download)
+
+
+def may_be_figures(grid: Grid, download: Download) -> bool:
     """By its own name or its folder's, if it has a column that no other table has."""
     folder = (download.folders[0].path if download.folders else download.path).parent
     names = (download.path.name.partition(".")[0].lower(), folder.name.lower())
@@ -45,10 +52,11 @@ def is_named_figures(grid: Grid, download: Download) -> bool:
 
 def table_shown(grid: Grid, download: Download) -> Table | None:
     """The table that a header points to, in a file that fits none of the others."""
-    for table, signs in _SIGNS.items():
-        if _others(grid, table, download) & set(map(word, signs.split(","))):
-            return table
-    return None
+    return next((table for table in _SIGNS if _shows(grid, table, download)), None)
+
+
+def _shows(grid: Grid, table: Table, download: Download) -> bool:
+    return not _others(grid, table, download).isdisjoint(map(word, _SIGNS[table].split(",")))
 
 
 def _others(grid: Grid, table: Table, download: Download) -> set[str]:
@@ -64,24 +72,24 @@ def _others(grid: Grid, table: Table, download: Download) -> set[str]:
 
 
 def read(
-    sheet: Sheet, table: Table, positions: dict[Column, int], download: Download
+    body: Body, table: Table, positions: dict[Column, int], download: Download
 ) -> tuple[pl.DataFrame, list[Finding]]:
     """The rows, and findings on their own columns. Rows to remove only mark their figures."""
     if download.keys_only:
-        own = with_own_columns(sheet, table, positions)[1] if table is FIGURES else {}
+        own = with_own_columns(body, table, positions)[1] if table is FIGURES else {}
         marks = (pl.lit(1.0).alias(column.name) for column in own if column.kind == "figure")
-        return read_columns(sheet, positions, download.conventions).with_columns(marks), []
-    rows = read_rows(sheet, table, positions, download.conventions)
+        return read_columns(body, positions, download.conventions).with_columns(marks), []
+    rows = read_rows(body, table, positions, download.conventions)
     if table is not FIGURES:
         return rows, naming(OWN_COLUMNS_KEPT, table.own_columns(rows))
     texts = text_columns(rows)
     findings = naming(TEXT_COLUMNS_NOT_READ, texts)
     rows = rows.drop(texts)
-    raise_any(taken_names(rows, sheet.grid.source))
+    raise_any(taken_names(rows, body.grid.source))
     if rows.height and not table.own_columns(rows):
         unread = (finding.fill(finding.kind.message) for finding in findings)
         message = joined((Text("has no column of numbers to store in figures"), *unread), "; ")
-        raise ColidxError(Problem(sheet.grid.source, message, Text("Add one, such as earnings.")))
+        raise ColidxError(Problem(body.grid.source, message, Text("Add one, such as earnings.")))
     if "date" in rows.columns and is_dated_at_period_end(rows):
         findings.append(FILE_AT_PERIOD_END())
     return rows, naming(FIGURES_READ, table.own_columns(rows)) + findings

@@ -15,13 +15,14 @@ from colidx.findings.catalogue.downloads import (
 )
 from colidx.findings.finding import Finding
 from colidx.plurals import all_of, any_of, counted, listed
+from colidx.tables.reading.body import Body, body_under
 from colidx.tables.reading.grid import TOP_ROWS, Grid, Row
 from colidx.tables.reading.headers import candidates, find_header, locate, missing
 from colidx.tables.reading.partitions import filled, holding, left_to_file, values_of
-from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import (
     ACTIONS,
+    FIGURES,
     FX,
     HOLDINGS,
     OFFICIAL_LEVELS,
@@ -71,24 +72,24 @@ def read(grid: Grid, download: Download) -> Extract:
     wanted = _FLOATS if table is SHARES and _has_floats_alone(grid, download) else table
     header = find_header(grid, wanted, download.conventions)
     positions = _located(grid, header, wanted, download)
-    sheet = sheet_under(grid, header)
-    rows, of_own = own_columns.read(sheet, table, positions, download)
+    body = body_under(grid, header)
+    rows, of_own = own_columns.read(body, table, positions, download)
     values = values_of(download.folders, table, download.conventions, header.cells)
     rows = filled(rows, values, grid.source)
     is_one_session = table is PRICES and "date" not in rows.columns
     places = {column.name: at for column, at in positions.items()}
-    findings = of_own if table.own else _column_findings(sheet, places)
+    findings = of_own if table.own else _column_findings(body, places)
     if table is not SECURITIES and not download.keys_only:
-        findings += magnitude_findings(sheet, places)
+        findings += magnitude_findings(body, places)
     is_checked = table is PRICES and not download.keys_only
     if is_checked and not is_one_session:
         findings += _period_findings(rows, grid, download)
     if table is PRICES and "security_id" not in rows.columns and ticker_in_name(download):
         security, from_name = security_of(download)
         download, findings = download._replace(security=security), from_name + findings
-    rows = _supplied(rows, wanted, sheet, download)
+    rows = _supplied(rows, wanted, body, download)
     if table is ACTIONS and "ratio" in places and not download.keys_only:
-        refuse_upside_down(sheet, rows["ratio"])
+        refuse_upside_down(body, rows["ratio"])
     if is_checked and word(header.cells[places.get("close", 0)]) == "pxlast":
         rows, others = only_shares(rows)
         findings += others
@@ -124,7 +125,7 @@ def _with_time_for_date(grid: Grid, download: Download) -> Download:
     if not header or download.day or DATE in candidates(header.cells, PRICES, conventions):
         return download
     at = position(header, "time timestamp") or 0
-    if not holds_dates(sheet_under(grid, header).column(at)):
+    if not holds_dates(body_under(grid, header).column(at)):
         return download
     columns = (*conventions.columns, ("date", header.cells[at]))
     return download._replace(conventions=conventions._replace(columns=columns))
@@ -157,6 +158,11 @@ def _table_named(grid: Grid, download: Download) -> Table | None:
 
 
 def _table_that_fits(grid: Grid, download: Download) -> Table:
+    if own_columns.may_be_figures(grid, download) and not any(
+        _outranks_figures(grid, table, download._replace(keys_only=False))
+        for table in TABLES.values()
+    ):
+        return FIGURES
     # Any dated figure would fit official_levels, which index_levels knows by better signs.
     fits = {t: _fit(grid, t, download) for t in TABLES.values() if t is not OFFICIAL_LEVELS}
     best = max(fits.values())
@@ -167,8 +173,8 @@ def _table_that_fits(grid: Grid, download: Download) -> Table:
         return SHARES
     if best.columns < 2:
         message = Text("is in no layout that colidx knows")
-        mend = sentences(_its_columns(max(grid.top, key=_width)), _MEND, wide.mend_for(grid))
-        raise UnknownLayoutError(odd_shape(grid) or Problem(grid.source, message, mend))
+        advice = sentences(_its_columns(max(grid.top, key=_width)), _MEND, wide.mend_for(grid))
+        raise UnknownLayoutError(odd_shape(grid) or Problem(grid.source, message, advice))
     if len(tables) > 1 or not best.is_complete:
         raise ColidxError(odd_shape(grid) or _only_alike(grid, tables, download))
     return tables[0]
@@ -186,8 +192,21 @@ def _has_floats_alone(grid: Grid, download: Download) -> bool:
 
 def _spare(grid: Grid, header: Row, matches: dict[Column, list[int]]) -> list[pl.Series]:
     """The cells of each named column that is none of the table's."""
-    sheet, taken = sheet_under(grid, header), {at for ats in matches.values() for at in ats}
-    return [sheet.column(at) for at, name in enumerate(header.cells) if name and at not in taken]
+    body, taken = body_under(grid, header), {at for ats in matches.values() for at in ats}
+    return [body.column(at) for at, name in enumerate(header.cells) if name and at not in taken]
+
+
+def _outranks_figures(grid: Grid, table: Table, download: Download) -> bool:
+    """A company's figures may well have a dividend or a sector, which are no rows of those."""
+    if table is OFFICIAL_LEVELS or not _fit(grid, table, download).is_complete:
+        return False
+    words = set(map(word, find_header(grid, table, download.conventions).cells))
+    required = {word(column.name) for column in table.columns if column.required}
+    if table is SECURITIES:
+        return not download.day and DATE not in candidates(
+            list(words), PRICES, download.conventions
+        )
+    return table in (PRICES, SHARES) or required <= words
 
 
 def _only_alike(grid: Grid, tables: list[Table], download: Download) -> Problem:
@@ -266,13 +285,13 @@ def _fit(grid: Grid, table: Table, download: Download, is_named: bool = False) -
     return _Fit(is_complete, len(names), sum(column.required for column in matches))
 
 
-def _supplied(rows: pl.DataFrame, table: Table, sheet: Sheet, download: Download) -> pl.DataFrame:
+def _supplied(rows: pl.DataFrame, table: Table, body: Body, download: Download) -> pl.DataFrame:
     given = dict(zip(_SUPPLIED, (download.security, download.day, download.index_id), strict=True))
     given["currency"] = currency_in(download.path.stem)
     for column in (table.keyed if download.keys_only else table).columns:
         if column.required and column.name not in rows.columns:
             if not given[column.name]:
-                raise lacking_column(column.name, sheet, rows)
+                raise lacking_column(column.name, body, rows)
             rows = rows.with_columns(pl.lit(given[column.name]).alias(column.name))
     return rows
 
@@ -284,15 +303,15 @@ def _period_findings(rows: pl.DataFrame, grid: Grid, download: Download) -> list
         return []
     if download.table:
         return [WEEKLY_DATES() if period == "weekly" else MONTHLY_DATES()]
-    mend = sentences(MEND, Text("If each close is that of its own date, pass --table prices."))
-    raise not_daily(grid.source, period, mend)
+    advice = sentences(MEND, Text("If each close is that of its own date, pass --table prices."))
+    raise not_daily(grid.source, period, advice)
 
 
-def _column_findings(sheet: Sheet, positions: dict[str, int]) -> list[Finding]:
-    header, findings = sheet.header, []
+def _column_findings(body: Body, positions: dict[str, int]) -> list[Finding]:
+    header, findings = body.header, []
     if "volume" in positions and word(header.cells[positions["volume"]]) == "volumen":
         findings.append(VOLUMEN_AS_SHARES())
-    return findings + unread_columns(sheet, positions.values())
+    return findings + unread_columns(body, positions.values())
 
 
 def _filled_rows(rows: pl.DataFrame, table: Table, path: Path) -> tuple[pl.DataFrame, int]:

@@ -42,11 +42,11 @@ def refuse_bars(dates: pl.Series, source: str, download: Download) -> None:
         raise not_daily(source, period)
 
 
-def not_daily(source: str, period: str, mend: Text = MEND) -> ColidxError:
+def not_daily(source: str, period: str, advice: Text = MEND) -> ColidxError:
     message = Text(
         "holds {bars}, whose closes and volumes are not those of their dates", bars=_BARS[period]
     )
-    return ColidxError(Problem(source, message, mend))
+    return ColidxError(Problem(source, message, advice))
 
 
 def period_of(dates: pl.Series) -> str | None:

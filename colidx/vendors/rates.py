@@ -15,9 +15,9 @@ from colidx.findings.catalogue.downloads import (
 )
 from colidx.findings.finding import Finding
 from colidx.plurals import listed
+from colidx.tables.reading.body import body_under
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.grid import Grid
-from colidx.tables.reading.sheet import sheet_under
 from colidx.tables.reading.words import ALIASES, word
 from colidx.tables.schemas import FX, PRICES, Column
 from colidx.text import Text
@@ -59,7 +59,7 @@ def read(grid: Grid, download: Download) -> Extract | None:
     header = header_with(grid, DATE_WORDS)
     if not header or download.security:
         return None
-    sheet = sheet_under(grid, header)
+    sheet = body_under(grid, header)
     if len(names := without_remarks(sheet)) != 2:
         return None
     dates = position(header, DATE_WORDS) or 0

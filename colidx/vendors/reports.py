@@ -9,11 +9,11 @@ from colidx.errors import ColidxError, Problem
 from colidx.findings.catalogue.downloads import SHEETS_NOT_READ
 from colidx.findings.finding import Finding
 from colidx.plurals import all_of
+from colidx.tables.reading.body import Body, body_under
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.files import read_grids
 from colidx.tables.reading.grid import Grid, Row, shown
 from colidx.tables.reading.numbers import read_number
-from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.text import Text
 from colidx.vendors.unread import naming
 
@@ -32,9 +32,9 @@ def only_sheet(
     fitting = [grid for grid in grids if fits(grid)]
     if len(fitting) > 1:
         sheets = all_of(grid.source for grid in fitting)
-        mend = Text("Save the right sheet in a file of its own.")
+        advice = Text("Save the right sheet in a file of its own.")
         message = Text("could each be the {table} table", table=table)
-        raise ColidxError(Problem(sheets, message, mend))
+        raise ColidxError(Problem(sheets, message, advice))
     chosen = (fitting or grids)[0]
     others = [g.source.removeprefix(str(path))[1:-1] for g in grids if g is not chosen]
     return chosen, naming(SHEETS_NOT_READ, others)
@@ -57,25 +57,25 @@ def stated_days(grid: Grid, header: Row, order: str | None) -> list[date]:
     return []
 
 
-def above_small_print(grid: Grid, header: Row) -> Sheet:
+def above_small_print(grid: Grid, header: Row) -> Body:
     """The rows under a header, less the paragraphs that follow them with or without a gap."""
-    sheet = sheet_under(grid, header)
-    if sheet.lines is None:
-        return sheet
-    end = sheet.cells.height
+    body = body_under(grid, header)
+    if body.lines is None:
+        return body
+    end = body.cells.height
     for index in reversed(range(end)):
-        cells = [shown(cell) for cell in sheet.cells.row(index) if cell]
+        cells = [shown(cell) for cell in body.cells.row(index) if cell]
         words = len(" ".join(cells).split())
         if any(map(is_figure, cells)) or (len(cells) > 1 and words < 12):
             break
         if words >= 6 or cells[0].lower().startswith("copyright"):
             end = index
-    return first_rows(sheet, end)
+    return first_rows(body, end)
 
 
-def first_rows(sheet: Sheet, count: int) -> Sheet:
-    lines = None if sheet.lines is None else sheet.lines.head(count)
-    return sheet._replace(cells=sheet.cells.head(count), lines=lines)
+def first_rows(body: Body, count: int) -> Body:
+    lines = None if body.lines is None else body.lines.head(count)
+    return body._replace(cells=body.cells.head(count), lines=lines)
 
 
 def is_figure(cell: str) -> bool:

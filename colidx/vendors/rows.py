@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from colidx.errors import Problem
-from colidx.tables.reading.sheet import MOST_REPEATS, and_more
+from colidx.tables.reading.body import MOST_REPEATS, and_more
 from colidx.text import Text
 
 

@@ -3,9 +3,9 @@
 from itertools import pairwise
 
 from colidx.errors import Problem
+from colidx.tables.reading.body import is_numeric
 from colidx.tables.reading.dates import read_date
 from colidx.tables.reading.grid import Grid, Row
-from colidx.tables.reading.sheet import is_numeric
 from colidx.text import Text
 
 
@@ -14,22 +14,22 @@ def odd_shape(grid: Grid) -> Problem | None:
     for row, below in pairwise(grid.top):
         if _has_dates_across(row, below):
             message = Text("has its dates across the top, and colidx reads a date a row")
-            mend = Text(
+            advice = Text(
                 "Turn it so that the dates run down the first column, headed Date (in Excel: "
                 "Paste Special, Transpose)."
             )
-            return Problem(f"{grid.source}:{row.line}", message, mend)
+            return Problem(f"{grid.source}:{row.line}", message, advice)
     if len(rows := _header_rows(grid)) > 1:
         message = Text(
             "has a header of several rows, {first!s} to {last!s}",
             first=rows[0].line,
             last=rows[-1].line,
         )
-        mend = Text(
+        advice = Text(
             "Make them one row, with a name for each column: date, security_id and close, say, or "
             "Date and a ticker over each share's closes."
         )
-        return Problem(grid.source, message, mend)
+        return Problem(grid.source, message, advice)
     return None
 
 

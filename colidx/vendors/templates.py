@@ -151,8 +151,8 @@ def still_missing(tables: Mapping[Table, pl.DataFrame], folder: Path) -> list[Te
         floats = Text("shares: free floats, for the lines whose float no official basket implies")
         if _without_floats(tables).height:
             template = folder / template_name(_FLOATS, ".csv")
-            mend = Text("Fill in {template} or .xlsx, and import it", template=template)
-            floats = joined((floats, mend), ". ")
+            advice = Text("Fill in {template} or .xlsx, and import it", template=template)
+            floats = joined((floats, advice), ". ")
         missing.append(floats)
     if FX not in tables:
         missing.append(Text("fx: the TRM, needed only for levels and thresholds in dollars"))

@@ -86,8 +86,8 @@ def title_findings(
                     tickers=listed(converted),
                     currency=currency,
                 )
-                mend = Text("Export it again with the currency COP.")
-                raise ColidxError(Problem(f"{grid.source}:{row.line}", message, mend))
+                advice = Text("Export it again with the currency COP.")
+                raise ColidxError(Problem(f"{grid.source}:{row.line}", message, advice))
             findings.append(CLOSES_NOT_CONVERTED(tickers=listed(tickers), currency=currency))
     return findings
 

@@ -7,8 +7,8 @@ import polars as pl
 from colidx.findings.catalogue.downloads import COLUMNS_NOT_READ, IDLE_ROWS, TICKERS_WITHOUT_PRICES
 from colidx.findings.finding import Finding, Kind
 from colidx.plurals import counted, listed
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.grid import Row
-from colidx.tables.reading.sheet import Sheet
 from colidx.text import Text
 
 _MOST_NAMES = 20
@@ -30,15 +30,15 @@ def on_one_line(cells: Iterable[str]) -> list[str]:
     return [" ".join(cell.split()) for cell in cells]
 
 
-def unread_columns(sheet: Sheet, read: Iterable[int | None]) -> list[Finding]:
+def unread_columns(body: Body, read: Iterable[int | None]) -> list[Finding]:
     """A first column with no name holds pandas' row numbers."""
-    if not sheet.cells.height:
+    if not body.cells.height:
         return []
-    names, taken = dict(enumerate(on_one_line(sheet.header.cells))), set(read)
+    names, taken = dict(enumerate(on_one_line(body.header.cells))), set(read)
     unread = (
         names.get(at) or Text("column {number} (no name)", number=at + 1)
-        for at in range(sheet.cells.width)
-        if at not in taken and (names.get(at) or (at and sheet.column(at).count()))
+        for at in range(body.cells.width)
+        if at not in taken and (names.get(at) or (at and body.column(at).count()))
     )
     return naming(COLUMNS_NOT_READ, unread)
 

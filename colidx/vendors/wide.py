@@ -6,8 +6,8 @@ import polars as pl
 
 from colidx.findings.catalogue.downloads import COLUMN_A_TICKER, NOT_SHARES, SKIPPED_FILE
 from colidx.plurals import listed
+from colidx.tables.reading.body import Body, body_under
 from colidx.tables.reading.grid import Grid
-from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.reading.words import ALIASES, KNOWN_WORDS, word
 from colidx.tables.schemas import PRICES
 from colidx.text import Text, Words
@@ -37,9 +37,9 @@ _FIGURES = {"close", "volume", "level", "value", "valor"} | ALIASES["close"]
 def read(grid: Grid, download: Download) -> Extract | None:
     if not (header := header_with(grid, DATE_WORDS)):
         return None
-    sheet, dates = sheet_under(grid, header), position(header, DATE_WORDS) or 0
-    rest = [(at, name) for at, name in without_remarks(sheet).items() if at != dates]
-    if rest and rest[0][0] < dates and not _end_in_dates(sheet, dict(rest), dates):
+    body, dates = body_under(grid, header), position(header, DATE_WORDS) or 0
+    rest = [(at, name) for at, name in without_remarks(body).items() if at != dates]
+    if rest and rest[0][0] < dates and not _end_in_dates(body, dict(rest), dates):
         return None
     others = {
         at: name
@@ -51,13 +51,13 @@ def read(grid: Grid, download: Download) -> Extract | None:
         return None
     if not download.keys_only and (title := other_figure(grid, header, download)):
         return Extract(_LAYOUT, {}, [SKIPPED_FILE(title=title)])
-    refuse_repeated_headers(sheet, heads)
+    refuse_repeated_headers(body, heads)
     findings = title_findings(grid, header, {name: at for at, name in heads.items()}, download)
-    prices = stack(sheet, {name: {DATE: dates, CLOSE: at} for at, name in heads.items()}, download)
+    prices = stack(body, {name: {DATE: dates, CLOSE: at} for at, name in heads.items()}, download)
     is_idle = ((pl.col("close") == 0).all() & (pl.len() > 1)).over("date")
     prices, idle = without_idle(prices, is_idle)
     findings += idle + naming(NOT_SHARES, others.values())
-    findings += unread_columns(sheet, (dates, *heads, *others)) + unpriced(heads.values(), prices)
+    findings += unread_columns(body, (dates, *heads, *others)) + unpriced(heads.values(), prices)
     return Extract(_LAYOUT, {PRICES: prices}, [COLUMN_A_TICKER(), *findings])
 
 
@@ -65,10 +65,10 @@ def mend_for(grid: Grid) -> Words:
     """For an unknown file of dates and numbers, whose headers may be meant for tickers."""
     if not (header := header_with(grid, DATE_WORDS)):
         return ""
-    sheet, dates = sheet_under(grid, header), position(header, DATE_WORDS)
-    names = without_remarks(sheet)
+    body, dates = body_under(grid, header), position(header, DATE_WORDS)
+    names = without_remarks(body)
     odd = [
-        name if holds_numbers(sheet.column(at)) else Text("{header} (or delete it)", header=name)
+        name if holds_numbers(body.column(at)) else Text("{header} (or delete it)", header=name)
         for at, name in zip(names, on_one_line(names.values()), strict=True)
         if at != dates and not _TICKER.fullmatch(_as_ticker(name))
     ]
@@ -80,10 +80,10 @@ def mend_for(grid: Grid) -> Words:
     )
 
 
-def _end_in_dates(sheet: Sheet, names: dict[int, str], dates: int) -> bool:
+def _end_in_dates(body: Body, names: dict[int, str], dates: int) -> bool:
     """What stands before the dates is more often an id or a row's number than a close."""
     first = min(names)
-    is_id = word(names[first]) in KNOWN_WORDS or not holds_numbers(sheet.column(first))
+    is_id = word(names[first]) in KNOWN_WORDS or not holds_numbers(body.column(first))
     return max(names) < dates and not is_id
 
 

@@ -5,18 +5,18 @@ from math import isclose
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.grid import quoted
 from colidx.tables.reading.ratios import SPLIT_IN_WORDS, read_ratio
-from colidx.tables.reading.sheet import Sheet
 from colidx.text import Text
 from colidx.vendors.lacking import map_pair
 
 _ROUNDING = 0.02  # 1/3 may be written 0.33
 
 
-def refuse_upside_down(sheet: Sheet, ratios: pl.Series) -> None:
+def refuse_upside_down(body: Body, ratios: pl.Series) -> None:
     """Some vendors give old shares for new."""
-    for name, cells in zip(sheet.header.cells, sheet.cells, strict=False):
+    for name, cells in zip(body.header.cells, body.cells, strict=False):
         if cells.dtype != pl.String:
             continue
         is_worded = cells.str.contains(SPLIT_IN_WORDS).fill_null(False)
@@ -31,7 +31,7 @@ def refuse_upside_down(sheet: Sheet, ratios: pl.Series) -> None:
                 stated=stated,
                 ratio=ratio,
             )
-            mend = Text("Turn each such ratio the other way up.")
+            advice = Text("Turn each such ratio the other way up.")
             if name and is_worded.all():
-                mend = Text("Pass --map {pair} to read the words.", pair=map_pair("ratio", name))
-            raise ColidxError(Problem(sheet.place(at), message, mend))
+                advice = Text("Pass --map {pair} to read the words.", pair=map_pair("ratio", name))
+            raise ColidxError(Problem(body.place(at), message, advice))

@@ -10,8 +10,8 @@ from colidx.findings.catalogue.downloads import (
     UNDATED_SHARE_COUNT,
 )
 from colidx.plurals import any_of
+from colidx.tables.reading.body import Body, body_under
 from colidx.tables.reading.grid import Grid, Row
-from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.schemas import SECURITIES, SHARES, Column
 from colidx.text import Text
 from colidx.vendors.common import header_with, position, read_named
@@ -37,10 +37,10 @@ _ONE_CLASS = 1.05  # the two counts are of different dates, so they seldom agree
 
 
 def read(grid: Grid, download: Download) -> Extract | None:
-    if not (sheet := _sheet(grid)):
+    if not (body := _sheet(grid)):
         return None
     texts = read_named(
-        sheet, {_FIELD: "field", Column("value", "text"): "value"}, download.conventions
+        body, {_FIELD: "field", Column("value", "text"): "value"}, download.conventions
     )
     info = dict(texts.select("field", "value").rows())
     if not (security := info.get("symbol") or download.security):
@@ -59,7 +59,7 @@ def read(grid: Grid, download: Download) -> Extract | None:
 
     words = {_FIELD: "field", Column("value", "number"): "value"}
     are_counts = texts["field"].is_in([*_COUNTS, _OF_ALL_CLASSES])
-    rows = read_named(sheet.where(are_counts), words, download.conventions)
+    rows = read_named(body.where(are_counts), words, download.conventions)
     counts = dict(rows.select("field", "value").rows())
     shares, floating = map(counts.get, _COUNTS)
     if not shares or floating is None:
@@ -74,17 +74,17 @@ def read(grid: Grid, download: Download) -> Extract | None:
     return Extract(_LAYOUT, tables, [ESTIMATED_FLOAT(), *findings])
 
 
-def _sheet(grid: Grid) -> Sheet | None:
+def _sheet(grid: Grid) -> Body | None:
     """Yahoo's own names for the fields tell it, whatever pandas wrote over them."""
     if header := header_with(grid, "field", "value"):
-        sheet = sheet_under(grid, header)
+        body = body_under(grid, header)
     elif grid.cells.width == 2 and grid.lines is not None:
         first = grid.top[0]
-        sheet = sheet_under(grid, first)._replace(header=Row(first.line, ("field", "value")))
+        body = body_under(grid, first)._replace(header=Row(first.line, ("field", "value")))
         if first.cells[0] and first.cells[-1] != "0":  # there is no header
-            sheet = Sheet(grid, Row(0, ("field", "value")), grid.cells, grid.lines)
+            body = Body(grid, Row(0, ("field", "value")), grid.cells, grid.lines)
     else:
         return None
-    fields = sheet.column(position(sheet.header, "field") or 0)
+    fields = body.column(position(body.header, "field") or 0)
     needed = 1 if header else 2
-    return sheet if fields.dtype == pl.String and fields.is_in(_READ).sum() >= needed else None
+    return body if fields.dtype == pl.String and fields.is_in(_READ).sum() >= needed else None

@@ -14,8 +14,8 @@ from colidx.findings.catalogue.downloads import (
     YAHOO_RESTATES_DIVIDENDS,
 )
 from colidx.findings.finding import Finding
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.grid import quoted
-from colidx.tables.reading.sheet import Sheet
 from colidx.tables.schemas import ACTIONS, DIVIDENDS, PRICES, Column
 from colidx.text import Text
 from colidx.vendors.common import position
@@ -37,20 +37,20 @@ LARGE_SPLIT = log(1.5)
 _LEAST_USUAL_MOVE = 0.01
 
 
-def with_plain_ratios(sheet: Sheet) -> Sheet:
+def with_plain_ratios(body: Body) -> Body:
     """Yahoo's 4:1 is four new shares for one. With a slash, it has written them both ways round."""
-    at = position(sheet.header, SPLIT_WORDS)
-    if at is None or (cells := sheet.column(at)).dtype != pl.String:
-        return sheet
+    at = position(body.header, SPLIT_WORDS)
+    if at is None or (cells := body.column(at)).dtype != pl.String:
+        return body
     if len(slashed := cells.str.contains(r"\d */ *\d").arg_true()):
         message = Text(
             "{cell} may be new shares for old or old for new, as Yahoo has written both",
             cell=quoted(cells[slashed[0]]),
         )
-        mend = Text("Write the new shares first, like 4:1.")
-        raise ColidxError(Problem(sheet.place(slashed[0]), message, mend))
+        advice = Text("Write the new shares first, like 4:1.")
+        raise ColidxError(Problem(body.place(slashed[0]), message, advice))
     ratios = cells.str.replace(r"^([\d.]+) ?: ?([\d.]+)$", "${1} for ${2}")
-    return sheet._replace(cells=sheet.cells.with_columns(ratios))
+    return body._replace(cells=body.cells.with_columns(ratios))
 
 
 def extract(rows: pl.DataFrame, tickers: Iterable[str], findings: list[Finding]) -> Extract:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from colidx.errors import ColidxError, Problem
 from colidx.plurals import listed
+from colidx.tables.reading.body import body_under
 from colidx.tables.reading.grid import Grid, Row
-from colidx.tables.reading.sheet import sheet_under
 from colidx.tables.reading.words import word
 from colidx.tables.schemas import Column
 from colidx.text import Text
@@ -46,7 +46,7 @@ def read(grid: Grid, download: Download) -> Extract | None:
     names = {at: " ".join(pair).strip() for at, pair in header.pairs.items()}
     names[header.dates] = "Date"
     cells = tuple(names.get(at, "") for at in range(len(header.last.cells)))
-    sheet = sheet_under(grid, header.last)._replace(header=Row(header.last.line, cells))
+    body = body_under(grid, header.last)._replace(header=Row(header.last.line, cells))
     tickers: dict[str, dict[Column, int]] = defaultdict(lambda: {DATE: header.dates})
     taken = []
     for at, (ticker, field) in header.pairs.items():
@@ -54,8 +54,8 @@ def read(grid: Grid, download: Download) -> Extract | None:
             message = Text(
                 "column {number} has only '{header}' over it", number=at + 1, header=ticker or field
             )
-            mend = Text("Give it both a ticker and a field, or delete it.")
-            raise ColidxError(Problem(grid.source, message, mend))
+            advice = Text("Give it both a ticker and a field, or delete it.")
+            raise ColidxError(Problem(grid.source, message, advice))
         columns = tickers[ticker]
         if column := _FIELDS.get(word(field)):
             columns[column] = at
@@ -65,11 +65,11 @@ def read(grid: Grid, download: Download) -> Extract | None:
         raise ColidxError(
             Problem(grid.source, message, Text("Download it again with every field."))
         )
-    refuse_repeated_headers(sheet, taken)
-    rows = stack(sheet, tickers, download)
+    refuse_repeated_headers(body, taken)
+    rows = stack(body, tickers, download)
     fields = {at: field for at, (_, field) in header.pairs.items()}
-    by_field = sheet.header._replace(cells=tuple(fields.get(at, "") for at in range(len(cells))))
-    unread = unread_columns(sheet._replace(header=by_field), (header.dates, *taken))
+    by_field = body.header._replace(cells=tuple(fields.get(at, "") for at in range(len(cells))))
+    unread = unread_columns(body._replace(header=by_field), (header.dates, *taken))
     return yahoo_prices.extract(rows, tickers, unread)
 
 

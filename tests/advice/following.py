@@ -13,8 +13,8 @@ from typing import NamedTuple
 import polars as pl
 
 from tests.conftest import ROOT
-from tools.templates import modules, template_calls
 from tests.toy import Toy, define
+from tools.templates import modules, template_calls
 
 SWITCHES = ("--replace", "--remove", "--allow-adjusted")  # the other flags take a value
 _NAMES_A_FLAG = re.compile(r"(?<![\w-])--[a-z]|\{flags?\}")

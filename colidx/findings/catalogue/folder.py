@@ -9,6 +9,13 @@ MISNAMED_FILE = Kind(
     "{file} is not read, as no table has that name",
     "{guess}",
 )
+NAMESAKE = Kind(
+    "not_that_table",
+    NOTE,
+    "Files that only have a table's name",
+    "{file} is not read, as it is not the table {table}, which has the columns {columns}",
+    "Give it those columns, or another name.",
+)
 LEFTOVERS = Kind(
     "leftovers",
     NOTE,

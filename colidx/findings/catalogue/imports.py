@@ -110,6 +110,22 @@ DESCRIBED_FROM_REFERENCE = Kind(
     "that a model compiled on {compiled_on}",
     "Import your own rows to correct it.",
 )
+KEPT_AS_LISTED = Kind(
+    "kept_as_listed",
+    NOTE,
+    "Listed lines that are left as they were",
+    "securities: colidx's own list would give {lines} another company, sector, type or country, "
+    "but is not used for a line that the folder already has",
+    "To change one, import its row.",
+)
+RECLASSIFIED = Kind(
+    "lines_reclassified",
+    WARNING,
+    "Listed lines that change",
+    "securities: this import changes the {column} of {changes}",
+    "Baskets and levels may move, past ones too.",
+    prominence="pinned",
+)
 NOT_IN_REFERENCE = Kind(
     "not_in_reference",
     NOTE,

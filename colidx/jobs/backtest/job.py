@@ -29,7 +29,7 @@ from colidx.jobs.request import Location, Request
 from colidx.market.market import Market
 from colidx.plurals import all_of
 from colidx.text import Text, sentences
-from colidx.vendors.level_series import Published
+from colidx.vendors.level_series import LevelRows
 from colidx.vendors.levels import BenchmarkFile, benchmark_for, read_published
 
 __all__ = ["BenchmarkFile", "calculate", "run"]
@@ -135,7 +135,7 @@ def calculate(
 
 def _load(
     request: Request, indices: Sequence[Location] | None, file: BenchmarkFile | None
-) -> tuple[Inputs, Published | None]:
+) -> tuple[Inputs, LevelRows | None]:
     published = None
     with Inputs(request.conventions) as inputs:
         inputs.load_definitions(indices, request.settings)

@@ -42,12 +42,12 @@ def sides_wanted(
     base, *others = indices
     if not (others or settings or swept):
         message = Text("there is nothing to set against {index}", index=base)
-        mend = Text("Name a second definition, or give --set or --sweep.")
-        raise UsageError(Problem("compare", message, mend))
+        advice = Text("Name a second definition, or give --set or --sweep.")
+        raise UsageError(Problem("compare", message, advice))
     if swept and len(others) > 1:
         message = Text("{count} definitions are named", count=len(indices))
-        mend = Text("Name one definition, or two to sweep the second against the first.")
-        raise UsageError(Problem("--sweep", message, mend))
+        advice = Text("Name one definition, or two to sweep the second against the first.")
+        raise UsageError(Problem("--sweep", message, advice))
     changes = [(*settings, setting) for setting in swept] or [settings]
     return [(base, ()), *((name, own) for name in others or [base] for own in changes)]
 

@@ -51,12 +51,14 @@ def parse_sweep(text: str) -> tuple[str, list[str]]:
     values = [value.strip() for value in values]
     if not (path.strip() and all(values)):
         message = Text("'{text}' lacks a path or a value", text=text)
-        mend = Text("Write PATH=V1,V2, like capping.company.max=10%,12%,15%.")
-        raise UsageError(Problem("--sweep", message, mend))
+        advice = Text("Write PATH=V1,V2, like capping.company.max=10%,12%,15%.")
+        raise UsageError(Problem("--sweep", message, advice))
     if any(re.match(r"0\d\d", value) for value in values) or _DECIMAL_COMMA.search(listed):
         message = Text("'{values}' has a comma inside a number", values=listed)
-        mend = Text("Write 500000, 500 thousand or 9.5 billones, as a comma starts the next value.")
-        raise UsageError(Problem("--sweep", message, mend))
+        advice = Text(
+            "Write 500000, 500 thousand or 9.5 billones, as a comma starts the next value."
+        )
+        raise UsageError(Problem("--sweep", message, advice))
     if len(values) > MOST_VALUES:
         message = Text(
             "{count} values are over the limit of {limit}", count=len(values), limit=MOST_VALUES

@@ -29,15 +29,15 @@ def find_line(lines: Lines, text: str, day: date) -> int:
             return matches.pop()
         if wanted and matches:
             message = Text("'{text}' fits {count} lines", text=text, count=len(matches))
-            mend = Text("Name one: {lines}.", lines=_named(listing, sorted(matches)))
-            raise UsageError(Problem("SECURITY", message, mend))
+            advice = Text("Name one: {lines}.", lines=_named(listing, sorted(matches)))
+            raise UsageError(Problem("SECURITY", message, advice))
     words = [(word(part), n) for n, name in enumerate(listing.names) for part in name.split()]
     spellings = dict([*words, *((name, n) for n, name in enumerate(names)), *tickers])
     near = [spellings[close] for close in get_close_matches(wanted[:100], spellings, cutoff=0.7)]
-    mend = Text("Give a ticker or a name.")
+    advice = Text("Give a ticker or a name.")
     if near:
-        mend = Text("Did you mean {lines}?", lines=_named(listing, near, Text(" or ")))
-    raise UsageError(Problem("SECURITY", Text("'{text}' is not in securities", text=text), mend))
+        advice = Text("Did you mean {lines}?", lines=_named(listing, near, Text(" or ")))
+    raise UsageError(Problem("SECURITY", Text("'{text}' is not in securities", text=text), advice))
 
 
 def with_name(ticker: str, name: str) -> str:

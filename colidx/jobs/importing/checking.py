@@ -42,7 +42,7 @@ def check_new_rows(
     try:
         market = _market_of(folder, after, targets, conventions)
     except ColidxError as error:
-        problem = error.problems[0]._replace(mend="").as_text()
+        problem = error.problems[0]._replace(advice="").as_text()
         return [NOT_CHECKED(folder=str(folder), problem=problem)]
     grave = [finding for finding in findings_about(market, Scope()) if finding.severity != NOTE]
     if not grave:

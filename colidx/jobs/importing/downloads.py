@@ -27,9 +27,9 @@ from colidx.jobs.importing.merged import SOURCE
 from colidx.jobs.importing.rejects import adjusted_securities
 from colidx.jobs.importing.yahoo_splits import with_splits_undone
 from colidx.tables.reading import Conventions
+from colidx.tables.reading.body import MOST_REPEATS
 from colidx.tables.reading.files import read_grids
 from colidx.tables.reading.partitions import Folders, folders_of
-from colidx.tables.reading.sheet import MOST_REPEATS
 from colidx.tables.reading.words import COLUMN_NAMES
 from colidx.tables.schemas import ALL_TABLES, HOLDINGS, ORIGIN, PRICES, SHARES, Table
 from colidx.tables.validation import row_problems
@@ -61,8 +61,10 @@ def downloads_in(
 ) -> list[Download]:
     security, day, index, table, columns, announced_on = hints
     if table and table not in ALL_TABLES:
-        mend = suggest(table, ALL_TABLES)
-        raise UsageError(Problem("--table", Text("there is no table '{table}'", table=table), mend))
+        advice = suggest(table, ALL_TABLES)
+        raise UsageError(
+            Problem("--table", Text("there is no table '{table}'", table=table), advice)
+        )
     conventions = conventions._replace(columns=tuple(map(_pair, columns)))
     given = conventions, security and security.strip(), day, index, ALL_TABLES.get(table or "")
     files = _files_in(paths, data)
@@ -91,8 +93,8 @@ def _files_in(paths: Sequence[Path], data: Path) -> dict[Path, Folders]:
     for path in (match for given in paths for match in _matches(given)):
         inside = sorted(f for f in path.rglob("*") if _is_download(f, path, data))
         if path.is_dir() and not inside:
-            mend = Text("Name a folder of CSV, Excel or Parquet files.")
-            raise ColidxError(Problem(str(path), Text("holds nothing to import"), mend))
+            advice = Text("Name a folder of CSV, Excel or Parquet files.")
+            raise ColidxError(Problem(str(path), Text("holds nothing to import"), advice))
         top = _top_of(path if inside else path.parent)
         for file in inside or [path]:
             folders = folders_of(file.absolute(), top)
@@ -183,8 +185,8 @@ def _as_announced(extract: Extract, day: date | None, source: str) -> Extract:
             stated=other["announced_on"][0],
             day=day,
         )
-        mend = Text("Leave out --announced, or correct the file.")
-        raise ColidxError(Problem(source, message, mend))
+        advice = Text("Leave out --announced, or correct the file.")
+        raise ColidxError(Problem(source, message, advice))
     return extract._replace(
         tables={**extract.tables, HOLDINGS: rows.with_columns(announced_on=day)}
     )

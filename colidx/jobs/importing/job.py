@@ -12,9 +12,10 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from colidx.display.console import print_json
+from colidx.display.console import print_json, print_remarks
 from colidx.display.screen import show, show_screen
 from colidx.errors import ColidxError, Problem, UsageError, raise_any
+from colidx.findings.catalogue.imports import RECLASSIFIED
 from colidx.findings.finding import Finding
 from colidx.jobs.importing.checking import check_new_rows
 from colidx.jobs.importing.downloads import (
@@ -25,6 +26,7 @@ from colidx.jobs.importing.downloads import (
     read_all,
 )
 from colidx.jobs.importing.merged import Merged
+from colidx.jobs.importing.reclassified import reclassified
 from colidx.jobs.importing.record import Entry, Record, SourceFile, as_read, only_lost, unread
 from colidx.jobs.importing.rejects import future_dates
 from colidx.jobs.importing.report import Imported, report, summary
@@ -37,7 +39,9 @@ from colidx.jobs.misspelt_indices import INDEX_TABLES, misspelt_indices
 from colidx.jobs.request import Request
 from colidx.storage.data_folder import changing, finish_import
 from colidx.storage.transaction import Transaction
+from colidx.tables.folder import passed_over
 from colidx.tables.reading import Conventions
+from colidx.tables.reading.partitions import without_first_day
 from colidx.tables.schemas import (
     ACTIONS,
     ALL_TABLES,
@@ -48,7 +52,7 @@ from colidx.tables.schemas import (
     SHARES,
     Table,
 )
-from colidx.tables.stored import Stored, read_stored
+from colidx.tables.stored import Stored, read_stored, stored_names
 from colidx.text import Text
 from colidx.vendors.download import Download, Reading
 from colidx.vendors.templates import still_missing
@@ -63,13 +67,15 @@ class Options(NamedTuple):
 
 def run(request: Request, paths: list[Path], folder: Path, hints: Hints, options: Options) -> None:
     if options.remove and options.replace:
-        message, mend = Text("cannot go with --replace"), Text("Pass one of them.")
-        raise UsageError(Problem("--remove", message, mend))
+        message, advice = Text("cannot go with --replace"), Text("Pass one of them.")
+        raise UsageError(Problem("--remove", message, advice))
     downloads = downloads_in(paths, folder, hints, request.conventions, options.remove)
     imported = import_files(downloads, folder, options)
     if request.as_json:
         print_json(summary(imported))
-    elif not request.quiet:
+    elif request.quiet:
+        print_remarks((f.severity, f.message) for f in imported.findings if f.kind is RECLASSIFIED)
+    else:
         _show(imported, request.verbose)
 
 
@@ -85,15 +91,17 @@ def _show(imported: Imported, verbose: bool) -> None:
 
 def import_files(downloads: Sequence[Download], folder: Path, options: Options) -> Imported:
     if (folder.exists() or options.remove) and not folder.is_dir():
-        message, mend = Text("is not a folder"), Text("Give --data a folder.")
-        raise ColidxError(Problem(str(folder), message, mend))
+        message, advice = Text("is not a folder"), Text("Give --data a folder.")
+        raise ColidxError(Problem(str(folder), message, advice))
     files = _take(downloads, folder, options)
+    if SECURITIES.name not in stored_names(folder):
+        files = _as_first_listing(files, downloads, folder, options)
     incoming = by_table(_readings(files), options.remove)
     if not incoming and all(file.readings for file in files):
         raise ColidxError(*_why_no_rows(_readings(files)))
     if downloads[0].announced_on and incoming and HOLDINGS not in incoming:
-        message, mend = Text("no file holds a basket"), Text("Leave it out.")
-        raise UsageError(Problem("--announced", message, mend))
+        message, advice = Text("no file holds a basket"), Text("Leave it out.")
+        raise UsageError(Problem("--announced", message, advice))
     if not options.remove:
         raise_any(future_dates(incoming))
     conventions = downloads[0].conventions
@@ -124,6 +132,19 @@ def _take(downloads: Sequence[Download], folder: Path, options: Options) -> list
     return list(files.values())
 
 
+def _as_first_listing(
+    files: Sequence[SourceFile], downloads: Sequence[Download], folder: Path, options: Options
+) -> list[SourceFile]:
+    """A folder's first `securities` is read as it would be if it were put in the folder."""
+    paths = {f.path for f in files if f.readings and f.entry.tables == [SECURITIES.name]}
+    given = [download for download in downloads if download.path in paths]
+    folders = without_first_day({download.path: download.folders for download in given})
+    undated = [d._replace(folders=folders[d.path]) for d in given if folders[d.path] != d.folders]
+    read_again = read_all(undated, folder, options.allow_adjusted)
+    readings = dict(zip((download.path for download in undated), read_again, strict=True))
+    return [file._replace(readings=readings.get(file.path, file.readings)) for file in files]
+
+
 def _readings(files: Sequence[SourceFile]) -> list[Reading]:
     return [reading for file in files for reading in file.readings]
 
@@ -152,6 +173,9 @@ def _import(
     changes = file_changes(update, folder, with_templates=not options.remove)
 
     findings = [*findings_of(readings), *update.findings, *leftovers, *changes.findings]
+    findings += passed_over(folder)
+    if SECURITIES in update.changed:
+        findings += reclassified(stored[SECURITIES].rows, update.after[SECURITIES])
     if not options.remove:
         findings += _slips(update, readings)
     targets = {table.name: folder / stored[table].target for table in update.changed}

@@ -65,8 +65,8 @@ def _clash(line: str, local: _Listing, other: _Listing) -> Problem | None:
         close=close,
         file=local.source,
     )
-    mend = Text(
+    advice = Text(
         "Give the one abroad another ticker, such as {line}-US, in its file or in the file's name.",
         line=line,
     )
-    return Problem(other.source, message, mend)
+    return Problem(other.source, message, advice)

@@ -64,10 +64,10 @@ class Record:
             message = Text(
                 "this record of the files imported cannot be read ({error})", error=verbatim(error)
             )
-            mend = Text(
+            advice = Text(
                 "Delete it. Old files are then imported again, with any rows that you removed."
             )
-            raise ColidxError(Problem(str(self._path), message, mend)) from None
+            raise ColidxError(Problem(str(self._path), message, advice)) from None
 
     def known(self, file: Entry) -> Entry | None:
         """The same bytes and flags, under the same name or read as the same rows."""

@@ -11,7 +11,7 @@ from colidx.errors import Problem, in_column
 from colidx.jobs.importing.merged import SOURCE
 from colidx.plurals import counted
 from colidx.tables.columns import floats
-from colidx.tables.reading.sheet import MOST_REPEATS, and_more
+from colidx.tables.reading.body import MOST_REPEATS, and_more
 from colidx.tables.schemas import Table
 from colidx.text import Text
 from colidx.vendors.rows import place
@@ -38,8 +38,8 @@ def future_dates(incoming: Mapping[Table, pl.DataFrame]) -> Iterator[Problem]:
                 days=days,
                 whose=row.get("security_id") or row.get("currency"),
             )
-            mend = Text("Check the year, and the order of day and month.")
-            yield Problem(in_column(place(row[SOURCE], row), "date"), message, mend)
+            advice = Text("Check the year, and the order of day and month.")
+            yield Problem(in_column(place(row[SOURCE], row), "date"), message, advice)
         yield from and_more(table.name, ahead.height)
 
 

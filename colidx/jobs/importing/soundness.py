@@ -49,8 +49,8 @@ def require_sound(
         unknown += unknown_ids(actions, ("security_id", "other_id"), known, ACTIONS.name)
         problems += unknown if unknown and _opens(folder, conventions) else []
     if problems:
-        mend = Text("A new line's row for securities can go in the same import.")
-        raise_any([*problems, Problem(str(folder), Text("nothing was stored"), mend)])
+        advice = Text("A new line's row for securities can go in the same import.")
+        raise_any([*problems, Problem(str(folder), Text("nothing was stored"), advice)])
     return findings if HOLDINGS in incoming else []
 
 

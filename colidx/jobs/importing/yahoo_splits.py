@@ -58,7 +58,7 @@ class Split(NamedTuple):
     is_yahoos: bool  # one of Yahoo's files in this import lists it
 
 
-class Verdict(NamedTuple):
+class SplitReading(NamedTuple):
     """Whether a file was restated for a split."""
 
     is_restated: bool
@@ -66,14 +66,14 @@ class Verdict(NamedTuple):
 
 
 _KINDS = {
-    SPLITS_UNDONE: {Verdict(True, True), Verdict(True, False)},
-    SPLITS_PRESUMED: {Verdict(True, False)},
-    SPLITS_NOT_RESTATED: {Verdict(False, True)},
-    SPLITS_LEFT_IN_DOUBT: {Verdict(False, False)},
+    SPLITS_UNDONE: {SplitReading(True, True), SplitReading(True, False)},
+    SPLITS_PRESUMED: {SplitReading(True, False)},
+    SPLITS_NOT_RESTATED: {SplitReading(False, True)},
+    SPLITS_LEFT_IN_DOUBT: {SplitReading(False, False)},
 }
 
 
-class Figures(NamedTuple):
+class LineHistory(NamedTuple):
     """What one source has for one line."""
 
     closes: Dated
@@ -110,14 +110,14 @@ def with_splits_undone(
 
 
 def _undone_for(
-    line: str, files: dict[str, Extract], others: Sequence[Figures], stored: Figures
+    line: str, files: dict[str, Extract], others: Sequence[LineHistory], stored: LineHistory
 ) -> dict[str, Extract]:
     yahoos = {source: _figures(extract.tables, line) for source, extract in files.items()}
     splits = _splits(yahoos.values(), [*others, stored])
     traded = _trusted(stored.closes, splits)
     for figures in others:
         traded |= figures.closes
-    of_closes: dict[Split, Verdict] = {}
+    of_closes: dict[Split, SplitReading] = {}
     undone = {}
     for source in sorted(
         files, key=lambda s: max(yahoos[s].closes, default=date.min), reverse=True
@@ -139,7 +139,7 @@ def _undone_for(
     return undone
 
 
-def _splits(yahoos: Iterable[Figures], others: Iterable[Figures]) -> list[Split]:
+def _splits(yahoos: Iterable[LineHistory], others: Iterable[LineHistory]) -> list[Split]:
     """Each once, in order, on Yahoo's date for it. One that is yet to come restates nothing."""
     splits: list[Split] = []
     for sources, is_yahoos in ((yahoos, True), (others, False)):
@@ -157,7 +157,7 @@ def _is_among(day: date, splits: Iterable[date]) -> bool:
     return any(abs(day - other) <= _SAME_SPLIT for other in splits)
 
 
-def _unlisted(splits: Sequence[Split], file: Figures, lists_splits: bool) -> list[Split]:
+def _unlisted(splits: Sequence[Split], file: LineHistory, lists_splits: bool) -> list[Split]:
     """Those that may still be in its figures. Its own list is complete as far as its last row."""
     days = [*file.closes, *file.dividends]
     if not days:
@@ -173,7 +173,7 @@ def _trusted(stored: Dated, splits: Sequence[Split]) -> Dated:
     return {day: close for day, close in stored.items() if day >= first}
 
 
-def _across(closes: Dated, split: Split) -> Verdict | None:
+def _across(closes: Dated, split: Split) -> SplitReading | None:
     """What the closes on either side of a split show, if there are some on both."""
     before = max((day for day in closes if day < split.day), default=None)
     after = min((day for day in closes if day >= split.day), default=None)
@@ -181,22 +181,22 @@ def _across(closes: Dated, split: Split) -> Verdict | None:
         return None
     fall, size = log(closes[before] / closes[after]), log(split.ratio)
     is_sure = abs(size) >= LARGE_SPLIT and after - before <= _NEAR
-    return Verdict(abs(fall) <= abs(fall - size), is_sure)
+    return SplitReading(abs(fall) <= abs(fall - size), is_sure)
 
 
 def _by_closes(
     closes: Dated, unlisted: Sequence[Split], splits: Sequence[Split], traded: Dated
-) -> dict[Split, Verdict]:
+) -> dict[Split, SplitReading]:
     verdicts = {}
     for split in unlisted:
         if verdict := _across(closes, split):
             # A day's trading can move a close as far as a small split does: Yahoo's list decides.
             is_listed = split.is_yahoos and not verdict.is_sure
-            verdicts[split] = Verdict(True, verdict.is_restated) if is_listed else verdict
+            verdicts[split] = SplitReading(True, verdict.is_restated) if is_listed else verdict
     last = max(closes)
     later = [split for split in unlisted if split.day > last]
     if not traded:
-        return verdicts | {split: Verdict(True, split.is_yahoos) for split in later}
+        return verdicts | {split: SplitReading(True, split.is_yahoos) for split in later}
     day = min(traded, key=lambda other: abs(other - last))
     expected = traded[day] * _factor(splits, last) / _factor(splits, day)
     misses = [
@@ -206,15 +206,15 @@ def _by_closes(
     restated = later[: misses.index(min(misses))]
     for split in later:
         is_plain = abs(log(split.ratio)) >= LARGE_SPLIT and abs(day - last) <= _NEAR
-        verdicts[split] = Verdict(split in restated, day == last or is_plain)
+        verdicts[split] = SplitReading(split in restated, day == last or is_plain)
     return verdicts
 
 
-def _for_dividends(split: Split, of_closes: dict[Split, Verdict]) -> Verdict:
+def _for_dividends(split: Split, of_closes: dict[Split, SplitReading]) -> SplitReading:
     if split.is_yahoos:
         closes = of_closes.get(split)
-        return Verdict(True, not closes or closes.is_restated)
-    return of_closes.get(split, Verdict(is_restated=True, is_sure=False))
+        return SplitReading(True, not closes or closes.is_restated)
+    return of_closes.get(split, SplitReading(is_restated=True, is_sure=False))
 
 
 def _factor(splits: Iterable[Split], day: date) -> float:
@@ -222,7 +222,7 @@ def _factor(splits: Iterable[Split], day: date) -> float:
     return prod(split.ratio for split in splits if split.day > day)
 
 
-def _is_stored_before(split: Split, stored: Figures, incoming: Iterable[Figures]) -> bool:
+def _is_stored_before(split: Split, stored: LineHistory, incoming: Iterable[LineHistory]) -> bool:
     """Whether a split is new, and may be in stored figures that the import does not give again."""
     if _is_among(split.day, stored.splits):
         return False
@@ -234,7 +234,7 @@ def _is_stored_before(split: Split, stored: Figures, incoming: Iterable[Figures]
     return any(day < split.day for day in closes | dividends)
 
 
-def _applied(extract: Extract, line: str, verdicts: dict[Split, Verdict]) -> Extract:
+def _applied(extract: Extract, line: str, verdicts: dict[Split, SplitReading]) -> Extract:
     """With the line's figures from before each restated split put back, and findings on that."""
     restated = [split for split, verdict in verdicts.items() if verdict.is_restated]
     tables = dict(extract.tables)
@@ -274,7 +274,7 @@ def _is_line(rows: pl.DataFrame, line: str) -> pl.Expr:
     return pl.col("security_id").is_in([name for name in tickers if _line_of(name) == line])
 
 
-def _figures(tables: Frames, line: str) -> Figures:
+def _figures(tables: Frames, line: str) -> LineHistory:
     found: list[Dated] = []
     for table, (day, figure) in _FIGURES.items():
         rows = padded(table, tables.get(table))
@@ -282,4 +282,4 @@ def _figures(tables: Frames, line: str) -> Figures:
         if table is ACTIONS:
             rows = rows.filter(word("kind") == "split")
         found.append(dict(rows.select(day, figure).drop_nulls().iter_rows()))
-    return Figures(*found)
+    return LineHistory(*found)

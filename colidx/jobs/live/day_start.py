@@ -89,8 +89,8 @@ def _published_currency(definition: Definition, asked: str | None) -> str:
     published = [str(code) for code in (definition.latest.currency, *definition.latest.also_in)]
     if (currency := currency_code(asked or published[0])) not in published:
         message = Text("{index} is not given in {currency}", index=definition.id, currency=currency)
-        mend = Text("Use {currencies}.", currencies=any_of(published))
-        raise UsageError(Problem("--currency", message, mend))
+        advice = Text("Use {currencies}.", currencies=any_of(published))
+        raise UsageError(Problem("--currency", message, advice))
     return currency
 
 
@@ -99,8 +99,8 @@ def _require_session(calendar: Calendar, day: date) -> None:
     if not calendar.is_session(day):
         after = calendar.shift(day, 1)
         message = Text("{market} is closed on {day}", market=calendar.code, day=day)
-        mend = Text("The nearest sessions are {before} and {after}.", before=before, after=after)
-        raise UsageError(Problem("--date", message, mend))
+        advice = Text("The nearest sessions are {before} and {after}.", before=before, after=after)
+        raise UsageError(Problem("--date", message, advice))
 
 
 def _few_closes(
@@ -136,5 +136,5 @@ def _priced_share(replay: Replay, position: Position) -> float:
 
 
 def _stale(tables: Tables, eve: date, message: Text) -> StaleDataError:
-    mend = Text("Import the prices up to {day}.", day=eve)
-    return StaleDataError(Problem(tables.sources["prices"], message, mend))
+    advice = Text("Import the prices up to {day}.", day=eve)
+    return StaleDataError(Problem(tables.sources["prices"], message, advice))

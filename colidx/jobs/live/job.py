@@ -44,15 +44,15 @@ def _zone(name: str | None) -> tzinfo:
     try:
         return ZoneInfo(name) if name else UTC
     except (KeyError, ValueError, OSError):
-        mend = Text("Give a name like America/Bogota or UTC.")
+        advice = Text("Give a name like America/Bogota or UTC.")
         message = Text("'{name}' is not a time zone", name=name)
-        raise UsageError(Problem("--zone", message, mend)) from None
+        raise UsageError(Problem("--zone", message, advice)) from None
 
 
 def _open(trades: str) -> AbstractContextManager[IO[Any]]:
     if trades != "-":
         return Path(trades).open("rb", buffering=0)
     if sys.stdin is None or sys.stdin.isatty():
-        mend = Text("Name a file, or pipe one in.")
-        raise UsageError(Problem("TRADES", Text("there is no feed"), mend))
+        advice = Text("Name a file, or pipe one in.")
+        raise UsageError(Problem("TRADES", Text("there is no feed"), advice))
     return nullcontext(sys.stdin)

@@ -117,9 +117,9 @@ def _folder(data: Path | None) -> Path:
     """A crontab that has lost its COLIDX_DATA must not publish invented levels."""
     if data is None:
         message = Text("nightly needs a data folder, and never falls back on the fictional sample")
-        mend = Text(
+        advice = Text(
             "Give --data DIR or set COLIDX_DATA. To try the sample, name it: {sample}",
             sample=SAMPLE,
         )
-        raise UsageError(Problem("--data", message, mend))
+        raise UsageError(Problem("--data", message, advice))
     return data

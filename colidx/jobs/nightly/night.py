@@ -134,12 +134,12 @@ def _next_review(engine: Engine, definition: Definition, day: date) -> _NextRevi
             effective=dates.effective,
             day=day,
         )
-        mend = Text("The night has levels and baskets, but no pro-forma.")
+        advice = Text("The night has levels and baskets, but no pro-forma.")
         return _NextReview(
             engine.history(definition, day),
             {f"{name}_date": getattr(dates, name) for name in Dates._fields} | {"status": None},
             np.zeros(engine.market.size, bool),
-            problems=(Problem(definition.id, message, mend), *error.problems),
+            problems=(Problem(definition.id, message, advice), *error.problems),
         )
     result = rebalance_of(outcome, replay, with_sheet=False)
     tables = {name: getattr(result, name) for name in _OF_A_REBALANCE}

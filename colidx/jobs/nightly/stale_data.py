@@ -76,8 +76,8 @@ def traded_share(market: Market, closing: Position, least: float) -> float:
             least=percent(least),
             lines=lines,
         )
-        mend = Text("Import the rest; if the market was that thin, lower --min-traded.")
-        raise StaleDataError(Problem(market.tables.sources["prices"], message, mend))
+        advice = Text("Import the rest; if the market was that thin, lower --min-traded.")
+        raise StaleDataError(Problem(market.tables.sources["prices"], message, advice))
     return max(share, 0.0)
 
 

@@ -125,6 +125,6 @@ def read_record(path: Path) -> Record:
         why = Text("it is damaged ({error})", error=verbatim(error))
         if isinstance(error, OSError):
             why = Text("it is missing")
-        mend = Text("Restore it, or move that night's folder away.")
+        advice = Text("Restore it, or move that night's folder away.")
         message = Text("{why}, so that night's levels cannot be checked", why=why)
-        raise ColidxError(Problem(str(path), message, mend)) from None
+        raise ColidxError(Problem(str(path), message, advice)) from None

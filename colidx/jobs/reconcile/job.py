@@ -51,10 +51,10 @@ def _require_official_figures(market: Market, index: str, is_sample: bool) -> No
                 "official_levels and holdings have no rows of this index, only of {others}",
                 others=listed(sorted(published)),
             )
-        mend = Text("Import the provider's levels or baskets, with --index {index}.", index=index)
+        advice = Text("Import the provider's levels or baskets, with --index {index}.", index=index)
         if is_sample:
-            mend = Text("This is the fictional sample: name your data folder with --data.")
-        raise ColidxError(Problem(index, message, mend))
+            advice = Text("This is the fictional sample: name your data folder with --data.")
+        raise ColidxError(Problem(index, message, advice))
 
 
 def _basis_points(text: str) -> float:
@@ -64,6 +64,6 @@ def _basis_points(text: str) -> float:
         value = math.nan
     if not 0 <= value < math.inf:
         message = Text("'{text}' is not a number of basis points", text=text)
-        mend = Text("Give 1 for 0.01% of a day's return.")
-        raise UsageError(Problem("--tolerance", message, mend))
+        advice = Text("Give 1 for 0.01% of a day's return.")
+        raise UsageError(Problem("--tolerance", message, advice))
     return value

@@ -83,8 +83,8 @@ def _span(
         message = Text(
             "its levels run from {first} to {last}", first=levels.first, last=levels.last
         )
-        mend = Text("Choose dates between them.")
-        raise ColidxError(Problem(replay.definition.id, message, mend))
+        advice = Text("Choose dates between them.")
+        raise ColidxError(Problem(replay.definition.id, message, advice))
     return first, last
 
 
@@ -130,12 +130,12 @@ def _chosen(series: list[Gaps], return_type: str | None, replay: Replay) -> Gaps
             series=RETURN_TYPES[return_type],
             index=replay.definition.id,
         )
-        mend = Text("Import some.")
+        advice = Text("Import some.")
         if published := list(dict.fromkeys(gaps.return_type for gaps in series)):
-            mend = Text(
+            advice = Text(
                 "Import some, or give --return as one of: {types}.", types=listed(published)
             )
-        raise ColidxError(Problem(replay.market.tables.sources["official_levels"], message, mend))
+        raise ColidxError(Problem(replay.market.tables.sources["official_levels"], message, advice))
     return chosen
 
 
@@ -158,7 +158,7 @@ def _floats(replay: Replay, last: date) -> tuple[pl.DataFrame, list[Finding]]:
         ids, shares = market.lines.on(day).ids, market.counts.shares(day)
         rows = [(day, ids[n], shares[n], record.floats[n]) for n in positions(record.is_held)]
         if problem := record.problem:
-            findings.append(kinds.NO_FLOATS_IMPLIED(reason=problem.message, remedy=problem.mend))
+            findings.append(kinds.NO_FLOATS_IMPLIED(reason=problem.message, remedy=problem.advice))
         if (over := record.ratios > MORE_THAN_ALL).any():
             findings.append(kinds.IMPLIED_FLOAT_CUT(lines=ids[over]))
     frame = pl.DataFrame(rows, {"date": pl.Date, **_FLOATS}, orient="row")

@@ -51,9 +51,9 @@ def parse_aum(text: str) -> Amount:
         raise UsageError(error.problem("--aum", text)) from None
     except BadValueError:
         pass
-    mend = Text("Write it like 100 billion or USD 2.5 million.")
+    advice = Text("Write it like 100 billion or USD 2.5 million.")
     raise UsageError(
-        Problem("--aum", Text("'{text}' is not a sum of money above zero", text=text), mend)
+        Problem("--aum", Text("'{text}' is not a sum of money above zero", text=text), advice)
     )
 
 

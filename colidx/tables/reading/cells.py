@@ -7,12 +7,12 @@ import polars as pl
 
 from colidx.errors import ColidxError, Problem, collecting, in_column, raise_any
 from colidx.plurals import any_of
+from colidx.tables.reading.body import MOST_REPEATS, Body, and_more, ragged_rows
 from colidx.tables.reading.conventions import Conventions, Notation, is_blank
 from colidx.tables.reading.dates import DATES, late_unix_times
 from colidx.tables.reading.grid import EXACT, UNCALCULATED, quoted, unescaped
 from colidx.tables.reading.numbers import AMOUNTS, NUMBERS
 from colidx.tables.reading.ratios import RATIOS, doubt_of
-from colidx.tables.reading.sheet import MOST_REPEATS, Sheet, and_more, ragged_rows
 from colidx.tables.schemas import DTYPES, Column
 from colidx.text import Text, sentences
 
@@ -20,7 +20,7 @@ _MAY_BE_PERCENT = ("value", "percent_change")  # besides fractions
 
 
 def read_columns(
-    sheet: Sheet, positions: Mapping[Column, int], conventions: Conventions
+    sheet: Body, positions: Mapping[Column, int], conventions: Conventions
 ) -> pl.DataFrame:
     """The columns at those positions, typed, and `_line` if the sheet has lines."""
     raise_any(ragged_rows(sheet))
@@ -38,7 +38,7 @@ class _Reader:
 
     def __init__(
         self,
-        sheet: Sheet,
+        sheet: Body,
         positions: Mapping[Column, int],
         column: Column,
         conventions: Conventions,
@@ -116,12 +116,12 @@ class _Reader:
             bare &= ~self.cells.str.ends_with("%").fill_null(False)
         if self.sheet.grid.percent_lines is None:
             message = Text("may be shown as a percentage, and this workbook's formats are unknown")
-            mend = Text("Open it in Excel, and save it as .xlsx.")
-            self._refuse(bare & numbers.is_between(0, 1, closed="right"), message, mend)
+            advice = Text("Open it in Excel, and save it as .xlsx.")
+            self._refuse(bare & numbers.is_between(0, 1, closed="right"), message, advice)
         if not (numbers.filter(bare) > 1).any():
             message = Text("may be a percentage or a fraction of 1")
-            mend = Text("Take the % out of the header if 1 is the whole, or put it in each cell.")
-            self._refuse(bare & (numbers != 0), message, mend)
+            advice = Text("Take the % out of the header if 1 is the whole, or put it in each cell.")
+            self._refuse(bare & (numbers != 0), message, advice)
         return (numbers / 100).round_sig_figs(15).zip_with(bare, numbers)
 
     def _parse(self, notation: Notation, asked: str | None) -> pl.Series:
@@ -162,8 +162,8 @@ class _Reader:
         one, other = (notation.parse(pl.Series([doubtful]), way)[0] for way in notation.choices)
         message = Text("may be {one!s} or {other!s}", one=one, other=other)
         flags = any_of(f"{notation.flag} {choice}" for choice in notation.choices)
-        mend = Text("Say which with {flags}.", flags=flags)
-        raise self._error(doubtful, message, mend)
+        advice = Text("Say which with {flags}.", flags=flags)
+        raise self._error(doubtful, message, advice)
 
     def _proofs_elsewhere(self, notation: Notation) -> dict[str, str]:
         texts = {at for column, at in self.positions.items() if column.kind == "text"}
@@ -194,10 +194,10 @@ class _Reader:
 
     def _refuse_uncalculated(self) -> None:
         message = Text("is a formula that has not been calculated")
-        mend = Text("Open the workbook in Excel and save it.")
+        advice = Text("Open the workbook in Excel and save it.")
         rows = (self.cells == UNCALCULATED).arg_true()
         places = (self._place(self.sheet.place(index)) for index in rows.head(MOST_REPEATS))
-        problems = [Problem(place, message, mend) for place in places]
+        problems = [Problem(place, message, advice) for place in places]
         raise_any(problems + and_more(self._place(self.sheet.grid.source), len(rows)))
 
     def _refuse_half_converted(self, dates: pl.Series) -> None:
@@ -209,22 +209,22 @@ class _Reader:
             message = Text("is text among dates whose day and month Excel may have swapped")
             self._refuse(is_text, message, Text("Use the original file, not one saved by Excel."))
 
-    def _refuse(self, wrong: pl.Series, message: Text, mend: Text) -> None:
+    def _refuse(self, wrong: pl.Series, message: Text, advice: Text) -> None:
         if wrong.any():
             rows = wrong.arg_true()
-            problems = [self._problem(index, message, mend) for index in rows.head(MOST_REPEATS)]
+            problems = [self._problem(index, message, advice) for index in rows.head(MOST_REPEATS)]
             raise ColidxError(*problems, *and_more(self._place(self.sheet.grid.source), len(rows)))
 
-    def _error(self, cell: str, message: Text, mend: Text) -> ColidxError:
-        return ColidxError(self._problem(self._index(cell), message, mend))
+    def _error(self, cell: str, message: Text, advice: Text) -> ColidxError:
+        return ColidxError(self._problem(self._index(cell), message, advice))
 
-    def _wrong_dtype(self, mend: Text) -> ColidxError:
+    def _wrong_dtype(self, advice: Text) -> ColidxError:
         message = Text("holds {dtype}", dtype=str(self.cells.dtype))
-        return ColidxError(Problem(self._place(self.sheet.grid.source), message, mend))
+        return ColidxError(Problem(self._place(self.sheet.grid.source), message, advice))
 
-    def _problem(self, index: int, message: Text, mend: Text) -> Problem:
+    def _problem(self, index: int, message: Text, advice: Text) -> Problem:
         place = self._place(self.sheet.place(index))
-        return Problem(place, sentences(quoted(str(self.cells[index])), message), mend)
+        return Problem(place, sentences(quoted(str(self.cells[index])), message), advice)
 
     def _place(self, row: str) -> Text:
         return in_column(row, self.header or self.column.name)

@@ -31,9 +31,9 @@ class Notation(NamedTuple):
     weigh: Callable[[pl.Series], Evidence]
     parse: Callable[[pl.Series, str], pl.Series]  # null where a cell cannot be read
     unreadable: Text  # said of such a cell
-    write_like: Text  # the mend for it
-    write_alike: Text  # the mend for a column that has both choices
-    store_as: Text  # the mend for a column of another type
+    write_like: Text  # the advice for it
+    write_alike: Text  # the advice for a column that has both choices
+    store_as: Text  # the advice for a column of another type
 
 
 # What people and programs write for "no value". Ids are never tested against it.

@@ -28,10 +28,10 @@ def delimited_grid(text: str, source: str) -> Grid:
         delimiter = _delimiter(text)
     if delimiter == "," and _IN_COLUMN_A.match(text):
         message = Text("has its names split by commas, and semicolons after them")
-        mend = Text(
+        advice = Text(
             "Excel opened it all in column A. Fill in the .xlsx template, or use Text to Columns."
         )
-        raise ColidxError(Problem(f"{source}:1", message, mend))
+        raise ColidxError(Problem(f"{source}:1", message, advice))
     if len(text) > _SMALL and (grid := _split_by_polars(text, delimiter, source)):
         return grid
     return _split_by_python(text, delimiter, source)
@@ -88,8 +88,8 @@ def _has_swallowed_rows(cells: tuple[str, ...], delimiter: str) -> bool:
 
 def _unsplit(place: str, reason: Text) -> ColidxError:
     message = Text("cannot be split into cells ({reason})", reason=reason)
-    mend = Text("Look for a stray quotation mark, or a file cut short.")
-    return ColidxError(Problem(place, message, mend))
+    advice = Text("Look for a stray quotation mark, or a file cut short.")
+    return ColidxError(Problem(place, message, advice))
 
 
 def _split_by_polars(text: str, delimiter: str, source: str) -> Grid | None:

@@ -30,8 +30,8 @@ def read_grids(path: Path, enough: Sequence[str] = ()) -> list[Grid]:
     else:
         grids = [delimited_grid(decode(data, source), source)]
     if not any(grid.top for grid in grids):
-        mend = Text("A table needs a row of column names.")
-        raise ColidxError(Problem(source, Text("is empty"), mend))
+        advice = Text("A table needs a row of column names.")
+        raise ColidxError(Problem(source, Text("is empty"), advice))
     return grids
 
 

@@ -129,11 +129,11 @@ def _absent(place: str, name: str, spare: list[str]) -> Problem:
     ]
     if near:
         header = quoted(by_word[near[0]])
-        mend = Text("If it is {header}, rename that {column}.", header=header, column=name)
+        advice = Text("If it is {header}, rename that {column}.", header=header, column=name)
     elif spare:
-        mend = Text(
+        advice = Text(
             "Add it, or rename one of {headers}.", headers=", ".join(map(quoted, spare[:8]))
         )
     else:
-        mend = Text("Add it.")
-    return Problem(place, Text("has no column {column}", column=name), mend)
+        advice = Text("Add it.")
+    return Problem(place, Text("has no column {column}", column=name), advice)

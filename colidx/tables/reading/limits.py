@@ -21,5 +21,5 @@ def check_size(source: str, size: int, limit: int, unit: Text) -> None:
         message = Text(
             "has {size:,} {unit}, and the limit is {limit:,}", size=size, unit=unit, limit=limit
         )
-        mend = Text("Split it, or remove what is not needed.")
-        raise ColidxError(Problem(source, message, mend))
+        advice = Text("Split it, or remove what is not needed.")
+        raise ColidxError(Problem(source, message, advice))

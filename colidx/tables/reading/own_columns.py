@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
+from colidx.tables.reading.body import Body
 from colidx.tables.reading.conventions import is_blank
 from colidx.tables.reading.grid import quoted
 from colidx.tables.reading.numbers import read_number
-from colidx.tables.reading.sheet import Sheet
 from colidx.tables.schemas import ORIGIN, Column, Table
 from colidx.text import Text
 
@@ -26,31 +26,31 @@ def column_name(header: str) -> str:
 
 
 def with_own_columns(
-    sheet: Sheet, table: Table, positions: Mapping[Column, int]
-) -> tuple[Sheet, dict[Column, int]]:
+    body: Body, table: Table, positions: Mapping[Column, int]
+) -> tuple[Body, dict[Column, int]]:
     """The columns that the table does not name, and the sheet with their cells fit to read.
 
     Among figures, a column that holds no numbers comes as text, for the caller to report.
     """
     own = {}
-    for at, name in _names(sheet, table, positions).items() if table.own else ():
-        cells = sheet.column(at)
+    for at, name in _names(body, table, positions).items() if table.own else ():
+        cells = body.column(at)
         is_figure = table.own == "figure" and _holds_numbers(cells)
         own[Column(name, "figure" if is_figure else "text")] = at
         if cells.dtype != pl.String and not cells.dtype.is_numeric():
             is_flag = is_figure and cells.dtype == pl.Boolean
             plain = cells.cast(pl.UInt8) if is_flag else as_text(cells)
-            sheet = sheet._replace(cells=sheet.cells.with_columns(plain))
-    return sheet, own
+            body = body._replace(cells=body.cells.with_columns(plain))
+    return body, own
 
 
-def _names(sheet: Sheet, table: Table, positions: Mapping[Column, int]) -> dict[int, str]:
-    headers = sheet.header.cells
+def _names(body: Body, table: Table, positions: Mapping[Column, int]) -> dict[int, str]:
+    headers = body.header.cells
     names = {
         at: column_name(header) or f"column_{at + 1}"
         for at, header in enumerate(headers)
         if at not in positions.values() and header not in _BOOKKEEPING
-        if header or sheet.column(at).count()
+        if header or body.column(at).count()
     }
     taken = [*table.schema, *names.values()]
     for at, name in names.items():
@@ -60,7 +60,7 @@ def _names(sheet: Sheet, table: Table, positions: Mapping[Column, int]) -> dict[
                 header=quoted(headers[at]),
                 column=name,
             )
-            raise ColidxError(Problem(sheet.grid.source, message, Text("Rename or delete one.")))
+            raise ColidxError(Problem(body.grid.source, message, Text("Rename or delete one.")))
         while taken.count(names[at]) > (names[at] == name):  # so that neither passes for the other
             names[at] += f"_{at + 1}"
         taken += [names[at]] if names[at] != name else []

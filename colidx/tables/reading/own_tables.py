@@ -7,6 +7,7 @@ import polars as pl
 from colidx.errors import ColidxError, Problem
 from colidx.plurals import all_of
 from colidx.tables.reading import limits
+from colidx.tables.reading.body import Body, body_under
 from colidx.tables.reading.cells import read_columns
 from colidx.tables.reading.conventions import Conventions
 from colidx.tables.reading.files import read_grids
@@ -14,7 +15,6 @@ from colidx.tables.reading.grid import Grid, frame_grid
 from colidx.tables.reading.headers import candidates, find_header, locate, missing
 from colidx.tables.reading.own_columns import with_own_columns
 from colidx.tables.reading.partitions import Folders, filled, left_to_file, values_of
-from colidx.tables.reading.sheet import Sheet, sheet_under
 from colidx.tables.schemas import Column, Table
 from colidx.text import Text
 
@@ -42,18 +42,18 @@ def conform(
 def read_grid(grid: Grid, table: Table, conventions: Conventions) -> pl.DataFrame:
     header = find_header(grid, table, conventions)
     positions = locate(grid, header, table, conventions)
-    return read_rows(sheet_under(grid, header), table, positions, conventions)
+    return read_rows(body_under(grid, header), table, positions, conventions)
 
 
 def read_rows(
-    sheet: Sheet, table: Table, positions: dict[Column, int], conventions: Conventions
+    body: Body, table: Table, positions: dict[Column, int], conventions: Conventions
 ) -> pl.DataFrame:
     """The columns at those positions, and the user's own if the table takes any."""
-    sheet, own = with_own_columns(sheet, table, positions)
+    body, own = with_own_columns(body, table, positions)
     # Text is read apart: a user's column of dates may still show the order of day and month.
     texts = {column: own.pop(column) for column in list(own) if column.kind == "text"}
-    rows = read_columns(sheet, positions | own, conventions)
-    return rows.with_columns(*read_columns(sheet, texts, conventions)) if texts else rows
+    rows = read_columns(body, positions | own, conventions)
+    return rows.with_columns(*read_columns(body, texts, conventions)) if texts else rows
 
 
 def grid_of(path: Path, table: Table, conventions: Conventions) -> Grid:
@@ -70,6 +70,6 @@ def grid_of(path: Path, table: Table, conventions: Conventions) -> Grid:
     ]
     if len(fitting) > 1:
         message = Text("could each be the {table} table", table=table.name)
-        mend = Text("Save the right sheet in a file of its own.")
-        raise ColidxError(Problem(all_of(grid.source for grid in fitting), message, mend))
+        advice = Text("Save the right sheet in a file of its own.")
+        raise ColidxError(Problem(all_of(grid.source for grid in fitting), message, advice))
     return (fitting or grids)[0]

@@ -1,6 +1,6 @@
 """The columns that a partitioned table holds in the names of its folders, as in currency=USD."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -16,13 +16,14 @@ from colidx.tables.reading.grid import quoted
 from colidx.tables.reading.headers import candidates
 from colidx.tables.reading.numbers import NUMBERS, read_number
 from colidx.tables.reading.words import word
-from colidx.tables.schemas import DTYPES, Column, Table
+from colidx.tables.schemas import DTYPES, SECURITIES, Column, Table
 from colidx.tables.validation import numbered, place_of
 from colidx.tables.validation import word as keyword
 from colidx.text import Text, sentences
 
 _NO_VALUE = ("", "__HIVE_DEFAULT_PARTITION__")
 _IDS = ("security_id", "other_id", "company_id")
+_SINCE = Column("date", "date")  # of a row of securities
 
 Value = str | date | float | None
 
@@ -49,6 +50,27 @@ def folders_of(file: Path, top: Path) -> Folders:
         if name and is_pair:
             folders.append(Folder(name, None if text in _NO_VALUE else text, path))
     return tuple(reversed(folders))
+
+
+def without_first_day(files: Mapping[Path, Folders]) -> dict[Path, Folders]:
+    """The files of `securities`, with no date from the earliest of their folders.
+
+    That is the day of the first download, not the first day of every line. Later folders date
+    what has changed, as do all of them if some file is under none.
+    """
+    dated = [
+        [f for c, f in holding(folders, SECURITIES, Conventions()) if c == _SINCE]
+        for folders in files.values()
+    ]
+    if not dated or not all(dated):
+        return dict(files)
+    try:
+        days = {f: _typed(f, _SINCE, Conventions()) for folders in dated for f in folders}
+    except ColidxError:  # such as date=latest, which can only name a download
+        days = {f: None for folders in dated for f in folders}
+    first = min(days.values(), key=lambda day: str(day or ""))
+    undated = {f: f._replace(text=None) for f, day in days.items() if day == first}
+    return {file: tuple(undated.get(f, f) for f in folders) for file, folders in files.items()}
 
 
 def holding(
@@ -86,8 +108,8 @@ def values_of(
                 column=column.name,
                 value=values[column],
             )
-            mend = Text("Move it out, or rename one.")
-            raise ColidxError(Problem(str(folder.path), message, mend))
+            advice = Text("Move it out, or rename one.")
+            raise ColidxError(Problem(str(folder.path), message, advice))
     return values
 
 
@@ -100,7 +122,10 @@ def filled(rows: pl.DataFrame, values: dict[Column, Value], source: str) -> pl.D
 
 
 def with_held(rows: pl.DataFrame, held: pl.Series, source: str) -> pl.DataFrame:
-    """A file may have the column too. Its empty cells are filled, and the others must agree."""
+    """A file may have the column too. Its empty cells are filled, and the others must agree.
+
+    A file that gives other dates keeps them all: its folder has the day of the download.
+    """
     name = held.name
     if name not in rows.columns:
         return rows.with_columns(held)
@@ -108,6 +133,8 @@ def with_held(rows: pl.DataFrame, held: pl.Series, source: str) -> pl.DataFrame:
         return rows
     both = numbered(rows).with_columns(_held=held.cast(rows[name].dtype))
     unlike = both.filter(pl.col(name) != pl.col("_held"))
+    if held.dtype == pl.Date and unlike.height:
+        return rows
     if not held.dtype.is_numeric() and held.dtype != pl.Date:
         unlike = unlike.cast({name: pl.String, "_held": pl.String})
         own, other = (
@@ -121,8 +148,8 @@ def with_held(rows: pl.DataFrame, held: pl.Series, source: str) -> pl.DataFrame:
             cell=quoted(str(row[name])),
             value=row["_held"],
         )
-        mend = Text("Correct the cell, move the row to its own folder, or rename the folder.")
-        raise ColidxError(Problem(in_column(place_of(row, source), name), message, mend))
+        advice = Text("Correct the cell, move the row to its own folder, or rename the folder.")
+        raise ColidxError(Problem(in_column(place_of(row, source), name), message, advice))
     return rows.with_columns(rows[name].fill_null(both["_held"]))
 
 
@@ -146,5 +173,5 @@ def _typed(folder: Folder, column: Column, conventions: Conventions) -> Value:
     fault = notation.unreadable
     if values:
         fault = Text("may be {one!s} or {other!s}", one=values[0], other=values[1])
-    mend = Text("Name the folder like {name}={example}.", name=folder.name, example=example)
-    raise ColidxError(Problem(str(folder.path), sentences(quoted(text), fault), mend))
+    advice = Text("Name the folder like {name}={example}.", name=folder.name, example=example)
+    raise ColidxError(Problem(str(folder.path), sentences(quoted(text), fault), advice))

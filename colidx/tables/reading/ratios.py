@@ -28,30 +28,30 @@ def read_ratio(cell: str, decimal: str) -> float | None:
 
 
 def doubt_of(cell: str) -> tuple[Text, Text] | None:
-    """Why a cell cannot be trusted as a ratio, and the mend."""
-    mend = Text("Write it like '1 for 7' (new shares for old), which Excel leaves alone.")
+    """Why a cell cannot be trusted as a ratio, and the advice."""
+    advice = Text("Write it like '1 for 7' (new shares for old), which Excel leaves alone.")
     if cell.isdecimal() and len(cell) == 5 and int(cell) in _SERIALS and int(cell) % 100:
         message = Text("is Excel's number for a date, which it makes of a ratio such as 1/7")
-        return message, sentences(mend, Text("If it is right, write '{cell} for 1'.", cell=cell))
+        return message, sentences(advice, Text("If it is right, write '{cell} for 1'.", cell=cell))
     if any(read_ratio(cell, mark) is not None for mark in NUMBERS.choices):
         return None
     days = (cell, f"{cell}-2000", f"1-{cell}")  # Excel shows 1-jul, or Jan-50
     if _CLOCK.search(cell) or any(
         read_date(day, order) for day in days for order in ("dmy", "mdy")
     ):
-        return Text("is a date or a time, which Excel makes of a ratio such as 1/7 or 1:7"), mend
+        return Text("is a date or a time, which Excel makes of a ratio such as 1/7 or 1:7"), advice
     if match := _PAIR.fullmatch(cell):
         # In New York a 1:7 split leaves one share of seven. In Madrid or Mumbai it makes seven.
         one, other = match.groups()
         message = Text(
             "may be {one} new for {other} old, or {other} new for {one} old", one=one, other=other
         )
-        mend = Text(
+        advice = Text(
             "Write '{one} for {other}' or '{other} for {one}', the new shares first.",
             one=one,
             other=other,
         )
-        return message, mend
+        return message, advice
     return None
 
 

@@ -51,8 +51,8 @@ def workbook_grids(data: bytes, source: str, enough: Sequence[str] = ()) -> list
 
 def _unopened(source: str, reason: Text) -> ColidxError:
     message = Text("cannot be opened as a workbook ({reason})", reason=reason)
-    mend = Text("Download it again, or open it in Excel and save it with no password.")
-    return ColidxError(Problem(source, message, mend))
+    advice = Text("Download it again, or open it in Excel and save it with no password.")
+    return ColidxError(Problem(source, message, advice))
 
 
 def _opens_apart(data: bytes) -> bool:

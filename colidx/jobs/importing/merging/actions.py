@@ -10,7 +10,7 @@ from colidx.errors import Problem
 from colidx.jobs.importing.merged import Merged
 from colidx.jobs.importing.merging.by_key import merge_on
 from colidx.jobs.importing.merging.conflicts import key_of, place_of
-from colidx.tables.reading.sheet import MOST_REPEATS
+from colidx.tables.reading.body import MOST_REPEATS
 from colidx.tables.schemas import ACTIONS
 from colidx.text import Text
 

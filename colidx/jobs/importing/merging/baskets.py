@@ -122,8 +122,8 @@ def fund_conflicts(readings: Sequence[Reading], stored: pl.DataFrame | None) -> 
         if extract.is_of_a_fund and (rows := extract.tables.get(HOLDINGS)) is not None:
             met = held.filter(_among(held, rows.with_columns(col("index").str.to_lowercase())))
             if met.height:
-                mend = Text("For a fund's orders, pass it to `trades --current`.")
-                yield Problem(source, _would_stand_for(met), mend)
+                advice = Text("For a fund's orders, pass it to `trades --current`.")
+                yield Problem(source, _would_stand_for(met), advice)
 
 
 def _would_stand_for(basket: pl.DataFrame) -> Text:

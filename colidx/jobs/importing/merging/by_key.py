@@ -5,7 +5,7 @@ import polars as pl
 from colidx.errors import raise_any
 from colidx.jobs.importing.merged import SOURCE, Merged, new_column
 from colidx.jobs.importing.merging.conflicts import with_another_row, with_stored
-from colidx.tables.reading.sheet import MOST_REPEATS, and_more
+from colidx.tables.reading.body import MOST_REPEATS, and_more
 from colidx.tables.schemas import Table
 from colidx.vendors.rows import figure
 

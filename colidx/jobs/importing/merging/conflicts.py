@@ -31,8 +31,10 @@ def with_another_row(row: Row, key: Sequence[str], column: str, other: Row) -> P
         place=place(other[SOURCE], other) if SOURCE in other else Text("another stored row"),
         other=figure(other[column]),
     )
-    mend = Text("Remove the wrong one, or import the right one afterwards, alone, with --replace.")
-    return Problem(place_of(row), message, mend)
+    advice = Text(
+        "Remove the wrong one, or import the right one afterwards, alone, with --replace."
+    )
+    return Problem(place_of(row), message, advice)
 
 
 def key_of(row: Row, key: Sequence[str]) -> str:

@@ -12,8 +12,8 @@ from colidx.jobs.importing.merging.by_key import merge_on
 from colidx.jobs.importing.merging.conflicts import with_another_row, with_stored
 from colidx.plurals import listed
 from colidx.tables.reading import Conventions
+from colidx.tables.reading.body import MOST_REPEATS
 from colidx.tables.reading.partitions import folders_of, holding
-from colidx.tables.reading.sheet import MOST_REPEATS
 from colidx.tables.schemas import DIVIDENDS
 from colidx.vendors.rows import figure
 

@@ -12,7 +12,7 @@ from colidx.jobs.importing.merged import SOURCE, padded
 from colidx.jobs.importing.merging.conflicts import place_of
 from colidx.jobs.importing.spelling import Frames, Spelling
 from colidx.plurals import counted
-from colidx.tables.reading.sheet import MOST_REPEATS, and_more
+from colidx.tables.reading.body import MOST_REPEATS, and_more
 from colidx.tables.schemas import ACTIONS, SHARES, Table
 from colidx.text import Text
 

@@ -66,7 +66,7 @@ def refuse_conflicts(merged: Mapping[Table, Merged], of_funds: Iterable[Problem]
         if result.conflicts:
             rows = counted(max(result.replaced, 1), "row")
             message = Text("{rows} in conflict, so nothing was imported", rows=rows)
-            mend = Text("Pass --replace to store the new values.")
+            advice = Text("Pass --replace to store the new values.")
             problems += of_funds if table is HOLDINGS else ()
-            problems += [*result.conflicts, Problem(table.name, message, mend)]
+            problems += [*result.conflicts, Problem(table.name, message, advice)]
     raise_any(problems)

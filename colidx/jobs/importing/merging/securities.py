@@ -1,6 +1,7 @@
 """`securities` from the reference of the BVC's lines, wherever the user has said nothing.
 
-A row lists the cells that came from it. The user's replace those with no conflict.
+A row lists the cells that came from it. The user's replace those with no conflict. A line that
+the folder already lists takes none, as they would change its past.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -11,6 +12,7 @@ from polars import col
 
 from colidx.findings.catalogue.imports import (
     DESCRIBED_FROM_REFERENCE,
+    KEPT_AS_LISTED,
     LEFT_UNLISTED,
     NOT_IN_REFERENCE,
     RENAME_MISSING,
@@ -19,7 +21,9 @@ from colidx.findings.finding import Finding
 from colidx.jobs.importing.merged import Merged, padded, recounted
 from colidx.jobs.importing.merging.editions import with_origin, without_empty_origin
 from colidx.jobs.importing.merging.own_columns import merge_with_own
+from colidx.jobs.importing.reclassified import CLASSIFYING
 from colidx.jobs.importing.spelling import Spelling, fold
+from colidx.market.lines import DEFAULTS
 from colidx.plurals import listed
 from colidx.tables.schemas import ORIGIN, SECURITIES
 from colidx.vendors.bvc_reference import COMPILED_ON, REFERENCE, facts_of, later_tickers
@@ -48,21 +52,25 @@ def merge_securities(
     rows = padded(SECURITIES, merged.rows).to_dicts()
     listed_ids = {fold(row["security_id"]) for row in rows}
     needed = set(map(fold, members)) - listed_ids
+    earlier = {fold(row["security_id"]): row for row in padded(SECURITIES, stored).to_dicts()}
     wanted = [
         row
         for row in asked.to_dicts()
-        if not _is_listed_as_before(row["security_id"], renames, listed_ids)
+        if fold(row["security_id"]) not in earlier
+        and not _is_listed_as_before(row["security_id"], renames, listed_ids)
         and (own.height or not is_hand_kept or fold(row["security_id"]) in needed)
     ]
-    rows = _filled_in(rows, _with_new_cells(supplied, wanted, needed))
+    rows = _filled_in(rows, _with_new_cells(supplied, wanted, needed, _companies(earlier)))
     merged = merged._replace(rows=_frame(rows, merged.rows), read=own.height + asked.height)
     merged = recounted(SECURITIES.widened(own), stored, merged)
 
     findings = list(merged.findings)
-    if asked.height and (merged.added or merged.completed):
+    if wanted and (merged.added or merged.completed):
         findings.insert(0, DESCRIBED_FROM_REFERENCE(compiled_on=COMPILED_ON))
     ids = {row["security_id"] for row in rows}
     new_ids = [row["security_id"] for row in wanted if fold(row["security_id"]) not in listed_ids]
+    if not is_hand_kept and (kept := _kept_as_listed(asked["security_id"], rows)):
+        findings.append(KEPT_AS_LISTED(lines=kept))
     findings += _not_in_reference(new_ids, ids)
     findings += _missing_renames(ids, asked["security_id"], renames)
     return merged._replace(findings=findings)
@@ -90,16 +98,27 @@ def _is_listed_as_before(name: str, renames: Mapping[str, str], listed_ids: set[
 
 
 def _with_new_cells(
-    supplied: dict[str, Cells], wanted: list[Cells], needed: set[str]
+    supplied: dict[str, Cells], wanted: list[Cells], needed: set[str], companies: Mapping[str, str]
 ) -> dict[str, Cells]:
-    """From the reference, else from the bulletin's row. Cells that were supplied before stay."""
+    """From the reference, else from the bulletin's row. A line joins its listed siblings."""
     supplied = dict(supplied)
     for row in wanted:
         name = row["security_id"]
         facts = facts_of(name) or {column: row[column] for column in _FACTS if row[column]}
+        if company := companies.get(facts_of(name).get("company_id", "")):
+            facts["company_id"] = company
         if facts or fold(name) in needed:
-            supplied[name] = (facts or {"name": name}) | supplied.get(name, {})
+            supplied[name] = facts or {"name": name}
     return supplied
+
+
+def _companies(earlier: Mapping[str, Cells]) -> dict[str, str]:
+    """What the folder calls each company of the reference: by default, a line's own id."""
+    return {
+        company: row["company_id"] or row["security_id"]
+        for _, row in sorted(earlier.items(), reverse=True)
+        if (company := facts_of(row["security_id"]).get("company_id"))
+    }
 
 
 def _filled_in(own: list[Cells], supplied: dict[str, Cells]) -> list[Cells]:
@@ -133,6 +152,22 @@ def _frame(rows: list[Cells], own: pl.DataFrame) -> pl.DataFrame:
     frame = pl.DataFrame(rows, {**padded(SECURITIES, own).schema, ORIGIN: pl.String})
     empty = [name for name in (*_FACTS, "date") if not frame[name].count()]
     return without_empty_origin(frame.sort(SECURITIES.key).drop(empty))
+
+
+def _kept_as_listed(asked: pl.Series, rows: list[Cells]) -> list[str]:
+    """The lines with an empty cell whose default is not what the reference says."""
+    given = {(fold(row["security_id"]), name) for row in rows for name in _FACTS if row.get(name)}
+    ids = {fold(row["security_id"]) for row in rows}
+    return sorted(
+        line
+        for line in asked
+        if fold(line) in ids
+        and any(
+            fact != {"company_id": line, **DEFAULTS}.get(name) and (fold(line), name) not in given
+            for name, fact in facts_of(line).items()
+            if name in CLASSIFYING
+        )
+    )
 
 
 def _not_in_reference(new_ids: list[str], stored_ids: set[str]) -> Iterator[Finding]:

@@ -25,12 +25,12 @@ _EPOCH = re.compile(r"(\d{10})(?:\.(\d+)|((?:\d{3}){0,3}))", re.ASCII)
 class BadLineError(Exception):
     """What is wrong with a line of the feed, raised where its place is not known."""
 
-    def __init__(self, message: Text, mend: Words = "") -> None:
-        super().__init__(message, mend)
-        self.message, self.mend = message, mend
+    def __init__(self, message: Text, advice: Words = "") -> None:
+        super().__init__(message, advice)
+        self.message, self.advice = message, advice
 
     def at(self, place: str) -> Problem:
-        return Problem(place, self.message, self.mend)
+        return Problem(place, self.message, self.advice)
 
 
 class DoubtfulNumberError(BadLineError):
@@ -57,8 +57,8 @@ class Cells:
                 self.assumed_zone |= clock.tzinfo is None
                 day = self._date(stamp["day"]) if stamp["day"] else self.day
                 return datetime.combine(day, clock, clock.tzinfo or self.zone).astimezone(UTC)
-        mend = Text("Write it like {day!s}T14:30:00Z, or 14:30:00.", day=self.day)
-        raise BadLineError(Text("{cell} is not a time of day", cell=quoted(cell)), mend)
+        advice = Text("Write it like {day!s}T14:30:00Z, or 14:30:00.", day=self.day)
+        raise BadLineError(Text("{cell} is not a time of day", cell=quoted(cell)), advice)
 
     def price(self, cell: str) -> float:
         readings = {mark: read_number(cell, mark) for mark in _MARKS}

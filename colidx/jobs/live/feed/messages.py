@@ -156,8 +156,8 @@ class Feed:
     def _no_header(self) -> ColidxError:
         first = self._titles[0]
         message = Text("{line} is not a feed's header, and none follows", line=quoted(first.text))
-        mend = Text("Name the columns time, security and price, or write one JSON object a line.")
-        return ColidxError(Problem(f"{self.source}:{first.number}", message, mend))
+        advice = Text("Name the columns time, security and price, or write one JSON object a line.")
+        return ColidxError(Problem(f"{self.source}:{first.number}", message, advice))
 
 
 def survey(feed: Feed, lines: Iterable[FeedLine | None]) -> None:

@@ -101,12 +101,12 @@ class FeedRun:
         """Otherwise the values to come, and the close, would be made up."""
         if self._clock and now() < self.index.closes_at:
             message = Text("the feed ended before the close")
-            mend = Text("Start again, with all its trades.")
-            raise StaleDataError(Problem(self.source, message, mend))
+            advice = Text("Start again, with all its trades.")
+            raise StaleDataError(Problem(self.source, message, advice))
         if self.counts["skipped"] and not self.counts["trades"]:
             message = Text("no trade in a constituent counts for {day}", day=self.index.opening.day)
-            mend = Text("Check --date and the lines skipped.")
-            raise ColidxError(Problem(self.source, message, mend))
+            advice = Text("Check --date and the lines skipped.")
+            raise ColidxError(Problem(self.source, message, advice))
 
     def _take(self, message: Message) -> Iterator[IndexValue]:
         if message.time:

@@ -28,7 +28,7 @@ _NUMERIC_CELL = re.compile(rf"{EXACT}(.+\d)|(-?\d+)")
 _VOLUME_WORDS = ALIASES["volume"] | {"volume", "wolumen"}
 
 
-class Sheet(NamedTuple):
+class Body(NamedTuple):
     """`lines` is None for the rows of a frame."""
 
     grid: Grid
@@ -44,11 +44,11 @@ class Sheet(NamedTuple):
             return Text("{file}, row {row!s}", file=self.grid.source, row=index + 1)
         return f"{self.grid.source}:{self.lines[index]}"
 
-    def where(self, keep: pl.Series) -> "Sheet":
+    def where(self, keep: pl.Series) -> "Body":
         lines = None if self.lines is None else self.lines.filter(keep)
         return self._replace(cells=self.cells.filter(keep), lines=lines)
 
-    def with_percent_signs(self, position: int) -> "Sheet":
+    def with_percent_signs(self, position: int) -> "Body":
         """With 34.3% in each cell of a column that shows it, where the workbook keeps 0.343."""
         marked = (self.grid.percent_lines or {}).get(position)
         if not marked or self.lines is None:
@@ -64,12 +64,12 @@ def _as_percent(cell: str | None) -> str | None:
     return f"{EXACT}{Decimal(match[1] or match[2]).scaleb(2):f}%" if match else cell
 
 
-def sheet_under(grid: Grid, header: Row) -> Sheet:
+def body_under(grid: Grid, header: Row) -> Body:
     if grid.lines is None:
-        return Sheet(grid, header, grid.cells, None)
+        return Body(grid, header, grid.cells, None)
     start = grid.top.index(header) + 1
     end = _footer_start(grid.cells, grid.lines, start)
-    return Sheet(grid, header, grid.cells[start:end], grid.lines[start:end])
+    return Body(grid, header, grid.cells[start:end], grid.lines[start:end])
 
 
 def _footer_start(cells: pl.DataFrame, lines: pl.Series, start: int) -> int:
@@ -111,28 +111,28 @@ def _adds_up(row: Row, above: pl.DataFrame) -> bool:
     return False
 
 
-def ragged_rows(sheet: Sheet) -> list[Problem]:
+def ragged_rows(body: Body) -> list[Problem]:
     """Rows with more or fewer cells than the header: cut short, or split at a decimal comma."""
-    grid, names = sheet.grid, sheet.header.cells
+    grid, names = body.grid, body.header.cells
     if grid.field_counts is None:
         return []
-    start = sum(row.line <= sheet.header.line for row in grid.top)
-    counts = grid.field_counts.slice(start, sheet.cells.height)
+    start = sum(row.line <= body.header.line for row in grid.top)
+    counts = grid.field_counts.slice(start, body.cells.height)
     if counts.is_empty() or counts.min() == counts.max() == len(names):
         return []
     # A delimiter may close the header alone, or every row alike.
     named = max(at for at, name in enumerate(names, 1) if name)
-    beyond = range(named, sheet.cells.width)
+    beyond = range(named, body.cells.width)
     is_even = counts.min() == counts.max() and counts[0] >= named
-    if is_even and all(sheet.column(at).null_count() == len(counts) for at in beyond):
+    if is_even and all(body.column(at).null_count() == len(counts) for at in beyond):
         return []
     wrong = (counts != len(names)).arg_true()
     if word(names[-1]) in _VOLUME_WORDS:
         # The last row may be cut short within its close.
         short = (counts.head(-1) == len(names) - 1).arg_true()
-        bars = [at for at in short if _is_a_bar(sheet.cells.row(at)[: len(names) - 1][-4:])]
+        bars = [at for at in short if _is_a_bar(body.cells.row(at)[: len(names) - 1][-4:])]
         wrong = wrong.filter(~wrong.is_in(bars))
-    mend = Text(
+    advice = Text(
         "Complete the row, or put quotes around a value that holds {delimiter}.",
         delimiter=repr(grid.delimiter),
     )
@@ -141,7 +141,7 @@ def ragged_rows(sheet: Sheet) -> list[Problem]:
         message = Text(
             "the header has {named} cells, this row {found}", named=len(names), found=counts[at]
         )
-        problems.append(Problem(sheet.place(at), message, mend))
+        problems.append(Problem(body.place(at), message, advice))
     return problems + and_more(grid.source, len(wrong))
 
 
