@@ -18,9 +18,9 @@ from colidx.findings.summing import alike, summed
 from colidx.language import speaking, worded
 from colidx.plurals import some
 from colidx.text import Quantity, Text, capitalised
-from tests import templates
 from tests.conftest import ROOT
 from tests.toy import Toy, define
+from tools import templates
 
 KINDS = [
     kind

@@ -127,7 +127,8 @@ def test_the_users_rows_outrank_in_either_order(take, cli, step):
         assert cli("import", *files, "--data", "data").status == 0
     assert [row[2:4] for row in stored("shares") if row[1].upper() == "ISA"] == [(1000, 0.4)]
     assert [row[:4] for row in stored("securities") if "AVAL" in row[0]] == [
-        ("GRUPOAVAL", "AVAL", "Grupo Aval", "Banks"),
+        # A line that is already listed takes nothing from colidx's list.
+        ("GRUPOAVAL", "AVAL", None if step == 1 else "Grupo Aval", "Banks"),
         ("PFAVAL", "AVAL", "Grupo Aval, preferred", "Financials"),
     ]
 

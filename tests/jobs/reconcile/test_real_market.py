@@ -131,7 +131,7 @@ def test_from_bulletins_to_the_official_level_and_the_next_review(shared, cli, t
     )
 
     assert "Official price return in COP: 2,392.10" in run("nightly", "--as-of", "2026-07-31")
-    assert "orders" in run("trades", "--date", "2026-08", "--aum", "100 billion")
+    assert "Orders" in run("trades", "--date", "2026-08", "--aum", "100 billion")
     assert "stays in" in run("explain", "PEI", "--date", "2026-08")
     assert "yes 2026-06-24 2026-07-31" in run("check")
     assert "Add earlier prices" in cli("backtest", "--index", "ftse-col20", "--data", "data").err
