@@ -9,9 +9,19 @@ from colidx.errors import ColidxError
 from colidx.version import __version__
 
 if TYPE_CHECKING:
-    from colidx.api import Backtest, Rebalance, backtest, rebalance
+    from colidx.api import Backtest, Rebalance, backtest, compare, preview, rebalance, trades
 
-__all__ = ["Backtest", "ColidxError", "Rebalance", "__version__", "backtest", "rebalance"]
+__all__ = [
+    "Backtest",
+    "ColidxError",
+    "Rebalance",
+    "__version__",
+    "backtest",
+    "compare",
+    "preview",
+    "rebalance",
+    "trades",
+]
 
 
 def __getattr__(name: str) -> Any:

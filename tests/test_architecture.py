@@ -23,6 +23,7 @@ LAYERS = (
         "language",
         "spanish",
         "scales",
+        "arguments",
     ),
     ("findings", "vocabulary"),
     *((name,) for name in ("definition", "tables", "market", "measures", "review", "history")),
@@ -139,5 +140,8 @@ def test_the_python_interface_is_small():
         "Rebalance",
         "__version__",
         "backtest",
+        "compare",
+        "preview",
         "rebalance",
+        "trades",
     ]

@@ -4,78 +4,173 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import polars as pl
 
+from colidx.analysis.attribution import Attribution
+from colidx.analysis.benchmark import Benchmark, against, side_by_side
+from colidx.analysis.costs import Costs, with_after_costs
 from colidx.analysis.official_gaps import far_from_official
-from colidx.analysis.performance import performances, tracking, years_between
+from colidx.analysis.performance import performances, recent_figures, years_between
 from colidx.analysis.provenance import Summary, findings_of_run, summary_of
 from colidx.analysis.reach import reaching_history
+from colidx.analysis.result import Result
 from colidx.analysis.review_tables import proforma_weights
-from colidx.arrays import Floats
-from colidx.errors import Problem, UsageError, suggest
+from colidx.analysis.sector_effects import SECTOR_COLUMNS, sector_effects
+from colidx.arrays import Floats, known, total
+from colidx.definition.measures import Measure
+from colidx.errors import Problem, UsageError
 from colidx.findings.finding import Finding
 from colidx.history.book import Change
-from colidx.history.levels import Levels, compute_levels
+from colidx.history.levels import compute_levels
 from colidx.history.outcome import Outcome, Rebalancing
 from colidx.history.replay import Replay
+from colidx.market.calendar import add_months
 from colidx.market.market import Market
-from colidx.tables.columns import date_column
-from colidx.tables.currencies import currency_code
+from colidx.measures.store import of_lines
+from colidx.tables.columns import date_column, floats, ordinals
 from colidx.text import Text
 
 
-@dataclass(frozen=True)
-class Backtest:
-    """An index's history. The frames and the summary are those that the command writes."""
+class Workings(NamedTuple):
+    """What a backtest's further tables are computed from."""
+
+    attribution: Attribution
+    benchmark: Attribution | None
+    beside_benchmark: pl.DataFrame | None  # date, level and benchmark
+
+
+@dataclass(frozen=True, repr=False)
+class Backtest(Result):
+    """An index's history. The frames and the summary are those that the command writes.
+
+    `weights`, `attribution` and `sectors` are computed when they are first asked for.
+    """
 
     levels: pl.DataFrame
     reviews: pl.DataFrame
     constituents: pl.DataFrame
     events: pl.DataFrame
     summary: Summary
-    _findings: Sequence[Finding] = field(default=(), repr=False, compare=False)
+    _findings: Sequence[Finding] = field(default=(), compare=False)
+    _workings: Workings | None = field(default=None, compare=False)
+    _writes_attribution: bool = field(default=False, compare=False)
+    _OPTIONAL_TABLES: ClassVar = ("weights", "attribution", "sectors")
+
+    @cached_property
+    def weights(self) -> pl.DataFrame:
+        """Each line's weight at each open, and its contribution to that day's total return."""
+        return self._worked_out().attribution.weights
+
+    @cached_property
+    def attribution(self) -> pl.DataFrame:
+        """Each line's contribution to the total return of the span."""
+        return self._worked_out().attribution.lines
+
+    @cached_property
+    def sectors(self) -> pl.DataFrame:
+        """Allocation and selection by sector. It has no rows unless the benchmark is an index."""
+        ours, theirs, both = self._worked_out()
+        if theirs is None or both is None:
+            return pl.DataFrame(schema=SECTOR_COLUMNS)
+        return sector_effects(ours, theirs, ordinals(both["date"]))
+
+    def _worked_out(self) -> Workings:
+        if self._workings is None:
+            message = Text("a copy of a result has only its tables and its summary")
+            raise UsageError(Problem("", message, Text("Ask for this table before copying it.")))
+        return self._workings
+
+    def _tables(self) -> dict[str, pl.DataFrame]:
+        more = {
+            name: getattr(self, name) for name in self._OPTIONAL_TABLES if self._writes_attribution
+        }
+        return super()._tables() | {
+            n: frame for n, frame in more.items() if n != "sectors" or frame.height
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._tables()  # those that were asked for go with it
+        return super().__getstate__() | {"_workings": None}
 
 
-class Benchmark(NamedTuple):
-    """A published series, and which of the index's it is to be set against."""
+class Options(NamedTuple):
+    """What a backtest may be asked for besides the index's own levels."""
 
-    levels: pl.DataFrame
-    name: str
-    return_type: str = "price_return"
-    currency: str | None = None
-    findings: Sequence[Finding] = ()  # on how its file was read
+    costs: Costs | None = None
+    risk_free: float = 0.0  # a year
+    attribution: bool = False
 
 
 def backtest_of(
-    replay: Replay, start: date | None = None, benchmark: Benchmark | None = None
+    replay: Replay,
+    start: date | None = None,
+    benchmark: Benchmark | None = None,
+    options: Options = Options(),  # noqa: B008
 ) -> Backtest:
     levels = compute_levels(replay, start)
-    first, last = levels.first, levels.last
+    frame, first, last = levels.frame, levels.first, levels.last
+    if options.costs:
+        frame = with_after_costs(frame, replay, first, options.costs)
     outcomes = [o for day, o in replay.outcomes.items() if first <= day <= last]
     held = [change for day, change in replay.rebalancings.items() if first <= day <= last]
-    changes = changes_in(replay, first, last)
     body = {
         "from": first,
         "to": last,
-        "base_value": levels.frame["price_return"][0],
+        "base_value": frame["price_return"][0],
         "reviews": len(outcomes),
         "yearly_turnover": yearly_turnover(replay, first, last),
-        "performance": [performance._asdict() for performance in performances(levels.frame)],
+        "performance": _performance(frame, replay, options.risk_free),
+        "risk_free": options.risk_free,
+        "dividend_yield": _dividend_yield(replay),
     }
-    if benchmark:
-        body["benchmark"] = _against(benchmark, levels, replay)
+    if options.costs:
+        body |= {"cost_bp": round(options.costs.cost * 1e4, 9), "fee": options.costs.fee}
     own = [*far_from_official(replay, first, last), *levels.findings, *replay.live.findings]
     own += [*of_reviews(outcomes), *reaching_history(replay, first, last)]
-    own += benchmark.findings if benchmark else ()
+    both = None
+    if benchmark:
+        both = side_by_side(benchmark, levels, replay)
+        body["benchmark"] = against(benchmark, both, replay, options.risk_free)
+        own += [finding for finding in benchmark.findings if replace(finding, sides=()) not in own]
     findings = findings_of_run(replay.definition, replay.market, own)
     summary = summary_of(
         replay.definition, replay.market, body, findings, benchmark and benchmark.levels
     )
-    events = events_frame(replay.market, changes, levels.divisor_scale)
-    return Backtest(levels.frame, _reviews(held), _constituents(held), events, summary, findings)
+    events = events_frame(replay.market, changes_in(replay, first, last), levels.divisor_scale)
+    workings = Workings(Attribution(replay, first), benchmark and benchmark.attribution, both)
+    tables = (frame, _reviews(held), _constituents(held), events)
+    return Backtest(*tables, summary, findings, workings, options.attribution)
+
+
+def _performance(levels: pl.DataFrame, replay: Replay, risk_free: float) -> list[Summary]:
+    by_currency = {rows["currency"][0]: rows for rows in levels.partition_by("currency")}
+    return [
+        each._asdict()
+        | recent_figures(
+            ordinals(rows["date"]), floats(rows[each.return_type]), replay.calendar, risk_free
+        )
+        for each in performances(levels)
+        for rows in [by_currency[each.currency]]
+    ]
+
+
+def _dividend_yield(replay: Replay) -> float | None:
+    """Of the last basket, over 12 months. None unless the dividends on file cover those."""
+    days, closing = replay.market.dividends.day, replay.closing
+    since = add_months(replay.end, -12).toordinal()
+    if not (
+        closing
+        and (days <= since).any()
+        and ((days > since) & (days <= replay.end.toordinal())).any()
+    ):
+        return None
+    source = replay.morning(replay.calendar.shift(replay.end, 1)).source
+    yields = of_lines(source, Measure("dividend_yield_12m"), replay.end, replay.currency)
+    return total(closing.basket.weights(closing.prices * closing.rates) * known(yields))
 
 
 def changes_in(replay: Replay, first: date, last: date) -> list[Change]:
@@ -173,27 +268,3 @@ def of_reviews(outcomes: list[Outcome]) -> list[Finding]:
         replace(finding, reviews=tuple(days), is_of_every_review=len(days) == len(outcomes) > 1)
         for finding, days in reviews.items()
     ]
-
-
-def _against(benchmark: Benchmark, levels: Levels, replay: Replay) -> Summary:
-    currency = currency_code(benchmark.currency or replay.currency)
-    ours = levels.frame.filter(currency=currency).select("date", level=benchmark.return_type)
-    if ours.is_empty():
-        advice = suggest(currency, levels.frame["currency"].unique())
-        raise UsageError(
-            Problem(
-                "--benchmark-currency",
-                Text("there are no levels in {currency}", currency=currency),
-                advice,
-            )
-        )
-    # A level carried over a missing session says nothing about tracking.
-    missing = date_column(replay.market.days[replay.market.grid.missing_at_home])
-    ours = ours.filter(~pl.col("date").is_in(missing.implode()))
-    found = tracking(ours, benchmark.levels, benchmark.name)
-    return {
-        "name": benchmark.name,
-        "return_type": benchmark.return_type,
-        "currency": currency,
-        **found,
-    }

@@ -9,11 +9,16 @@ import polars as pl
 
 from colidx.arrays import Floats, Ints
 from colidx.errors import ColidxError, Problem
+from colidx.market.calendar import Calendar
+from colidx.measures.windows import window_start
 from colidx.tables.columns import EPOCH, floats, ordinals
 from colidx.text import Text
 
 RETURN_TYPES = ("price_return", "total_return", "net_return")
+AFTER_COSTS = "after_costs"
 DAYS_A_YEAR = 365.25
+PERIODS = {"1m": 1, "3m": 3, "ytd": 0, "1y": 12, "3y": 36, "5y": 60}  # months
+STALEST = 7  # days by which the close that starts a period may be early
 
 
 class Performance(NamedTuple):
@@ -30,9 +35,10 @@ class Performance(NamedTuple):
 
 def performances(levels: pl.DataFrame) -> list[Performance]:
     return [
-        _performance(rows["currency"][0], kind, ordinals(rows["date"]), floats(rows[kind]))
+        performance_of(rows["currency"][0], kind, ordinals(rows["date"]), floats(rows[kind]))
         for rows in levels.partition_by("currency")
-        for kind in RETURN_TYPES
+        for kind in (*RETURN_TYPES, AFTER_COSTS)
+        if kind in rows
     ]
 
 
@@ -69,6 +75,7 @@ def tracking(
         "index_return": float(own[-1] / own[0] - 1),
         "benchmark_return": float(other[-1] / other[0] - 1),
         "tracking_error": annual_deviation(days, differences),
+        "beta": _beta(own_returns, other_returns),
         "largest_differences": [
             {
                 "date": date.fromordinal(days[n + 1]),
@@ -81,7 +88,49 @@ def tracking(
     }
 
 
-def _performance(currency: str, kind: str, days: Ints, levels: Floats) -> Performance:
+def recent_figures(
+    days: Ints, levels: Floats, calendar: Calendar, risk_free: float
+) -> dict[str, Any]:
+    """The Sharpe ratio, the dates of the worst drawdown, and figures over the latest `PERIODS`.
+
+    Returns over more than a year are annualised. A period that the levels do not cover has None.
+    """
+    last, trough = date.fromordinal(days[-1]), int(drawdowns(levels).argmin())
+    periods = {}
+    for name, months in PERIODS.items():
+        since = window_start(calendar, last, months) if months else date(last.year, 1, 1)
+        start = int(days.searchsorted(since.toordinal())) - 1
+        is_covered = start >= 0 and since.toordinal() - days[start] <= STALEST
+        periods[name] = (
+            _period(days[start:], levels[start:], months, risk_free) if is_covered else None
+        )
+    whole = performance_of("", "", days, levels)
+    return {
+        "sharpe": _sharpe(whole.annualised, whole.volatility, risk_free),
+        "drawdown_from": date.fromordinal(days[levels[: trough + 1].argmax()]) if trough else None,
+        "drawdown_to": date.fromordinal(days[trough]) if trough else None,
+        "periods": periods,
+    }
+
+
+def _period(days: Ints, levels: Floats, months: int, risk_free: float) -> dict[str, float | None]:
+    growth = float(levels[-1] / levels[0])
+    if months < 12:
+        return {"return": growth - 1, "volatility": None, "sharpe": None}
+    yearly, risk = growth ** (12 / months) - 1, annual_deviation(days, levels[1:] / levels[:-1] - 1)
+    return {"return": yearly, "volatility": risk, "sharpe": _sharpe(yearly, risk, risk_free)}
+
+
+def _sharpe(yearly: float | None, volatility: float | None, risk_free: float) -> float | None:
+    return (yearly - risk_free) / volatility if yearly is not None and volatility else None
+
+
+def _beta(own: Floats, other: Floats) -> float | None:
+    (_, together), (_, variance) = np.cov(own, other)
+    return float(together / variance) if variance > 1e-24 else None
+
+
+def performance_of(currency: str, kind: str, days: Ints, levels: Floats) -> Performance:
     span, growth = (days[-1] - days[0]) / DAYS_A_YEAR, float(levels[-1] / levels[0])
     years = (days - EPOCH).astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
     ends = np.append(np.flatnonzero(np.diff(years)), len(days) - 1)

@@ -10,14 +10,15 @@ from colidx.analysis import review_tables
 from colidx.analysis.audit import audit
 from colidx.analysis.provenance import Summary, findings_of_run, summary_of
 from colidx.analysis.reach import reaching_review
+from colidx.analysis.result import Result
 from colidx.analysis.review_findings import about_the_source, review_findings, status_of
 from colidx.findings.finding import Finding
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 
 
-@dataclass(frozen=True)
-class Rebalance:
+@dataclass(frozen=True, repr=False)
+class Rebalance(Result):
     """The result of a review. The frames and the summary are those that the command writes."""
 
     proforma: pl.DataFrame

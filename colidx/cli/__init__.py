@@ -15,6 +15,7 @@ import typer
 from colidx.cli import commands, options
 from colidx.cli.pipes import watching_readers
 from colidx.cli.registry import COMMANDS
+from colidx.cli.repeats import repeats_in
 from colidx.errors import ColidxError
 from colidx.language import language_of, speaking
 from colidx.version import __version__
@@ -76,19 +77,24 @@ def _prepare_process(ends_with_reader: bool) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    words, code = _without_language(sys.argv[1:] if arguments is None else arguments)
+    given = sys.argv[1:] if arguments is None else arguments
+    words, code = _without_language(given)
     ends_with_reader = words[:1] == ["live"]  # it writes no files, and its feed may never end
     if arguments is None:
         _prepare_process(ends_with_reader)
     with watching_readers(ends_with_reader), _ending_on_errors():
         language = language_of(code)
         with speaking(language), _ending_on_errors():
+            if repeats := list(repeats_in(app := build_app(words), given)):
+                from colidx.display.console import print_remarks
+
+                print_remarks(("warning", text) for text in repeats)
             if language:
                 from colidx.cli.translated import run_translated
 
-                run_translated(build_app(words), words)
+                run_translated(app, words)
             else:
-                build_app(words)(words, prog_name="colidx")
+                app(words, prog_name="colidx")
 
 
 def _without_language(arguments: list[str]) -> tuple[list[str], str | None]:

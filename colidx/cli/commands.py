@@ -35,14 +35,23 @@ def backtest(
     indices: options.Indices = None,
     start: options.From = None,
     end: options.To = None,
-    benchmark: Path | None = flag("--benchmark", "FILE", "Published levels to track."),
+    benchmark: str | None = flag(
+        "--benchmark", "FILE|ID", "Published levels to track, or another index."
+    ),
     benchmark_return: Annotated[
         options.ReturnType | None,
-        Option("--benchmark-return", help="Its kind of level. Default: the file's, else price."),
+        Option(
+            "--benchmark-return",
+            help="Its kind of level. Default: the file's, else price; for an index, total.",
+        ),
     ] = None,
     benchmark_currency: str | None = flag(
         "--benchmark-currency", "CODE", "Default: the file's, else the index's."
     ),
+    attribution: bool = switch("--attribution", "Also write daily weights and contributions."),
+    cost: str | None = flag("--cost", "BP", "The cost of trading, on what is bought and sold."),
+    fee: str | None = flag("--fee", "RATE", "A fund's fee, a year: 0.5%."),
+    risk_free: str | None = flag("--risk-free", "RATE", "For the Sharpe ratio. Default: 0%."),
     request: Request,
 ) -> None:
     """Daily levels, through every review and corporate action.
@@ -53,9 +62,10 @@ def backtest(
     """
     from colidx.jobs.backtest import job
 
-    kind = f"{benchmark_return}_return" if benchmark_return else None
-    file = job.BenchmarkFile(benchmark, kind, benchmark_currency) if benchmark else None
-    job.run(request, indices, *options.span(start, end), file)
+    kind = benchmark_return.value if benchmark_return else None
+    wanted = job.Wanted(benchmark, kind, benchmark_currency) if benchmark else None
+    asked = job.Asked(*options.span(start, end), wanted, cost, fee, risk_free, attribution)
+    job.run(request, indices, asked)
 
 
 @command("out", "file_format", "settings", *COMMON)
@@ -148,7 +158,9 @@ def compare(
     settings: list[str] | None = flag(
         "--set", "PATH=VALUE", "Change a rule in every side but A; repeat it."
     ),
-    sweep: str | None = flag("--sweep", "PATH=V1,V2,...", "A row for each value of one rule."),
+    sweeps: list[str] | None = flag(
+        "--sweep", "PATH=V1,V2,...", "A row for each value of one rule. Several make a grid."
+    ),
     start: options.From = None,
     end: options.To = None,
     request: Request,
@@ -163,29 +175,69 @@ def compare(
     """
     from colidx.jobs.compare import job
 
-    job.run(request._replace(settings=settings), indices, when, sweep, *options.span(start, end))
+    job.run(
+        request._replace(settings=settings), indices, when, sweeps or [], *options.span(start, end)
+    )
 
 
-@command("current", "data", "out", "file_format", "settings", *COMMON)
+@command("data", "out", "file_format", "settings", "no_report", *COMMON)
 def trades(
     *,
     index: options.Index,
     when: options.ReviewDate = None,
-    aum: str = flag("--aum", "AMOUNT", "The fund's size: 100 billion, or USD 25 million.", ...),
+    on: str | None = flag("--on", "DATE", "Trade at this session's closes, not at a review."),
+    current: Path | None = flag("--current", "FILE", "What the fund holds, with any cash."),
+    aum: str | None = flag(
+        "--aum",
+        "AMOUNT",
+        "The fund's size: 100 billion, or USD 25 million. Not needed with counts.",
+    ),
+    cash: str | None = flag("--cash", "AMOUNT", "Cash held, in place of the file's."),
+    flow: str | None = flag("--flow", "AMOUNT", "Money that comes in, or with a minus goes out."),
+    lot: int = flag("--lot", "N", "Orders in multiples of N shares.", 1),
     participation: str = flag(
         "--participation", "SHARE", "The share of ADVT traded in a day.", "20%"
     ),
     request: Request,
 ) -> None:
-    """The shares that a fund buys and sells at a review.
+    """The shares that a fund buys and sells, at a review or on any day.
+
+    With --on and no --current, the orders are a creation basket.
 
     \b
-    Example:
+    Examples:
       colidx trades --index ftse-col20 --date 2022-06 --aum "100 billion"
+      colidx trades --index ftse-col20 --on 2022-07-15 --aum "5 billion" --lot 100
     """
     from colidx.jobs.trades import job
 
-    job.run(request, index, when, aum, participation)
+    day = None if on is None else options.session(on, "--on")
+    given = job.Options(when, day, aum, cash, flow, lot, participation)
+    job.run(request._replace(current=current), index, given)
+
+
+@command("data", "out", "file_format", "settings", "no_report", *COMMON)
+def preview(
+    *,
+    indices: Annotated[
+        list[str] | None,
+        options.index_option("An id or a YAML file; repeat it. Default: the funds', else all."),
+    ] = None,
+    funds: Path | None = flag("--funds", "FILE", "Tracker funds: fund, index, aum and currency."),
+    when: str | None = flag("--date", "MONTH", "The review's month. Default: each index's next."),
+    draws: int = flag("--draws", "N", "How many times the sessions to come are drawn.", 200),
+    seed: int = flag("--seed", "N", "The same seed gives the same odds.", 0),
+    request: Request,
+) -> None:
+    """The note before a review: changes, their odds, and the funds' flows.
+
+    \b
+    Example:
+      colidx preview --index ftse-col20 --index sp-colombia-select
+    """
+    from colidx.jobs.preview import job
+
+    job.run(request, indices, job.Options(funds, when, draws, seed))
 
 
 @command("data", "out", "file_format", "settings", "no_report", *COMMON)

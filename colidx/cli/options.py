@@ -45,18 +45,18 @@ def index_ids(incomplete: str) -> list[str]:
         return []
 
 
-def _index_option(text: str) -> Any:
+def index_option(text: str) -> Any:
     return Option("--index", metavar="ID|FILE", help=text, autocompletion=index_ids)
 
 
-Index = Annotated[str, _index_option("An id from `colidx list`, or a YAML file.")]
+Index = Annotated[str, index_option("An id from `colidx list`, or a YAML file.")]
 Indices = Annotated[
-    list[str] | None, _index_option("An id or a YAML file; repeat it. Default: all.")
+    list[str] | None, index_option("An id or a YAML file; repeat it. Default: all.")
 ]
 IndexArgument = Annotated[
     str | None, Argument(metavar="[ID|FILE]", help="The same as --index.", autocompletion=index_ids)
 ]
-OptionalIndex = Annotated[str | None, _index_option("An id from `colidx list`, or a file.")]
+OptionalIndex = Annotated[str | None, index_option("An id from `colidx list`, or a file.")]
 From = Annotated[str | None, Option("--from", metavar="DATE", help="The first day to show.")]
 To = Annotated[str | None, Option("--to", metavar="DATE", help="The last day to show.")]
 ReviewDate = Annotated[

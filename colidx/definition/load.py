@@ -6,11 +6,12 @@
 4. Convert each span to typed rules, and load the parent indices that they name.
 """
 
-from collections import Counter
+from collections import Counter, abc
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 from functools import cache
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,14 +21,17 @@ from msgspec.structs import replace
 from colidx.definition import paths
 from colidx.definition.convert import convert
 from colidx.definition.entry import Conflicts, Entry
+from colidx.definition.from_python import as_yaml
 from colidx.definition.lookup import find
 from colidx.definition.paths import Setting
 from colidx.definition.qualifiers import dropping_idle_qualifiers
 from colidx.definition.rules import Definition, Edition, Rules
-from colidx.definition.tree import Mapping, Scalar, copy, read_tree
+from colidx.definition.tree import Mapping, Scalar, copy, parse, read_tree
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.text import Text, verbatim
 
+Keys = abc.Mapping[str, Any]
+GIVEN = "index"  # stands for the file of a definition that has none
 MAX_CHAIN = 10
 MAX_AMENDMENTS = 100
 LOADER_KEYS = ("extends", "set", "amendments")
@@ -60,23 +64,42 @@ class _Amendment(NamedTuple):
     settings: list[Setting]
 
 
-def load_definition(name: str | Path, settings: Iterable[str] = ()) -> Definition:
-    """The definition of an id or a file, with any PATH=VALUE settings applied."""
-    given = (settings,) if isinstance(settings, str) else tuple(settings)
-    path, parents = find(str(name)), dict[Path, Definition]()
-    definition = _load(path, list(map(paths.parse_setting, given)), (), parents)
+class _Origin(NamedTuple):
+    """A definition's file; or, with no path, the text of one that a program gave."""
+
+    path: Path | None
+    text: str = ""
+
+    def tree(self) -> Mapping:
+        """A fresh one, since loading changes it."""
+        return read_tree(self.path) if self.path else parse(self.text, GIVEN, lines=False)
+
+
+def load_definition(name: str | PathLike[str] | Keys, settings: Iterable[str] = ()) -> Definition:
+    """The definition of an id, a file or a dictionary, with any PATH=VALUE settings applied."""
+    given, parents = (
+        (settings,) if isinstance(settings, str) else tuple(settings),
+        dict[Path, Definition](),
+    )
+    origin = (
+        _Origin(None, as_yaml(name)) if isinstance(name, abc.Mapping) else _Origin(find(str(name)))
+    )
+    definition = _load(origin, list(map(paths.parse_setting, given)), (), parents)
     definition.settings = given
     if given:
         with suppress(ColidxError):  # the settings may supply what the file lacks
-            definition.unchanged = _load(path, [], (), parents)
+            definition.unchanged = _load(origin, [], (), parents)
     return definition
 
 
 def _load(
-    path: Path, settings: list[Setting], children: tuple[Path, ...], loaded: dict[Path, Definition]
+    origin: _Origin,
+    settings: list[Setting],
+    children: tuple[Path, ...],
+    loaded: dict[Path, Definition],
 ) -> Definition:
-    _check_chain(path, children, Text("parent indices"))
-    tree, own_settings = _extended(path, ())
+    path, chain = origin.path, _chained(children, origin.path, Text("parent indices"))
+    tree, own_settings = _extended(origin, ())
     problems: list[Problem] = []
     amendments = _amendments(tree.pop("amendments", None), problems)
     editions = []
@@ -101,16 +124,16 @@ def _load(
         if universe.index:
             file = find(universe.index, universe.place, named_in=path)
             if file not in loaded:
-                loaded[file] = _load(file, [], (*children, path), loaded)
+                loaded[file] = _load(_Origin(file), [], chain, loaded)
             parents[universe.index] = loaded[file]
-    definition = Definition(path, editions, parents)
+    definition = Definition(path or Path(GIVEN), editions, parents)
     floats = [edition.rules.float for edition in editions]
     files = {
         name: find(name, rules.place, named_in=path)
         for rules in floats
         if (name := rules.implied_by) and name.lower() != definition.id.lower()
     }
-    definition.load_other = cache(lambda name: _load(files[name], [], (), {}))
+    definition.load_other = cache(lambda name: _load(_Origin(files[name]), [], (), {}))
     return definition
 
 
@@ -134,19 +157,19 @@ def _apply_all(tree: Mapping, settings: list[Setting]) -> dict[int, Problem]:
     return failed
 
 
-def _extended(path: Path, extenders: tuple[Path, ...]) -> tuple[Mapping, list[Setting]]:
-    _check_chain(path, extenders, verbatim("extends"))
-    tree = read_tree(path)
+def _extended(origin: _Origin, extenders: tuple[Path, ...]) -> tuple[Mapping, list[Setting]]:
+    path, chain = origin.path, _chained(extenders, origin.path, verbatim("extends"))
+    tree, place = origin.tree(), path or Path(GIVEN)
     if tree.get("id") is None:
-        tree["id"] = Scalar.at(path.stem, str(path))
-    settings = paths.settings_in(tree.pop("set", None), str(path))
+        tree["id"] = Scalar.at(place.stem, str(place))
+    settings = paths.settings_in(tree.pop("set", None), str(place))
     base = tree.pop("extends", None)
     if base is None:
         return tree, settings
     if not isinstance(base, Scalar):
         message = Text("extends takes one id or file")
         raise ColidxError(Problem(base.place, message, Text("Name just one.")))
-    inherited, earlier = _extended(find(base, base.place, named_in=path), (*extenders, path))
+    inherited, earlier = _extended(_Origin(find(base, base.place, named_in=path)), chain)
     inherited.pop("name", None)
     # What a file states outranks what the file that it extends had set.
     earlier = [setting for setting in earlier if not _states(tree, setting.path)]
@@ -182,7 +205,10 @@ def _overlay(base: Mapping, top: Mapping) -> Mapping:
     return base
 
 
-def _check_chain(path: Path, chain: tuple[Path, ...], links: Text) -> None:
+def _chained(chain: tuple[Path, ...], path: Path | None, links: Text) -> tuple[Path, ...]:
+    """With one more file, if that makes neither a cycle nor too long a chain."""
+    if path is None:
+        return chain
     files = " -> ".join(link.name for link in (*chain, path))
     if any(path.samefile(link) for link in chain):
         message = Text("{links} form a cycle: {files}", links=links, files=files)
@@ -195,6 +221,7 @@ def _check_chain(path: Path, chain: tuple[Path, ...], links: Text) -> None:
             files=files,
         )
         raise ColidxError(Problem(str(chain[0]), message, Text("Shorten it.")))
+    return (*chain, path)
 
 
 def _amendments(node: Any, problems: list[Problem]) -> list[_Amendment]:

@@ -30,10 +30,10 @@ class Trace(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """`x` holds ISO dates, but years or months for bars by `category`."""
+    """`x` holds ISO dates, but any labels for bars by `category` and for joined `points`."""
 
     name: str
-    kind: Literal["levels", "shares", "category", "bars", "stack"]
+    kind: Literal["levels", "shares", "category", "bars", "stack", "points"]
     x: Sequence[str]
     traces: list[Trace]
     top: float = 1.0  # of a stack's axis
@@ -56,7 +56,11 @@ def scripts(charts: Sequence[Chart]) -> tuple[str, ...]:
     """The parts of the elements that hold the charts' data, and Plotly."""
     data = {
         chart.name: {
-            **{"kind": chart.kind, "x": chart.x, "top": chart.top},
+            **{
+                "kind": chart.kind,
+                "x": [*map(_as_label, chart.x)] if chart.kind == "points" else chart.x,
+                "top": chart.top,
+            },
             "traces": [trace._asdict() | {"name": _as_label(trace.name)} for trace in chart.traces],
         }
         for chart in charts

@@ -16,6 +16,7 @@ from colidx.display.charts import Chart, scripts
 from colidx.display.console import SEVERITY_WORDS
 from colidx.display.findings import NO_INDEX, Remarks
 from colidx.display.report import (
+    Bar,
     Block,
     Cell,
     Column,
@@ -167,6 +168,8 @@ def _table(table: Table) -> View:
         return {"is": "paragraph", "parts": _parts(table.if_empty), "style": "none"}
     gauges = [cell for row in table.rows for cell in row if isinstance(cell, Gauge)]
     scale, classes = _full_scale(gauges), list(map(_classes, table.columns))
+    bars = (abs(cell.value) for row in table.rows for cell in row if isinstance(cell, Bar))
+    longest = max(bars, default=0) or 1
 
     def cells(row: Sequence[Cell]) -> list[View]:
         return [
@@ -174,6 +177,7 @@ def _table(table: Table) -> View:
                 "classes": own,
                 "parts": _parts(cell, column.type, table.is_sortable),
                 "gauge": _gauge(cell, scale) if isinstance(cell, Gauge) else None,
+                "bar": _bar(cell.value / longest) if isinstance(cell, Bar) else None,
                 "number": _sorted_by(cell) if table.is_sortable else "",
             }
             for cell, column, own in zip(row, table.columns, classes, strict=True)
@@ -231,7 +235,7 @@ def _part(part: Part, of_type: Type) -> View:
             return {"is": "strong", "text": worded(part.text)}
         case Small():
             return {"is": "small", "text": worded(part.text)}
-        case Gauge():
+        case Gauge() | Bar():
             return {"is": "text", "text": ""}
     text = worded(of_type.of(part))
     if of_type.is_figure and not isinstance(part, str):  # a minus sign as wide as a plus
@@ -255,6 +259,12 @@ def _gauge(gauge: Gauge, scale: float) -> View:
     marks = {name: at for name, at in vars(gauge).items() if at and at <= scale}
     company = worded(Text("The company: {weight}", weight=WEIGHT.of(gauge.together)))
     return {"marks": {name: _length(at / scale) for name, at in marks.items()}, "company": company}
+
+
+def _bar(share: float) -> View:
+    """`share` is of the longest bar, from -1 to 1."""
+    left, width = _length(0.5 + min(share, 0) / 2), _length(abs(share) / 2)
+    return {"side": "down" if share < 0 else "up", "left": left, "width": width}
 
 
 def _timeline(timeline: Timeline) -> View:

@@ -54,7 +54,14 @@ class Gauge:
     together: float | None = None  # with the company's other lines, if they share the limit
 
 
-Part: TypeAlias = str | float | date | Tag | Link | Strong | Small | Gauge | None
+@dataclass(frozen=True)
+class Bar:
+    """A figure of either sign, drawn from the middle of its cell. Only a page shows it."""
+
+    value: float
+
+
+Part: TypeAlias = str | float | date | Tag | Link | Strong | Small | Gauge | Bar | None
 # Words in a column of figures are shown as they are. A tuple's parts stand side by side.
 Cell: TypeAlias = Part | tuple[Part, ...]
 

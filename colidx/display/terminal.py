@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from colidx.display.console import WIDTH, plain, print_heading, print_table, say
 from colidx.display.report import (
+    Bar,
     Block,
     Cell,
     Gauge,
@@ -137,4 +138,4 @@ def cell_text(cell: Cell, of_type: Type = PROSE) -> str:
         return " ".join(filter(None, (cell_text(part, of_type) for part in parts)))
     if isinstance(cell, Tag | Link | Strong):
         return plain(cell.text)
-    return "" if isinstance(cell, Gauge | Small) else plain(of_type.of(cell))
+    return "" if isinstance(cell, Gauge | Bar | Small) else plain(of_type.of(cell))

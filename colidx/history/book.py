@@ -73,6 +73,13 @@ def event_words(kind: str) -> Text:
     return KINDS[kind].words if kind in KINDS else _EVENTS[kind]
 
 
+class Sale(NamedTuple):
+    """Of a line that left at a price of its own. It is paid that day's dividends too."""
+
+    shares: float  # index shares over the divisor
+    gain: float  # against its previous close, in points of the level
+
+
 class Vacancy(NamedTuple):
     line: int
     acquirer: int  # -1 for none
@@ -110,8 +117,7 @@ class LiveBook(Book):
 
     divisor: float = 1.0
     value: float = 0.0  # of the basket, at the level that the divisor gives
-    # Lines that left at a price this morning, and so are paid its dividends: shares ÷ divisor.
-    sold: dict[int, float] = field(default_factory=dict)
+    sold: dict[int, Sale] = field(default_factory=dict)  # this morning
 
     def open(self, morning: Morning) -> None:
         self.value = self._worth = self._value(morning)
@@ -123,7 +129,7 @@ class LiveBook(Book):
         gain = shares * (price - morning.prices[line]) * morning.rates[line]
         self.value *= 1 + gain / self._worth
         self._worth += gain
-        self.sold[line] = shares / self._opening_divisor
+        self.sold[line] = Sale(shares / self._opening_divisor, gain / self._opening_divisor)
 
     def record(
         self, morning: Morning, line: int, kind: str, detail: Text, neutral: bool = False

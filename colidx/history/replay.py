@@ -14,6 +14,7 @@ levels of the sessions in between are then filled in, a stretch at a time.
 
 from collections import defaultdict
 from collections.abc import Callable
+from copy import copy
 from datetime import date
 from functools import partial
 from typing import NamedTuple
@@ -36,7 +37,7 @@ from colidx.history.membership import settle_membership
 from colidx.history.official_baskets import OfficialBaskets, pass_on_news
 from colidx.history.official_level import OfficialLevel
 from colidx.history.outcome import Official, Outcome, Pending, Rebalancing, Waiting
-from colidx.history.series import Series
+from colidx.history.series import Opening, Series
 from colidx.history.settled import SettledReviews
 from colidx.history.start import Start
 from colidx.market.actions import ImpossibleEvent
@@ -47,6 +48,7 @@ from colidx.measures.store import Measures
 from colidx.review.basket import Basket
 from colidx.review.pipeline import run_review
 from colidx.review.schedule import Schedule, Scheduled
+from colidx.review.snapshot import Snapshot
 from colidx.text import Text
 
 
@@ -119,8 +121,9 @@ class Replay:
         days = sorted(day for day in eventful if start <= day <= self.end)
         for count, day in enumerate(days):
             waiting = [*self._pending, *official.waiting.values()]
-            if day in self.agenda and self._open(day, self.live, waiting):
-                self.series.hold(day, self.live.basket, self.live.divisor, self.live.sold)
+            if day in self.agenda and self._open(morning := self.morning(day), self.live, waiting):
+                opening = Opening.of(morning, self.live)
+                self.series.hold(day, self.live.basket, self.live.divisor, opening)
             for later in announced.get(day, ()):
                 self._announce(later, day)
             self._close(day, by_pricing.pop(day, []))
@@ -181,7 +184,7 @@ class Replay:
             overnight = [change for change in self.live.changes if change.day == day]
             book = LiveBook(self.live.basket.copy(), overnight, divisor=self.live.divisor)
             morning = self.morning(day)
-            self._open(day, book, [], morning)
+            self._open(morning, book, [])
             self.removed += book.removed
             self.opening = Position(
                 day, book.basket, morning.prices, morning.rates, book.divisor, book.changes
@@ -214,13 +217,11 @@ class Replay:
     def _source(self, rules: Rules, until: date = date.min) -> Source:
         return self.measures.source(self.definition, rules, self.calendar, until)
 
-    def _open(
-        self, day: date, live: LiveBook, pending: list[Waiting], morning: Morning | None = None
-    ) -> bool:
+    def _open(self, morning: Morning, live: LiveBook, pending: list[Waiting]) -> bool:
         """Apply a morning's events, and say whether any touched the live basket."""
         books: list[Book] = [waiting.book for waiting in pending]
         books += [live] if live.basket.held.any() else []
-        morning, count = morning or self.morning(day), len(live.changes)
+        day, count = morning.day, len(live.changes)
         self._refuse_impossible(day, books)
         live.open(morning)
         for event in self.agenda[day]:
@@ -252,14 +253,17 @@ class Replay:
         )
 
     def _review(self, scheduled: Scheduled, before: Basket) -> Pending:
+        return Pending(self._run_review(self.snapshot(scheduled, before), scheduled))
+
+    def snapshot(self, scheduled: Scheduled, before: Basket) -> Snapshot:
+        """What a review starts from, given the basket before it."""
         effective, weights = scheduled.dates.effective, self._parent_weights(scheduled)
         inherited = tuple(f for p in self.parents.values() for f in p.inherited_by(effective))
         basket = self._current or before
         source = self._source(scheduled.rules, min(scheduled.dates.reference, effective - DAY))
         terms = self.start.terms(scheduled, source)
         barred = waiting_to_return(self.market, scheduled, self.outcomes.values(), basket.held)
-        snapshot = self._before_review.snapshot(terms, source, basket, weights, inherited, barred)
-        return Pending(self._run_review(snapshot, scheduled))
+        return self._before_review.snapshot(terms, source, basket, weights, inherited, barred)
 
     def _parent_weights(self, scheduled: Scheduled) -> Floats | None:
         """Of its constituents, only who is in matters."""
@@ -317,7 +321,20 @@ class Replay:
         for pending in self._pending:
             basket = self._conclude(pending, basket).basket
         for scheduled in unpriced:
-            basket = self._conclude(self._review(scheduled, basket), basket).basket
+            basket = self.hold_ahead(scheduled, basket)
+
+    def hold_ahead(self, scheduled: Scheduled, before: Basket) -> Basket:
+        """Hold a review that is priced after the replay's end, and give its basket."""
+        return self._conclude(self._review(scheduled, before), before).basket
+
+    def looking_through(self, measures: Measures) -> "Replay":
+        """A copy that holds its later reviews on a market with the same lines and more sessions."""
+        other = copy(self)
+        other.measures, other.market = measures, measures.market
+        other.parents = {name: p.looking_through(measures) for name, p in self.parents.items()}
+        other.outcomes, other.removed = dict(self.outcomes), list(self.removed)
+        other._before_review = BeforeReview(other.market, self.agenda)
+        return other
 
     def _switch(self, day: date, basket: Basket, kind: str, detail: Text) -> None:
         """Put another basket in force after a day's close."""

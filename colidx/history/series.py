@@ -2,13 +2,50 @@
 
 from bisect import bisect_right
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from colidx.arrays import Ints, Mask
+from colidx.arrays import Floats, Ints, Mask, positions
 from colidx.definition.rules import Rules
+from colidx.history.book import LiveBook, Morning, Sale
 from colidx.market.market import Market
 from colidx.review.basket import Basket
+
+
+class Opening(NamedTuple):
+    """What a morning's events did, besides changing the basket."""
+
+    adjusted: dict[int, float]  # the previous closes that they moved, in the index's currency
+    sold: dict[int, Sale]
+
+    @classmethod
+    def of(cls, morning: Morning, book: LiveBook) -> "Opening":
+        moved = book.basket.held & (morning.prices != morning.market.price(morning.eve))
+        prices = morning.in_index_currency()
+        return cls({line: prices[line] for line in positions(moved)}, book.sold)
+
+
+class Stretch(NamedTuple):
+    """Sessions with one basket and one divisor."""
+
+    start: int
+    lines: Ints
+    index_shares: Floats  # of those lines
+    divisor: float
+    opening: Opening | None
+
+
+class Paid(NamedTuple):
+    """Regular dividends, in order of session, for a share and in the index's currency."""
+
+    session: Ints
+    line: Ints
+    amount: Floats
+
+    def between(self, start: int, end: int) -> "Paid":
+        span = slice(*self.session.searchsorted([start, end]))
+        return Paid(self.session[span], self.line[span], self.amount[span])
 
 
 class Series:
@@ -24,34 +61,38 @@ class Series:
         self.index_shares = np.zeros((len(sessions), market.size)) if is_published else None
         self._rows = market.days.searchsorted(sessions, "right") - 1
         self._rates = {c: market.fx.over(c, rules.currency, sessions) for c in market.in_currency}
-        self._stretch: tuple[int, Basket, float] | None = None
-
-        paid = market.dividends
-        paid = paid.where(paid.paid & ~paid.special & (paid.day <= sessions[-1]))
-        self._paid_line, self._paid_at = paid.line, sessions.searchsorted(paid.day)
-        # Abroad, a split can fall between an ex-date and this calendar's next session.
-        split, session = market.counts.split, sessions[self._paid_at]
-        self._amount = (
-            paid.stated * split.look_up(paid.line, paid.day) / split.look_up(paid.line, session)
-        )
-        rate_at = np.maximum(self._paid_at - (rules.returns.reinvest == "open"), 0)
-        for currency in set(paid.currency):
-            rates = market.fx.over(currency, rules.currency, sessions)
-            rates = np.where(np.isnan(rates[rate_at]), rates[self._paid_at], rates[rate_at])
-            self._amount *= np.where(paid.currency == currency, rates, 1)
+        self._currency = rules.currency
+        self.stretches: list[Stretch] = []  # a later one with the same start takes its place
+        self.paid = _regular_dividends(market, rules, sessions)
 
     def hold(
-        self, day: date, basket: Basket, divisor: float, sold: dict[int, float] | None = None
+        self, day: date, basket: Basket, divisor: float, opening: Opening | None = None
     ) -> None:
-        """From this session on, the index holds this basket. `sold` is as in `LiveBook`."""
-        start = int(self.sessions.searchsorted(day.toordinal()))
+        """From this session on, the index holds this basket. With no `opening`, it took over at
+        the close before.
+        """
+        start, lines = int(self.sessions.searchsorted(day.toordinal())), basket.lines
         self._fill(start)
-        for line, shares in (sold or {}).items():
-            paid = (self._paid_at == start) & (self._paid_line == line)
-            self.cash[start] += self._amount[paid].sum() * shares * divisor
-        self._stretch = (start, basket.copy(), divisor)
-        if not self.held or not np.array_equal(self.held[-1][1], basket.lines):
-            self.held.append((day, basket.lines))
+        for line, sale in opening.sold.items() if opening else ():
+            self.cash[start] += self.dividend(start, line) * sale.shares * divisor
+        if not self.held or not np.array_equal(self.held[-1][1], lines):
+            self.held.append((day, lines))
+        index_shares = basket.index_shares[lines]
+        self.stretches.append(Stretch(start, self.held[-1][1], index_shares, divisor, opening))
+
+    def dividend(self, session: int, line: int) -> float:
+        """What goes ex on a share that session."""
+        return float(
+            self.paid.amount[(self.paid.session == session) & (self.paid.line == line)].sum()
+        )
+
+    def closes(self, sessions: slice, lines: Ints) -> Floats:
+        """A row for each session, in the index's currency."""
+        closes: Floats = self.market.close[self._rows[sessions]].take(lines, axis=1)
+        for currency, quoted in self.market.in_currency.items():
+            if currency != self._currency:
+                closes[:, quoted[lines]] *= self._rates[currency][sessions, None]
+        return closes
 
     def held_on(self, day: date) -> Mask:
         """The constituents during a session."""
@@ -64,13 +105,14 @@ class Series:
         self._fill(len(self.sessions))
 
     def _fill(self, end: int) -> None:
-        if self._stretch is None:
+        if not self.stretches:
             return
-        start, basket, divisor = self._stretch
-        index_shares, total = basket.index_shares, np.zeros(end - start)
+        start, held, shares, divisor, _ = self.stretches[-1]
+        index_shares, total = np.zeros(self.market.size), np.zeros(end - start)
+        index_shares[held] = shares
         closes = self.market.close[self._rows[start:end]]
         for currency, quoted in self.market.in_currency.items():
-            if len(lines := (basket.held & quoted).nonzero()[0]):
+            if len(lines := held[quoted[held]]):
                 # Not a matrix product, whose last digit would depend on the stretch's length.
                 values = closes.take(lines, axis=1)
                 values *= index_shares[lines]
@@ -78,7 +120,22 @@ class Series:
         self.value[start:end], self.divisor[start:end] = total, divisor
         if self.index_shares is not None:
             self.index_shares[start:end] = index_shares
-        paid = slice(*self._paid_at.searchsorted([start, end]))
-        shares = index_shares[self._paid_line[paid]]
-        cash = np.where(shares > 0, self._amount[paid] * shares, 0)
-        np.add.at(self.cash, self._paid_at[paid], cash)
+        paid = self.paid.between(start, end)
+        shares = index_shares[paid.line]
+        np.add.at(self.cash, paid.session, np.where(shares > 0, paid.amount * shares, 0))
+
+
+def _regular_dividends(market: Market, rules: Rules, sessions: Ints) -> Paid:
+    paid = market.dividends
+    paid = paid.where(paid.paid & ~paid.special & (paid.day <= sessions[-1]))
+    at, split = sessions.searchsorted(paid.day), market.counts.split
+    # Abroad, a split can fall between an ex-date and this calendar's next session.
+    amount = (
+        paid.stated * split.look_up(paid.line, paid.day) / split.look_up(paid.line, sessions[at])
+    )
+    rate_at = np.maximum(at - (rules.returns.reinvest == "open"), 0)
+    for currency in set(paid.currency):
+        rates = market.fx.over(currency, rules.currency, sessions)
+        rates = np.where(np.isnan(rates[rate_at]), rates[at], rates[rate_at])
+        amount *= np.where(paid.currency == currency, rates, 1)
+    return Paid(at, paid.line, amount)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
+from os import PathLike
 from pathlib import Path
 from typing import Self
 
 import polars as pl
 
+from colidx.analysis.orders.statement import Statement
 from colidx.definition.load import load_definition
 from colidx.definition.lookup import known
 from colidx.definition.rules import Definition
@@ -17,12 +19,14 @@ from colidx.findings.finding import Finding
 from colidx.history.engine import Engine
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
-from colidx.jobs.request import Data, Location, Request
+from colidx.jobs.request import Basket, Data, Index, Request
 from colidx.market.calendar import DAY
 from colidx.market.market import Market
+from colidx.review.schedule import Scheduled
 from colidx.storage.data_folder import finish_import
 from colidx.tables.folder import Tables, load_folder, load_frames
 from colidx.tables.reading import Conventions, conform
+from colidx.tables.reading.frames import as_frame
 from colidx.tables.reading.own_tables import UNSTATED
 from colidx.tables.schemas import BASKET
 from colidx.tables.validation import row_problems
@@ -37,8 +41,7 @@ class Inputs:
         self.problems: list[Problem] = []
         self.definitions: list[Definition] = []
         self.tables: Tables
-        self.current: tuple[pl.DataFrame, str] | None = None
-        self.current_findings: list[Finding] = []
+        self.current: Statement | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -48,12 +51,12 @@ class Inputs:
             raise_any(self.problems)
 
     def load_definitions(
-        self, names: Iterable[Location] | None, settings: Iterable[str] | None
+        self, names: Iterable[Index] | None, settings: Iterable[str] | None
     ) -> None:
         """With no names: every index that can be named."""
         for name in names or known().values():
             with collecting(self.problems):
-                self.definitions.append(load_definition(str(name), settings or ()))
+                self.definitions.append(load_definition(name, settings or ()))
 
     def require_distinct_ids(self) -> None:
         """Two definitions with one id would write over each other."""
@@ -78,15 +81,22 @@ class Inputs:
                 finish_import(folder)
                 self.tables = load_folder(folder, self.conventions, stream)
 
-    def load_current(self, basket: Location | pl.DataFrame | None) -> None:
+    def load_current(self, basket: Basket | None) -> None:
         if basket is not None:
             with collecting(self.problems):
-                rows, name, findings = _basket(basket, self.conventions)
-                self.current = rows, name
-                self.current_findings = [finding.in_file(name) for finding in findings]
+                self.current = _basket(basket, self.conventions)
+
+    def load_statement(self, basket: Basket | None) -> None:
+        """As `load_current`, with what else a fund's file says."""
+        if not isinstance(basket, str | PathLike):
+            return self.load_current(basket)
+        from colidx.vendors.fund_statement import read_statement
+
+        with collecting(self.problems):
+            self.current = read_statement(Path(basket), self.conventions)
 
 
-def load(request: Request, index: Location) -> Inputs:
+def load(request: Request, index: Index) -> Inputs:
     with Inputs(request.conventions) as inputs:
         inputs.load_definitions([index], request.settings)
         inputs.load_data(request.data, stream=True)
@@ -95,23 +105,31 @@ def load(request: Request, index: Location) -> Inputs:
 
 
 def replay_review(
-    request: Request, index: Location, when: str | date | None
+    request: Request, index: Index, when: str | date | None
 ) -> tuple[Outcome, Replay, pl.DataFrame | None]:
-    """One review, the replay that led to it, and the basket that was given, if one was.
-
-    With no date, it is the first review after the data's last day.
-    """
+    """One review, the replay that led to it, and the basket that was given, if one was."""
     inputs = load(request, index)
-    engine, definition = Engine(Market(inputs.tables), always_official=True), inputs.definitions[0]
-    said = []
+    engine, current = Engine(Market(inputs.tables), always_official=True), inputs.current
+    outcome, replay = hold_review(engine, inputs.definitions[0], when, current)
+    outcome.findings.extend(current.findings if current else ())
+    return outcome, replay, current.rows if current else None
+
+
+def find_review(engine: Engine, definition: Definition, when: str | date | None) -> Scheduled:
+    """With no date, the first review after the data's last day."""
+    schedule, last = engine.schedule(definition), engine.of(definition).market.last_day
+    return schedule.next_from(last + DAY) if when is None else schedule.find(when)
+
+
+def hold_review(
+    engine: Engine, definition: Definition, when: str | date | None, current: Statement | None
+) -> tuple[Outcome, Replay]:
+    """From the replay, or from a `current` basket in its place."""
+    effective = find_review(engine, definition, when).dates.effective
+    outcome, replay = engine.review(definition, effective, current and (current.rows, current.name))
     if when is None:
-        last = engine.of(definition).market.last_day
-        when = engine.schedule(definition).next_from(last + DAY).dates.effective
-        said = [NEXT_REVIEW(days=[when], last=last)]
-    outcome, replay = engine.review(definition, when, inputs.current)
-    outcome.findings[:0] = said
-    outcome.findings.extend(inputs.current_findings)
-    return outcome, replay, inputs.current and inputs.current[0]
+        outcome.findings.insert(0, NEXT_REVIEW(days=[effective], last=replay.market.last_day))
+    return outcome, replay
 
 
 def skipping(index: str, error: ColidxError) -> Finding:
@@ -121,16 +139,15 @@ def skipping(index: str, error: ColidxError) -> Finding:
     )
 
 
-def _basket(
-    basket: Location | pl.DataFrame, conventions: Conventions
-) -> tuple[pl.DataFrame, str, list[Finding]]:
-    if not isinstance(basket, pl.DataFrame):
+def _basket(basket: Basket, conventions: Conventions) -> Statement:
+    if isinstance(basket, str | PathLike):
         from colidx.vendors.basket import current_basket
 
-        rows, findings = current_basket(Path(basket), conventions)
-        return rows, Path(basket).name, findings
-    rows = pl.concat(
-        [pl.DataFrame(schema=BASKET.schema), conform(basket, BASKET, "current")], how="diagonal"
-    )
+        read, name = current_basket(Path(basket), conventions)[1], Path(basket).name
+        return Statement(
+            read.rows, name, findings=tuple(f.in_file(name) for f in read.all_findings)
+        )
+    rows = conform(as_frame(basket, "current"), BASKET, "current")
+    rows = pl.concat([pl.DataFrame(schema=BASKET.schema), rows], how="diagonal")
     raise_any(row_problems(rows, BASKET, "current"))
-    return rows, "current", []
+    return Statement(rows, "current")

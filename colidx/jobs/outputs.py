@@ -1,51 +1,89 @@
 """How a job ends: its files, and then one JSON summary, or its report, or nothing."""
 
+import html
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from colidx.analysis.provenance import Summary
+from colidx.analysis.result import Result
 from colidx.display.console import print_json
 from colidx.display.page import page_of
 from colidx.display.report import Paragraph, Report, Section
 from colidx.display.screen import show, show_screen
+from colidx.errors import Problem, UsageError, suggest
 from colidx.jobs.request import Request
-from colidx.storage.formats import write_result
+from colidx.storage.formats import render
+from colidx.storage.results import publish
 from colidx.text import Text, phrase
 
+R = TypeVar("R", bound=Result)
+FORMATS = ("csv", "csv-es", "parquet", "xlsx")
 
-def deliver(
-    request: Request,
-    result: Any,
-    folder: Path,
-    build_report: Callable[[], Report],
-    in_one_screen: bool = False,
-) -> None:
+
+@dataclass(frozen=True)
+class Presentation:
+    """A result's report, which is built when it is first wanted, and its files."""
+
+    result: Any
+    command: str
+    build_report: Callable[[], Report]
+
+    @cached_property
+    def report(self) -> Report:
+        return self.build_report()
+
+    def in_notebook(self) -> str:
+        """In a frame, so that its styles and the notebook's leave each other alone."""
+        page = html.escape(page_of(self.report))
+        return f'<iframe srcdoc="{page}" style="width:100%;height:720px;border:0"></iframe>'
+
+    def publish(self, folder: Path, file_format: str, with_page: bool = True) -> list[Path]:
+        if file_format not in FORMATS:
+            message = Text("'{name}' is not a format", name=file_format)
+            raise UsageError(Problem("--format", message, suggest(str(file_format), FORMATS)))
+        tables, summary = self.result._tables(), self.result.summary
+        files = render(tables, summary, file_format)
+        if with_page:
+            files["report.html"] = page_of(self.report).encode()
+        if file_format == "xlsx":
+            day = next(summary[key] for key in ("effective_date", "to", "as_of") if key in summary)
+            files |= workbook_to_send(self.report, summary["index"], self.command, day)
+        publish(folder, files, {*tables, *self.result._OPTIONAL_TABLES})
+        return [folder / name for name in files]
+
+
+def presenting(result: R, command: str, build_report: Callable[[], Report]) -> R:
+    """The result, able to show and write itself."""
+    return replace(result, _presenter=Presentation(result, command, build_report))
+
+
+def report_of(result: Result) -> Report:
+    return _presentation(result).report
+
+
+def deliver(request: Request, result: Any, folder: Path, in_one_screen: bool = False) -> None:
     """Write a result's tables, summary and page in a folder under --out, and present it."""
-    build_report = cache(build_report)
-    files = write(request, result, request.out / folder, build_report)
+    files = write(request, result, request.out / folder)
 
     def with_files() -> Report:
-        return saying_written(build_report(), request.out / folder, files)
+        return saying_written(report_of(result), request.out / folder, files)
 
     present(request, result.summary, with_files, in_one_screen)
 
 
-def write(
-    request: Request, result: Any, folder: Path, build_report: Callable[[], Report]
-) -> list[str]:
-    """Returns the names of the files. A report with no `kind` has no page."""
-    reports = {}
-    if not request.no_report and build_report().kind:
-        reports["report.html"] = page_of(build_report()).encode()
-    if request.file_format == "xlsx":
-        summary = result.summary
-        day = summary.get("effective_date") or summary["to"]
-        reports |= workbook_to_send(build_report(), summary["index"], request.command, day)
-    return write_result(folder, result, request.file_format, reports)
+def write(request: Request, result: Result, folder: Path) -> list[str]:
+    """Returns the names of the files."""
+    paths = _presentation(result).publish(folder, request.file_format, not request.no_report)
+    return [path.name for path in paths]
+
+
+def _presentation(result: Result) -> Presentation:
+    assert isinstance(result._presenter, Presentation)
+    return result._presenter
 
 
 def workbook_to_send(report: Report, index: str, command: str, day: date | str) -> dict[str, bytes]:

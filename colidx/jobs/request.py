@@ -3,22 +3,23 @@
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
-    import polars as pl
-
     from colidx.tables.reading import Conventions
 
 Location = str | PathLike[str]
-Data: TypeAlias = Location | Mapping[str, "pl.DataFrame"] | None
+Frame: TypeAlias = Any  # whatever Polars can take as a table
+Index: TypeAlias = Location | Mapping[str, Any]  # an id, a file, or a definition's keys
+Data: TypeAlias = Location | Mapping[str, Frame] | None
+Basket: TypeAlias = Location | Frame
 
 
 class Request(NamedTuple):
     """The flags that most commands share. A job reads only those that its command has."""
 
     data: Data = None
-    current: "Location | pl.DataFrame | None" = None
+    current: Basket | None = None
     settings: Iterable[str] | None = None
     decimal: str | None = None
     date_order: str | None = None

@@ -20,6 +20,7 @@ CAUSES = {
     "official": Text("official"),
     "others": Text("others"),
 }
+SIDES = {"buy": Text("buy"), "sell": Text("sell")}
 IN, OUT = Tag(Text("in")), Tag(Text("out"), "grave")
 NO_SECTOR = Text("No sector")
 

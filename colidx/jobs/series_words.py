@@ -7,8 +7,14 @@ SERIES = {
     "price_return": Text("price return"),
     "total_return": Text("total return"),
     "net_return": Text("net return"),
+    "after_costs": Text("after costs"),
 }
-_BRIEF = {"price_return": Text("Price"), "total_return": Text("Total"), "net_return": Text("Net")}
+_BRIEF = {
+    "price_return": Text("Price"),
+    "total_return": Text("Total"),
+    "net_return": Text("Net"),
+    "after_costs": Text("After costs"),
+}
 
 
 def series_name(return_type: str, currency: str) -> Text:

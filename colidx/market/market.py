@@ -42,7 +42,7 @@ from colidx.vocabulary.actions import EXITS
 
 class Market:
     def __init__(self, tables: Tables, calendar: Calendar | None = None) -> None:
-        self._as_given, self._laid_out = tables, dict[Calendar, Market]()
+        self.as_given, self._laid_out = tables, dict[Calendar, Market]()
         self.lines = Lines(tables, calendar)
         self.figures = Figures(tables, self.lines)
         tables, self.freed_rows = file_by_line(tables, self.lines)
@@ -92,7 +92,7 @@ class Market:
 
     def calendar(self, rules: Rules) -> Calendar:
         is_observed = rules.calendar == "OBSERVED"
-        return Calendar.of(rules, self._as_given["prices"]["date"] if is_observed else None)
+        return Calendar.of(rules, self.as_given["prices"]["date"] if is_observed else None)
 
     def under(self, calendar: Calendar) -> "Market":
         """The market as an index with this calendar sees it; nearly always, this very one."""
@@ -104,7 +104,7 @@ class Market:
         if all(self.lines.calendars[code] == calendar for code in codes):
             return self
         if calendar not in self._laid_out:
-            self._laid_out[calendar] = Market(self._as_given, calendar)
+            self._laid_out[calendar] = Market(self.as_given, calendar)
         return self._laid_out[calendar]
 
     def row(self, day: date) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from datetime import date
 
-from colidx.arrays import Floats
+from colidx.arrays import Floats, Ints, Mask
 from colidx.definition.lookup import SUFFIXES
 from colidx.definition.measures import Measure
 from colidx.definition.rules import Definition, Rules
@@ -20,7 +20,7 @@ class Measures:
 
     def __init__(self, market: Market) -> None:
         self.market = market
-        self._trading = {flag: Trading(market, flag) for flag in (False, True)}
+        self.trading = {flag: Trading(market, flag) for flag in (False, True)}
         self._implied: dict[tuple[str, date], list[Implied]] = {}
         self._sources: dict[Hashable, Source] = {}
 
@@ -43,10 +43,21 @@ class Measures:
         ) not in self._sources:
             record = self.implied(provider, until) if provider else []
             floats = FloatFactors(self.market, rules.float, record, standing)
-            trading = self._trading[rules.value_traded == "traded_value"]
+            trading = self.trading[rules.value_traded == "traded_value"]
             by_calendar = rules.dividend_years == "spans_or_calendar_years"
             self._sources[key] = Source(calendar, trading, floats, by_calendar)
         return self._sources[key]
+
+    def rewrite(self, rows: slice, closes: Floats, sources: Ints, trades: Mask) -> None:
+        """Give the market's last rows other closes and trades, and forget what was measured on
+        them. The other arguments are those of `Trading.copy_sessions`.
+        """
+        self.market.close[rows] = closes
+        for trading in self.trading.values():
+            trading.copy_sessions(rows, sources, trades)
+        since = date.fromordinal(self.market.days[rows.start])
+        for source in self._sources.values():
+            source.measured = {key: v for key, v in source.measured.items() if key[1] < since}
 
     def implied(self, provider: Definition, until: date = date.min) -> list[Implied]:
         if (key := (provider.digest, until)) not in self._implied:

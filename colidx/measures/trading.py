@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from colidx.arrays import Floats, Mask, known, median
+from colidx.arrays import Floats, Ints, Mask, known, median
 from colidx.market.calendar import DAY
 from colidx.market.market import Market
 
@@ -75,6 +75,21 @@ class Trading:
     @cached_property
     def excused(self) -> Mask:
         return self.market.suspension_grid("corporate_action")
+
+    def copy_sessions(self, rows: slice, sources: Ints, trades: Mask) -> None:
+        """Give some rows the trades of earlier ones, at their own closes.
+
+        `sources` has a row's number for each of their cells, and `trades` says which may trade.
+        """
+        market, lines = self.market, np.arange(self.market.size)
+        split = market.counts.split
+        shares = split.over(market.days[rows]) / split.look_up(lines, market.days[sources])
+        worth = known(shares * market.close[rows] / market.close[sources, lines])
+        for figures, growth in ((self.traded, True), (self.value, worth), (self.volume, shares)):
+            figures[rows] = figures[sources, lines] * (growth * trades)
+        for kept in (self._median_volumes, self._traded_values):
+            for span in [span for span in kept if span[1] > rows.start]:
+                del kept[span]
 
     def median_volume(self, first: date, last: date) -> Floats:
         """Idle sessions count as zero. Volumes before a split are restated in the new shares."""

@@ -4,14 +4,10 @@ import io
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import fields
-from pathlib import Path
-from typing import Any
 
 import polars as pl
 
 from colidx.analysis.provenance import Summary
-from colidx.storage.results import publish
 from colidx.tables.reading.grid import FORMULA
 
 _FORMULA = re.compile(FORMULA)
@@ -24,22 +20,6 @@ PROVENANCE = (
     "inputs_hash",
     "sample_data",
 )
-
-
-def tables_in(result: Any) -> dict[str, pl.DataFrame]:
-    """The frames of a result, by the names that their files take."""
-    parts = {part.name: getattr(result, part.name) for part in fields(result)}
-    return {name: frame for name, frame in parts.items() if isinstance(frame, pl.DataFrame)}
-
-
-def write_result(
-    folder: Path, result: Any, file_format: str, reports: Mapping[str, bytes]
-) -> list[str]:
-    """A result's frames, summary and reports. Returns the names of the files."""
-    tables = tables_in(result)
-    files = {**render(tables, result.summary, file_format), **reports}
-    publish(folder, files, tables)
-    return list(files)
 
 
 def render(

@@ -23,6 +23,7 @@ from colidx.tables.journal import read_steadily
 from colidx.tables.own_columns import settle_securities
 from colidx.tables.price_file import PriceFile, open_if_large
 from colidx.tables.reading import Conventions, conform
+from colidx.tables.reading.frames import as_frame
 from colidx.tables.reading.own_tables import UNSTATED
 from colidx.tables.schemas import (
     ALL_TABLES,
@@ -149,7 +150,7 @@ def _read_from(
     return read_path(forms[0], table, conventions) if forms else None
 
 
-def load_frames(given: Mapping[str, pl.DataFrame]) -> Tables:
+def load_frames(given: Mapping[str, object]) -> Tables:
     """The same from frames, by table name."""
     frames, figures = {}, FigureTable()
     problems = [
@@ -161,14 +162,12 @@ def load_frames(given: Mapping[str, pl.DataFrame]) -> Tables:
         if name not in ALL_TABLES:
             message = Text("'{name}' is not a table", name=name)
             problems.append(Problem("data", message, suggest(name, ALL_TABLES)))
-        elif not isinstance(frame, pl.DataFrame):
-            advice = Text("Use collect() on a lazy frame, or polars.from_pandas().")
-            problems.append(Problem(name, Text("this is not a Polars DataFrame"), advice))
-        elif name == FIGURES.name:
-            figures = FigureTable(partial(conform, frame, FIGURES, name))
-        else:
-            with collecting(problems):
-                frames[name] = conform(frame, TABLES[name], name)
+            continue
+        with collecting(problems):
+            if name == FIGURES.name:
+                figures = FigureTable(partial(conform, as_frame(frame, name), FIGURES, name))
+            else:
+                frames[name] = conform(as_frame(frame, name), TABLES[name], name)
     tables = _validated(frames, {name: name for name in ALL_TABLES}, problems)
     return replace(tables, figures=figures)
 

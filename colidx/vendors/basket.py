@@ -1,5 +1,6 @@
 """A basket: a table of ids with weights or shares, or the holdings that a fund publishes."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
@@ -13,7 +14,7 @@ from colidx.findings.catalogue.downloads import (
     REPEATED_TICKERS,
     SECTIONS_NOT_READ,
 )
-from colidx.findings.finding import Finding
+from colidx.findings.finding import Finding, Kind
 from colidx.tables.reading import Conventions
 from colidx.tables.reading.body import Body
 from colidx.tables.reading.cells import read_columns
@@ -23,7 +24,7 @@ from colidx.tables.reading.words import word
 from colidx.tables.schemas import BASKET, Column, Table
 from colidx.text import Text, joined
 from colidx.vendors.common import position
-from colidx.vendors.fund_rows import CLUES, without_others
+from colidx.vendors.fund_rows import CLUES, left_out_findings, sort_rows
 from colidx.vendors.reports import above_small_print, first_rows, only_sheet
 from colidx.vendors.rows import problems_in
 from colidx.vendors.tickers import without_suffixes
@@ -40,6 +41,7 @@ _FUND_WORDS = {
 }
 SHARE_WORDS = "quantity shares cantidad acciones"
 _VALUE_WORDS = "marketvalue marketvalueusd valordemercado"
+_CURRENCY_WORDS = "currency moneda divisa"
 _OF_A_FUND = " ".join(
     (_FUND_WORDS[WEIGHT], _FUND_WORDS[SHARES], _VALUE_WORDS, CLUES["asset_class"])
 )
@@ -49,18 +51,23 @@ _WHOLE = (0.9, 1.05)  # what the weights of a whole basket may add up to
 
 class BasketRows(NamedTuple):
     rows: pl.DataFrame
-    findings: list[Finding]
+    findings: list[Finding]  # but for those on the rows that are left out
+    left_out: Mapping[Kind, pl.DataFrame] = {}
+
+    @property
+    def all_findings(self) -> list[Finding]:
+        return [*left_out_findings(self.left_out), *self.findings]
 
 
 def read_basket(path: Path, conventions: Conventions) -> pl.DataFrame:
     """security_id, weight and index_shares. The last two are null when not given."""
-    return current_basket(path, conventions).rows
+    return current_basket(path, conventions)[1].rows
 
 
-def current_basket(path: Path, conventions: Conventions) -> BasketRows:
-    """The basket before a review, and what was not read."""
+def current_basket(path: Path, conventions: Conventions) -> tuple[Grid, BasketRows]:
+    """The sheet that holds a basket, and the basket with what was not read."""
     grid, sheets = only_sheet(path, "basket", lambda grid: ID in columns_of(grid, conventions)[1])
-    rows, findings = basket_in(grid, BASKET, conventions)
+    rows, findings, left_out = basket_in(grid, BASKET, conventions)
     ids, weights, shares = pl.col("security_id"), pl.col("weight"), pl.col("index_shares")
     checks = {
         Text("has no security_id"): ids.is_null(),
@@ -71,7 +78,7 @@ def current_basket(path: Path, conventions: Conventions) -> BasketRows:
         Text("has index_shares below zero"): shares < 0,
     }
     raise_any(problems_in(rows, checks, grid.source))
-    return BasketRows(rows.select(*BASKET.schema), findings + sheets)
+    return grid, BasketRows(rows.select(*BASKET.schema), findings + sheets, left_out)
 
 
 def _is_gap(column: pl.Expr) -> pl.Expr:
@@ -120,16 +127,15 @@ def basket_in(grid: Grid, table: Table, conventions: Conventions) -> BasketRows:
             without_suffixes(rows), findings + unread_headers(header, positions.values())
         )
     rows = _with_clues(rows, body, clues, conventions)
-    equities, left_out = without_others(without_suffixes(rows), is_fund)
+    equities, left_out = sort_rows(without_suffixes(rows), is_fund)
     if rows.height and equities.is_empty():
-        raise _no_equities(grid.source, left_out)
-    findings += left_out
+        raise _no_equities(grid.source, left_out_findings(left_out))
     if "date" not in rows.columns or rows["date"].n_unique() == 1:
         equities = _whole_again(equities, rows, findings)
     if is_fund and grid.lines is not None:
         equities = _told_apart(equities, findings)
     read = [*positions.values(), *(clues[c] for c in ("asset_class", "kind") if c in clues)]
-    return BasketRows(equities.select(names), findings + unread_headers(header, read))
+    return BasketRows(equities.select(names), findings + unread_headers(header, read), left_out)
 
 
 def _no_equities(source: str, left_out: list[Finding]) -> ColidxError:
@@ -152,6 +158,10 @@ def _with_clues(
         with suppress(ColidxError):  # it only helps to tell what is worthless
             values = read_columns(_with_blanks(body, at), {_VALUE: at}, conventions)
             rows = rows.with_columns(values["value"])
+    if (at := position(body.header, _CURRENCY_WORDS)) is not None:
+        rows = rows.with_columns(valued_in=body.column(at).cast(pl.String))
+    elif position(body.header, "marketvalueusd") is not None:
+        rows = rows.with_columns(valued_in=pl.lit("USD"))
     is_local = pl.any_horizontal(pl.selectors.string() == "Colombia", pl.lit(False))
     return rows.with_columns(body.cells.with_columns(is_local=is_local)["is_local"])
 

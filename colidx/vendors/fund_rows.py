@@ -1,5 +1,8 @@
 """The rows of a fund's file that are no part of an index: cash, derivatives and worthless lines."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import polars as pl
 from polars import col
 
@@ -34,12 +37,23 @@ _OTHER_NAME = (
     r"|\bfut(ure)?s?\b.*\d\d"
 )
 _OTHER_TICKER = r"(?i)^(cash[_ -][a-z]{3}|[a-z]{3}[_ ]cash|-cash-|\$cash|\$usd)$"
+_CASH_CLASS = r"(?i)cash|money market|efectivo|liquidez|caja"
+_NOT_CASH_CLASS = r"(?i)^(futures?|forwards?|swaps?|options?|fx)\b|collateral|margin"
+_NOT_CASH = (
+    r"(?i)\b(fut(ure|uro)?s?|forwards?|swaps?|options?|e-?mini|bonds?|bills?|collateral|margin"
+    r"|receivables?|other assets)\b"
+)
 _NO_TICKER = r"(?i)^([-–—]+|n/a|#n/[ad]|unassigned)$"
 _SHOWN_AS_ZERO = 0.00005  # funds give percentages to two decimals
 _SMALL = 0.01
 
 
-def without_others(rows: pl.DataFrame, is_fund: bool) -> tuple[pl.DataFrame, list[Finding]]:
+class Sorted(NamedTuple):
+    equities: pl.DataFrame
+    left_out: dict[Kind, pl.DataFrame]
+
+
+def sort_rows(rows: pl.DataFrame, is_fund: bool) -> Sorted:
     """`rows` has the CLUES that the file gives, and `value` if it gives market values."""
     has_code = "code" in rows.columns
     rows = rows.with_columns(
@@ -69,13 +83,23 @@ def without_others(rows: pl.DataFrame, is_fund: bool) -> tuple[pl.DataFrame, lis
         WORTHLESS_ROWS: (is_tiny | (size == 0)) & is_fund,
         ROWS_WITHOUT_TICKER: no_ticker & (is_unweighed | (weight.abs() < _SMALL)) & is_fund,
     }
-    findings = []
+    left_out = {}
     for kind, is_out in reasons.items():
         out = rows.select(is_out.fill_null(False)).to_series()
         if out.any():
-            findings.append(_left_out(kind, rows.filter(out)))
-            rows = rows.filter(~out)
-    return rows, findings
+            left_out[kind], rows = rows.filter(out), rows.filter(~out)
+    return Sorted(rows, left_out)
+
+
+def is_cash() -> pl.Expr:
+    """Of the rows that are other assets. A derivative's value is not money that can be spent."""
+    said = pl.concat_str("security_id", "name", "kind", separator=" ", ignore_nulls=True)
+    is_derivative = said.str.contains(_NOT_CASH) | _says("asset_class", _NOT_CASH_CLASS)
+    return ~is_derivative & (_says("asset_class", _CASH_CLASS) | col("asset_class").is_null())
+
+
+def left_out_findings(left_out: Mapping[Kind, pl.DataFrame]) -> list[Finding]:
+    return [_left_out(kind, rows) for kind, rows in left_out.items() if rows.height]
 
 
 def _says(column: str, pattern: str) -> pl.Expr:

@@ -48,7 +48,8 @@ def read(grid: Grid, download: Download) -> Extract | None:
         if download.table:
             raise lacks(grid.source, "index")
         return Extract(layout, {}, [SKIPPED_BASKET()], is_of_a_fund=is_fund)
-    rows, findings = basket_in(grid, _DATED, download.conventions)
+    basket = basket_in(grid, _DATED, download.conventions)
+    rows, findings = basket.rows, basket.all_findings
     if not has_index:
         rows = rows.with_columns(index=pl.lit(download.index_id))
     if "date" not in rows.columns:

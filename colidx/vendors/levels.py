@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from colidx.analysis.backtest import Benchmark
+from colidx.analysis.benchmark import Benchmark
 from colidx.analysis.official_gaps import RETURN_TYPES
 from colidx.errors import ColidxError, Problem
 from colidx.findings.catalogue.downloads import ONE_SERIES_USED

@@ -67,7 +67,8 @@ def extract(path, **flags):
 @pytest.mark.parametrize("fund", FUNDS)
 def test_a_fund_gives_its_equities_and_its_date(tmp_path, fund):
     path = saved(tmp_path, FUNDS[fund])
-    rows, findings = current_basket(path, Conventions())
+    basket = current_basket(path, Conventions())[1]
+    rows, findings = basket.rows, basket.all_findings
     assert rows.rows() == [("ISA", 0.58, 5800), ("GEB", 0.39, 3900)]
     assert "fund_rows_left_out" in {finding.kind.name for finding in findings}
     [imported] = extract(path, index_id="x").tables.values()
@@ -77,7 +78,9 @@ def test_a_fund_gives_its_equities_and_its_date(tmp_path, fund):
 
 def test_what_is_left_out_is_counted_and_named(tmp_path):
     def said(content):
-        return list(map(str, current_basket(saved(tmp_path, content), Conventions()).findings))
+        return list(
+            map(str, current_basket(saved(tmp_path, content), Conventions())[1].all_findings)
+        )
 
     assert said(GLOBAL_X) == [
         "left out 2 rows of cash, derivatives or other assets, weighing 3.00%: "
@@ -126,7 +129,7 @@ def test_the_mends_of_an_import_work(take):
 
 def test_the_mends_of_a_doubtful_scale_work(tmp_path):
     def weights(text):
-        return current_basket(saved(tmp_path, text), Conventions()).rows["weight"].to_list()
+        return current_basket(saved(tmp_path, text), Conventions())[1].rows["weight"].to_list()
 
     with pytest.raises(ColidxError, match="Take the % out of the header"):
         weights("Ticker,Weight (%)\nA,0.5\n")

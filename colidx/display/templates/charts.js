@@ -30,6 +30,8 @@ function trace(chart, { name, colour, values }) {
       return { ...common, ...line, line: { color: colour, width: 1.3 } };
     case "shares":
       return { ...common, ...line, ...shaded, line: { color: colour, width: 1 } };
+    case "points":
+      return { ...common, ...line, mode: "lines+markers", line: { color: colour, width: 1.3 } };
     case "stack":
       return { ...common, ...bar, offset: 0, width: widths(chart.x) };
     default:
@@ -41,7 +43,7 @@ function layout(chart, element) {
   const style = getComputedStyle(element);
   const size = 0.85 * parseFloat(style.fontSize);
   const isStack = chart.kind === "stack";
-  const byDate = chart.kind !== "category";
+  const byDate = !["category", "points"].includes(chart.kind);
   const fewBars = ["bars", "stack"].includes(chart.kind) && chart.x.length <= 4;
   return {
     width: element.clientWidth,

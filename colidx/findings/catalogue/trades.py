@@ -12,7 +12,7 @@ STARTS_IN_CASH = Kind(
     "starts_in_cash",
     NOTE,
     "A fund that starts in cash",
-    "Nothing was held before this review, so the fund starts in cash",
+    "Nothing was held before, so the fund starts in cash and the orders are a creation basket",
 )
 PRICES_WILL_MOVE = Kind(
     "prices_will_move",
@@ -49,4 +49,54 @@ COUNTS_SCALED = Kind(
     "The current share counts are worth {worth:,.2f}, and are scaled by {scale} to the fund's size",
     "If they are the fund's own, give --aum {aum!s}.",
     prominence="above",
+)
+SUM_CONVERTED = SIZE_CONVERTED.saying(
+    "A sum in {given} is converted at {rate:,.6g} {currency} per {given}, the rate of {day}"
+)
+WEIGHTS_SCALED = Kind(
+    "weights_scaled",
+    WARNING,
+    "Holdings worked out from weights",
+    "The current basket has no share counts, so its weights are scaled to the fund's size",
+    "Check each sale against what the fund holds.",
+    prominence="above",
+)
+CASH_OF_FILE = Kind(
+    "cash_of_file",
+    NOTE,
+    "the file's cash",
+    "The fund's cash, {cash:,.2f}, is that of the file's cash rows",
+    prominence="routine",
+)
+NO_CASH_IN_FILE = Kind(
+    "no_cash_in_file",
+    NOTE,
+    "Holdings with no cash",
+    "The file has no cash row, so the fund has no cash",
+    "If it has, give --cash.",
+)
+OLD_HOLDINGS = Kind(
+    "holdings_of_another_day",
+    WARNING,
+    "Holdings of another day",
+    "The fund's holdings are those of {day}, {age:,} days before the closes of {traded}",
+    "If it has traded since, the orders are wrong.",
+    prominence="above",
+)
+LATER_HOLDINGS = OLD_HOLDINGS.saying(
+    "The fund's holdings are those of {day}, after the closes of {traded}",
+    advice="Check the date of the trades.",
+)
+COUNTS_RESTATED = Kind(
+    "counts_restated",
+    WARNING,
+    "Share counts from before a split",
+    "A split lies between the file's date and {day}, so the fund's count is restated for {lines}",
+)
+CHANGE_OVERNIGHT = Kind(
+    "change_overnight",
+    NOTE,
+    "Changes at the next open",
+    "The orders allow for a change to {line} at the open of {day}: {event}",
+    summary="The orders allow for changes at the next open to {lines}",
 )

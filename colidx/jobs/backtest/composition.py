@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from colidx.arrays import Floats, Ints, Labels
+from colidx.definition.measures import Measure
 from colidx.display.charts import COLOURS, GREY, Chart, Trace, traces
 from colidx.display.report import Cell, Spell, Strong, Timeline
 from colidx.history.outcome import Rebalancing
 from colidx.history.replay import Replay
 from colidx.jobs.review_words import NO_SECTOR
+from colidx.measures.store import of_lines
 from colidx.plurals import counted
 from colidx.text import Text
 
@@ -50,6 +52,12 @@ def latest(replay: Replay) -> Latest:
     if len(rest := sectors[len(COLOURS) :]) > 1:
         sectors[-len(rest) :] = [(_other_sectors(len(rest)), sum(w for _, w in rest))]
     return Latest(len(basket), lines, sectors)
+
+
+def float_caps(replay: Replay) -> Floats:
+    """Of the lines at the last close, in the index's currency."""
+    source = replay.morning(replay.calendar.shift(replay.end, 1)).source
+    return of_lines(source, Measure("float_cap"), replay.end, replay.currency)[_closing(replay)[0]]
 
 
 def timeline(outcomes: list[Rebalancing], replay: Replay, first: date) -> tuple[Timeline, int]:

@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
+
+import numpy as np
+import polars as pl
 
 from colidx.analysis.backtest import Backtest, changes_in
 from colidx.analysis.performance import drawdowns
+from colidx.arrays import Floats
+from colidx.definition.values import money
 from colidx.display.charts import Chart, Height, traces
 from colidx.display.report import (
     Block,
@@ -20,9 +25,9 @@ from colidx.display.report import (
     Table,
 )
 from colidx.display.types import (
-    CHANGE,
     COUNT,
     DATE,
+    FIGURE,
     GAUGE,
     ID,
     LEVEL,
@@ -36,14 +41,19 @@ from colidx.display.types import (
 )
 from colidx.history.outcome import Rebalancing
 from colidx.history.replay import Replay
-from colidx.jobs.backtest import composition
+from colidx.jobs.backtest import composition, returns, sources
 from colidx.jobs.outputs import report_on_index
-from colidx.jobs.series_words import brief_name, series_name, year_labels
+from colidx.jobs.series_words import SERIES, series_name, year_labels
 from colidx.plurals import counted, listed
 from colidx.tables.columns import floats
 from colidx.text import Text, capitalised
 
-CHARTED = ("total_return", "net_return", "price_return")  # total return leads every chart
+CHARTED = (
+    "total_return",
+    "net_return",
+    "price_return",
+    "after_costs",
+)  # total return leads every chart
 MOST_EVENTS = 200
 SOURCES = {"official": Text("official"), "rules": Text("rules")}
 
@@ -60,11 +70,15 @@ def backtest_report(result: Backtest, replay: Replay) -> Report:
         keys=list(sheet.keys()),
         sections=[
             PageOnly(lambda: [sheet.levels(sheet.home, "tall")]),
-            sheet.performance(),
+            returns.performance(result),
             PageOnly(sheet.drawdown),
-            *sheet.benchmark(),
-            *sheet.calendar_years(),
-            *map(PageOnly, (sheet.small_charts, sheet.holdings, sheet.over_time, sheet.membership)),
+            PageOnly(partial(returns.recent, result.summary)),
+            *returns.against_benchmark(result.summary),
+            PageOnly(partial(sources.sector_effects, result)),
+            *returns.calendar_years(result.summary),
+            PageOnly(sheet.small_charts),
+            PageOnly(partial(sources.contributors, result)),
+            *map(PageOnly, (sheet.holdings, sheet.size, sheet.over_time, sheet.membership)),
             *map(PageOnly, (sheet.baskets, sheet.events)),
         ],
         findings=result._findings,
@@ -82,6 +96,7 @@ class _Factsheet:
             rows["currency"][0]: rows for rows in result.levels.partition_by("currency")
         }
         self.years = year_labels(self.series[0]["calendar_years"], self.summary)
+        self.total = next(each for each in self.series if each["return_type"] == "total_return")
         self.latest = composition.latest(replay)
 
     @cached_property
@@ -93,7 +108,7 @@ class _Factsheet:
         return [self.replay.rebalancings[day] for day in self.result.reviews["effective_date"]]
 
     def keys(self) -> Iterator[Key]:
-        total = next(each for each in self.series if each["return_type"] == "total_return")
+        total = self.total
         of_total, level = (
             series_name("total_return", self.home),
             self.by_currency[self.home]["price_return"][-1],
@@ -109,39 +124,33 @@ class _Factsheet:
         yield Key(Text("Worst drawdown"), total["max_drawdown"], RATE, of_total, on_screen=False)
         reviews = Text("one-way, {reviews}", reviews=counted(self.summary["reviews"], "review"))
         yield Key(Text("Turnover a year"), self.summary["yearly_turnover"], RATE, reviews)
+        if (paid := self.summary["dividend_yield"]) is not None:
+            yield Key(Text("Dividend yield"), paid, RATE, Text("over 12 months"), on_screen=False)
         yield Key(Text("Lines"), self.latest.size, COUNT, Text("on {day}", day=self.last))
 
     def levels(self, currency: str, height: Height) -> Section:
         rows = self.by_currency[currency]
-        series = {capitalised(series_name(kind, currency)): floats(rows[kind]) for kind in CHARTED}
+        series = {
+            capitalised(series_name(kind, currency)): floats(rows[kind])
+            for kind in CHARTED
+            if kind in rows
+        }
+        series |= self.benchmark_levels(currency)
         chart = Chart(f"levels-{currency}", "levels", self.days, traces(series), height=height)
         based = Text("{level:,.2f} on {day}", level=self.summary["base_value"], day=self.first)
         return Section(Text("Levels in {currency}", currency=currency), [chart], based)
 
-    def performance(self) -> Section:
-        rows = [
-            (
-                brief_name(each["return_type"], each["currency"]),
-                self.by_currency[each["currency"]][each["return_type"]][-1],
-                *(each[key] for key in ("cumulative", "annualised", "volatility", "max_drawdown")),
-            )
-            for each in self.series
-        ]
-        columns = (
-            *(Column(Text("Series"), ID), Column(Text("Level"), LEVEL)),
-            *(Column(Text("Return"), RETURN), Column(Text("A year"), RETURN)),
-            *(Column(Text("Volatility"), RATE), Column(Text("Worst drawdown"), RATE)),
-        )
-        terms = Text(
-            "Total return reinvests regular dividends, and net return does so after any "
-            "withholding tax. Volatility is that of daily returns, annualised. No trading costs "
-            "or fees are taken off."
-        )
-        blocks: list[Block] = [
-            Table("performance", columns, rows, is_whole=True),
-            Paragraph(terms, "aside"),
-        ]
-        return Section(Text("Return and risk"), blocks, is_half=True)
+    def benchmark_levels(self, currency: str) -> dict[Text, Floats]:
+        """From the index's own level on the first day that they share."""
+        against, both = self.summary.get("benchmark"), self.result._worked_out().beside_benchmark
+        if both is None or not against or against["currency"] != currency:
+            return {}
+        rebased = pl.col("benchmark") * (both["level"][0] / both["benchmark"][0])
+        days = self.by_currency[currency].select("date")
+        levels = days.join_asof(both.select("date", rebased), on="date")
+        known = levels.select(pl.when(pl.col("date") <= both["date"][-1]).then("benchmark"))
+        name = against["name"] + ", " + SERIES[against["return_type"]]
+        return {name: floats(known.to_series())}
 
     def drawdown(self) -> Iterator[Section]:
         falls = {
@@ -151,55 +160,11 @@ class _Factsheet:
             for currency, rows in self.by_currency.items()
         }
         chart = Chart("drawdown", "shares", self.days, traces(falls))
-        yield Section(
-            Text("Drawdown"), [chart], Text("from the highest close so far"), is_half=True
-        )
-
-    def benchmark(self) -> Iterator[Section]:
-        if not (against := self.summary.get("benchmark")):
-            return
-        overall = Text(
-            "Over {sessions:,} common sessions from {first} to {last}, the index returned {ours} "
-            "and the benchmark {theirs}, with a tracking error of {error} a year.",
-            sessions=against["sessions"],
-            first=date.fromisoformat(against["from"]),
-            last=date.fromisoformat(against["to"]),
-            ours=CHANGE.of(against["index_return"]),
-            theirs=CHANGE.of(against["benchmark_return"]),
-            error=WEIGHT.of(against["tracking_error"]),
-        )
-        keys = ("index_return", "benchmark_return", "difference")
-        rows = [
-            (date.fromisoformat(day["date"]), *(day[key] for key in keys))
-            for day in against["largest_differences"]
-        ]
-        titles = (Text("Index"), Text("Benchmark"), Text("Difference"))
-        columns = (Column(Text("Largest differences"), DATE), *(Column(t, CHANGE) for t in titles))
-        blocks: list[Block] = [Paragraph(overall), Table("benchmark", columns, rows)]
-        series = series_name(against["return_type"], against["currency"])
-        yield Section(Text("Against {name}", name=against["name"]), blocks, series)
-
-    def calendar_years(self) -> Iterator[Section]:
-        if not self.years:
-            return
-        columns = [Column(Text("Year"), ID)]
-        for n, each in enumerate(self.series):  # two currencies fill a terminal
-            columns.append(
-                Column(brief_name(each["return_type"], each["currency"]), RETURN, on_screen=n < 6)
-            )
-        rows = [
-            (self.years[year], *(each["calendar_years"][year] for each in self.series))
-            for year in sorted(self.years, reverse=True)
-        ]
-        blocks: list[Block] = [Table("years", columns, rows, file="levels")]
-        if any(label != year for year, label in self.years.items()):
-            part = Text(
-                "* Part of the year: the levels run from {first} to {last}.",
-                first=self.first,
-                last=self.last,
-            )
-            blocks.append(Paragraph(part, "foot"))
-        yield Section(Text("Calendar-year returns"), blocks, is_half=True)
+        total, detail = self.total, Text("from the highest close so far")
+        if total["drawdown_to"]:
+            first, last = (date.fromisoformat(total[f"drawdown_{end}"]) for end in ("from", "to"))
+            detail = Text("the worst ran from {first} to {last}", first=first, last=last)
+        yield Section(Text("Drawdown"), [chart], detail, is_half=True)
 
     def small_charts(self) -> Iterator[Section]:
         yearly = {
@@ -209,6 +174,9 @@ class _Factsheet:
             for each in self.series
             if each["return_type"] == "total_return"
         }
+        if against := self.summary.get("benchmark"):
+            name = against["name"] + ", " + series_name(against["return_type"], against["currency"])
+            yearly[name] = list(map(returns.benchmark_years(self.summary).get, self.years))
         chart = Chart("years", "category", [*self.years.values()], traces(yearly), height="low")
         sections = [Section(Text("Total return by year"), [chart])] if self.years else []
         sections += [self.levels(code, "low") for code in self.by_currency if code != self.home]
@@ -226,6 +194,22 @@ class _Factsheet:
         columns = [Column("", of_type) for of_type in (NAME, GAUGE, WEIGHT)]
         table = Table("sectors", columns, [(name, Gauge(w), w) for name, w in sectors])
         yield Section(Text("Sectors"), [table], at_close, is_half=True)
+
+    def size(self) -> Iterator[Section]:
+        caps = composition.float_caps(self.replay)
+        if not len(caps) or np.isnan(caps).any():
+            return
+        figures = {
+            Text("All lines"): caps.sum(),
+            Text("Largest"): caps.max(),
+            Text("Smallest"): caps.min(),
+            Text("Average"): caps.mean(),
+            Text("Median"): np.median(caps),
+        }
+        row = [money(float(cap), self.home) for cap in figures.values()]
+        columns = [Column(title, FIGURE, is_optional=n > 2) for n, title in enumerate(figures)]
+        at_close = Text("at the close of {day}", day=self.last)
+        yield Section(Text("Float cap of the lines"), [Table("caps", columns, [row])], at_close)
 
     def over_time(self) -> Iterator[Section]:
         if held := self.rebalancings:

@@ -1,5 +1,6 @@
 """The charts of a comparison's page."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
 
@@ -10,6 +11,7 @@ from colidx.display.charts import Chart, traces
 from colidx.display.report import Block, Paragraph, Section
 from colidx.jobs.compare.comparison import Comparison, performance_of
 from colidx.jobs.compare.sides import letter
+from colidx.jobs.compare.sweep import Sweep
 from colidx.jobs.series_words import series_name, year_labels
 from colidx.tables.columns import floats
 from colidx.text import Text
@@ -23,6 +25,26 @@ def chart_sections(result: Comparison) -> Iterator[Section]:
     yield from _levels(result, names, series)
     yield from _calendar_years(result, names, series)
     yield from _turnover(result, names)
+
+
+def sweep_sections(result: Sweep) -> Iterator[Section]:
+    """Each result against the values of the longest path, with a line for each of the others'."""
+    grid, rows = result._grid, result.sweep[1:].to_dicts()
+    across = max(grid, key=lambda path: len(grid[path]))
+    others = [path for path in grid if path != across]
+    lines = defaultdict(list)
+    for row in rows:
+        lines[", ".join(f"{path}={row[path]}" for path in others) or across].append(row)
+    figures = {
+        "total_return": Text("Total return"),
+        "volatility": Text("Volatility"),
+        "yearly_turnover": Text("Turnover a year"),
+        "tracking_error": Text("Tracking error to A"),
+    }
+    for figure, title in figures.items():
+        series = {name: [row[figure] for row in own] for name, own in lines.items()}
+        chart = Chart(f"sweep-{figure}", "points", grid[across], traces(series), height="low")
+        yield Section(title, [chart], Text("by {path}", path=across), is_half=True)
 
 
 def _levels(result: Comparison, names: Names, series: Text) -> Iterator[Section]:

@@ -11,6 +11,7 @@ import polars as pl
 from colidx.analysis.backtest import Backtest, backtest_of, of_reviews, yearly_turnover
 from colidx.analysis.performance import RETURN_TYPES, performances, tracking
 from colidx.analysis.provenance import Summary, summary_of
+from colidx.analysis.result import Result
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.findings.catalogue.studies import BASKET_IN_FORCE, LEVELS_CONVERTED, WEIGHTS_MAY_CHANGE
 from colidx.findings.finding import Finding
@@ -34,8 +35,8 @@ from colidx.text import Text, joined
 FEWEST_SESSIONS = 3  # for a tracking error
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Result):
     """Each frame has a `side` column: A, B, ... Every side is set against A.
 
     - `levels`: date, currency, price_return, total_return, net_return. All are in A's currency

@@ -20,7 +20,7 @@ from colidx.display.report import (
 from colidx.display.types import CHANGE, COUNT, ID, NAME, PROSE, RATE, RETURN, WEIGHT, WORD
 from colidx.findings.catalogue.results import RULES_CHANGED
 from colidx.jobs.compare import review_sections
-from colidx.jobs.compare.charts import chart_sections
+from colidx.jobs.compare.charts import chart_sections, sweep_sections
 from colidx.jobs.compare.comparison import Comparison, performance_of
 from colidx.jobs.compare.differences import DatedDifference
 from colidx.jobs.compare.sides import Side, letter, tag
@@ -75,6 +75,8 @@ def _on_page(result: Comparison) -> Iterator[Section]:
         blocks += [Paragraph(said, "foot") for said in (result._title, *_failures(result))]
     series = series_name("total_return", result.summary["currency"])
     yield Section(Text("Return and risk"), blocks, series)
+    if isinstance(result, Sweep):
+        yield from sweep_sections(result)
     yield _rules_in_a_table(result)
     yield from chart_sections(result)
     yield review_sections.weights_on_page(result)

@@ -1,7 +1,7 @@
 """The sides of a comparison. The first is the one that the others are set against."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from string import ascii_uppercase
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from colidx.definition.rules import Definition
 from colidx.display.charts import colour
 from colidx.display.report import Tag
 from colidx.errors import Problem, UsageError
+from colidx.jobs.request import Index
 from colidx.text import Text, verbatim
 
 LONGEST_FOLDER = 120
@@ -36,19 +37,22 @@ class Side(NamedTuple):
 
 
 def sides_wanted(
-    indices: list[str], settings: tuple[str, ...], swept: list[str]
-) -> list[tuple[str, tuple[str, ...]]]:
+    indices: Sequence[Index], settings: tuple[str, ...], swept: Sequence[tuple[str, ...]]
+) -> list[tuple[Index, tuple[str, ...]]]:
     """Each side's definition and settings. One definition is set against itself, changed."""
     base, *others = indices
     if not (others or settings or swept):
-        message = Text("there is nothing to set against {index}", index=base)
+        message = Text(
+            "there is nothing to set against {index}",
+            index=base.get("id", "index") if isinstance(base, Mapping) else base,
+        )
         advice = Text("Name a second definition, or give --set or --sweep.")
         raise UsageError(Problem("compare", message, advice))
     if swept and len(others) > 1:
         message = Text("{count} definitions are named", count=len(indices))
         advice = Text("Name one definition, or two to sweep the second against the first.")
         raise UsageError(Problem("--sweep", message, advice))
-    changes = [(*settings, setting) for setting in swept] or [settings]
+    changes = [(*settings, *point) for point in swept] or [settings]
     return [(base, ()), *((name, own) for name in others or [base] for own in changes)]
 
 

@@ -1,9 +1,11 @@
-"""One rule at several values, each set against the definition as it stands."""
+"""One or more rules at several values, each set against the definition as it stands."""
 
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import product
 from typing import Any
 
 import polars as pl
@@ -17,8 +19,11 @@ from colidx.jobs.compare.weights import review_day
 from colidx.scales import SPANISH_SCALES
 from colidx.text import Text, sentences
 
-MOST_VALUES = 100
+MOST_SIDES = 200
+Point = tuple[str, ...]  # a value for each path
+Grid = Mapping[str, Sequence[str]]  # the values of each path
 _DECIMAL_COMMA = re.compile(rf"\d,\d+ ?(?:{'|'.join(SPANISH_SCALES)})\b", re.IGNORECASE)
+_BETWEEN = "; "  # the values of a point, or the paths of a grid
 _SCHEMA = {
     **dict.fromkeys(("side", "value"), pl.String),
     "constituents": pl.Int64,
@@ -29,13 +34,14 @@ _SCHEMA = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sweep(Comparison):
     """A comparison of the values that work, and in `sweep` a row for A and for every value."""
 
     sweep: pl.DataFrame
     _title: Text
     _failures: Mapping[str, Text]  # why the index cannot be run, by value
+    _grid: Grid
 
 
 def parse_sweep(text: str) -> tuple[str, list[str]]:
@@ -59,55 +65,77 @@ def parse_sweep(text: str) -> tuple[str, list[str]]:
             "Write 500000, 500 thousand or 9.5 billones, as a comma starts the next value."
         )
         raise UsageError(Problem("--sweep", message, advice))
-    if len(values) > MOST_VALUES:
+    return path.strip(), list(dict.fromkeys(values))
+
+
+def grid_of(sweeps: Iterable[tuple[str, Sequence[str]]]) -> Grid:
+    """Values that are given for one path twice are put together."""
+    grid: dict[str, list[str]] = {}
+    for path, values in sweeps:
+        grid[path] = list(dict.fromkeys([*grid.get(path, ()), *values]))
+    if (size := math.prod(map(len, grid.values()))) > MOST_SIDES:
+        shape = " × ".join(str(len(values)) for values in grid.values())
         message = Text(
-            "{count} values are over the limit of {limit}", count=len(values), limit=MOST_VALUES
+            "{shape} values make {size:,} sides, over the limit of {limit}",
+            shape=shape,
+            size=size,
+            limit=MOST_SIDES,
         )
         raise UsageError(Problem("--sweep", message, Text("Give fewer.")))
-    return path.strip(), list(dict.fromkeys(values))
+    return grid
+
+
+def points_of(grid: Grid) -> dict[Point, tuple[str, ...]]:
+    """Each combination of values, with its settings. The last path changes fastest."""
+    return {
+        point: tuple(f"{path}={value}" for path, value in zip(grid, point, strict=True))
+        for point in (product(*grid.values()) if grid else ())
+    }
 
 
 def sweep_of(
     engine: Engine,
     base: Side,
-    path: str,
-    swept: dict[str, Side],
+    grid: Grid,
+    swept: dict[Point, Side],
     when: str | date | None = None,
     start: date | None = None,
     end: date | None = None,
 ) -> Sweep:
-    """A value at which the index cannot be run is a finding, and gets its row too."""
+    """A point at which the index cannot be run is a finding, and gets its row too."""
     problems = {}
-    for value, side in swept.items():
+    for point, side in swept.items():
         try:
             until = engine.history(side.definition, end).until
             if when:  # the review may lie past the span
                 engine.replay(side.definition, max(until, review_day(engine, [base, side], when)))
         except ColidxError as error:
-            problems[value] = sentences(*(problem.as_text() for problem in error.problems))
-    working = [value for value in swept if value not in problems]
+            problems[point] = sentences(*(problem.as_text() for problem in error.problems))
+    working = [point for point in swept if point not in problems]
     comparison = comparison_of(
-        engine, [base, *(swept[value] for value in working)], when, start, end
+        engine, [base, *(swept[point] for point in working)], when, start, end
     )
-    sides = dict(zip([None, *working], comparison.summary["sides"], strict=True))
+    sides = dict(zip([(), *working], comparison.summary["sides"], strict=True))
     rows = [
-        {"value": value}
+        {"value": _BETWEEN.join(point) or None, **dict(zip(grid, point, strict=False))}
         | (
-            {"problem": problems[value][:]}
-            if value in problems
-            else _figures(sides[value], comparison)
+            {"problem": problems[point][:]}
+            if point in problems
+            else _figures(sides[point], comparison)
         )
-        for value in (None, *swept)
+        for point in ((), *swept)
     ]
-    frame = pl.DataFrame(rows, _SCHEMA)
+    by_path = dict.fromkeys(grid if len(grid) > 1 else (), pl.String)
+    frame, path = pl.DataFrame(rows, _SCHEMA | by_path), _BETWEEN.join(grid)
     title = Text("{index}: a sweep of {path}", index=base.label, path=path)
     summary = comparison.summary | {
         "name": title[:],
         "definition_hash": digest_of([base, *swept.values()]),
-        "sweep": {"path": path, "rows": frame.to_dicts()},
+        "sweep": {"path": path, "paths": list(grid), "rows": frame.to_dicts()},
     }
     parts: dict[str, Any] = vars(comparison) | {"summary": summary}
-    return Sweep(**parts, sweep=frame, _title=title, _failures=problems)
+    failures = {_BETWEEN.join(point): why for point, why in problems.items()}
+    return Sweep(**parts, sweep=frame, _title=title, _failures=failures, _grid=grid)
 
 
 def _figures(side: Summary, comparison: Comparison) -> Summary:

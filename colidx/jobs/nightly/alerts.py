@@ -14,6 +14,7 @@ from colidx.errors import ColidxError
 from colidx.findings.catalogue.nights import NIGHTS_MISSING
 from colidx.jobs.nightly.changes import Restatement, extent_of
 from colidx.jobs.nightly.night import TABLES, Messages
+from colidx.jobs.nightly.night_words import drifts
 from colidx.jobs.nightly.page_state import IndexState
 from colidx.jobs.nightly.store import RECORD, Store, read_record
 from colidx.plurals import some
@@ -27,7 +28,8 @@ NOT_RUN = Tag(Text("Not run"), "grave")
 RESTATED = Tag(Text("Restated"), "mild")
 PASSED_OVER = Tag(Text("Passed over"), "mild")
 WARNING = Tag(Text("Warning"), "mild")
-_GRAVEST_FIRST = (FAILED, STALE, NOT_RUN, RESTATED, PASSED_OVER, WARNING)
+PAST_A_LIMIT = Tag(Text("Past a limit"), "mild")
+_GRAVEST_FIRST = (FAILED, STALE, NOT_RUN, RESTATED, PAST_A_LIMIT, PASSED_OVER, WARNING)
 _NEEDED = {"name", "next_session", "levels", "status", "restated_sessions", *Messages._fields}
 
 
@@ -88,6 +90,8 @@ def alerts_of(state: IndexState, nights: list[Published], session: date) -> Iter
         yield Alert(NOT_RUN, session, text)
     for night in nights:
         yield from _of_a_night(night)
+    if nights and (latest := nights[-1]).summary:
+        yield from (Alert(PAST_A_LIMIT, latest.session, text) for text in drifts(latest.summary))
 
 
 def is_behind(night: Published, session: date) -> bool:

@@ -1,4 +1,4 @@
-"""The morning page's report: what needs attention, and then a card for each index.
+"""The morning page's report: what needs attention, a table of all the indices, and a card for each.
 
 A card's night may have been written by an earlier release, whose summary lacks some keys.
 """
@@ -11,22 +11,26 @@ from colidx.analysis.provenance import Summary
 from colidx.display.report import (
     Block,
     Cell,
+    Column,
     Folded,
     Items,
     Link,
     Paragraph,
+    Part,
     Report,
     Section,
     Strong,
+    Table,
     Tag,
 )
-from colidx.display.types import WEIGHT
+from colidx.display.types import BASIS_POINTS, CHANGE, DATE, NAME, PROSE, WEIGHT
 from colidx.findings.catalogue.results import RULES_CHANGED
 from colidx.history.book import event_words
 from colidx.jobs.nightly.alerts import Alert, Published, grouped, is_behind
 from colidx.jobs.nightly.night_words import (
+    DAY,
+    PRICE,
     day_of,
-    drifts,
     estimate_missed_by,
     is_assessed,
     levels_table,
@@ -60,6 +64,7 @@ def morning_report(
         sections.append(_attention(attention))
     else:
         sections.append(_all_is_well(session, len(cards), opens_on))
+    sections += [_indices(cards, alerts, session)] if cards else []
     sections += [_card(card, alerts[card.name], session, len(cards) > 1) for card in cards]
     kind, name = Text("Nightly run"), Text("Close of {day}", day=session)
     return Report(
@@ -119,6 +124,37 @@ def _alert(alert: Alert, indices: list[str]) -> Section:
     return Section(title, [Paragraph((alert.text, link))], when)
 
 
+def _indices(cards: Sequence[Card], alerts: Mapping[str, list[Alert]], session: date) -> Section:
+    def row(card: Card) -> tuple[Cell, ...]:
+        summary = card.night.summary
+        tags: list[Part] = list(dict.fromkeys(alert.kind for alert in alerts[card.name]))
+        name = (Strong(summary["name"] or card.name), *tags)
+        if is_behind(card.night, session):
+            return name, None, None, None, None, Text("No level for {day}.", day=session)
+        own = summary["levels"][0]
+        level = (own["currency"], own["price_return"])
+        changes = (own["price_change"], own.get("total_change"))
+        return name, level, *changes, day_of(summary, "effective_date"), _movers(summary)
+
+    columns = (
+        *(Column(Text("Index"), NAME), PRICE, DAY),
+        Column(Text("With dividends"), CHANGE, is_optional=True),
+        Column(Text("Next review"), DATE, is_optional=True),
+        Column(Text("Moved by, in bp of total return"), PROSE),
+    )
+    return Section(
+        Text("The indices"), [Table("indices", columns, list(map(row, cards)))], name="indices"
+    )
+
+
+def _movers(summary: Summary) -> Text:
+    movers = (
+        each["security_id"] + "\N{NO-BREAK SPACE}" + BASIS_POINTS.of(each["contribution"] * 1e4)
+        for each in summary.get("contributors", ())
+    )
+    return joined(movers, " · ")
+
+
 def _card(card: Card, alerts: list[Alert], session: date, is_half: bool) -> Section:
     tags = dict.fromkeys(alert.kind for alert in alerts)
     blocks = _behind(card.night, session) if is_behind(card.night, session) else _up_to_date(card)
@@ -136,7 +172,7 @@ def _behind(night: Published, session: date) -> Iterator[Block]:
         day=night.session,
     )
     yield Paragraph(words, "quiet")
-    yield Paragraph((Text("Of {day}:", day=night.session), *_files(night)), "foot")
+    yield _files(night, Text("Files of {day}", day=night.session))
 
 
 def _up_to_date(card: Card) -> Iterator[Block]:
@@ -145,18 +181,17 @@ def _up_to_date(card: Card) -> Iterator[Block]:
     yield from map(Paragraph, official_level(summary))
     if settings := summary.get("settings"):
         yield Paragraph(RULES_CHANGED(settings="; ".join(settings)).message)
-    yield from map(Paragraph, drifts(summary))
     opens_on = Text("{day}", day=day_of(summary, "next_session"))
     yield Section(Text("At the open"), list(_at_the_open(card.preview)), opens_on, name="open")
     yield _review(summary, card.preview)
-    yield Paragraph(_files(night), "foot")
+    yield _files(night, Text("Files"))
     if notes := night.messages.notes:
         rest = [Text("The rest are in summary.json.")] if len(notes) > MOST_NOTES else []
         yield Folded(counted(len(notes), "note"), [Items([*notes[:MOST_NOTES], *rest])])
 
 
-def _files(night: Published) -> tuple[Link, ...]:
-    return tuple(Link(name, url) for name, url in night.links().items())
+def _files(night: Published, title: Text) -> Folded:
+    return Folded(title, [Paragraph(tuple(Link(*each) for each in night.links().items()))])
 
 
 def _at_the_open(preview: Preview | None) -> Iterator[Paragraph]:

@@ -22,6 +22,7 @@ from colidx.history.levels import compute_levels
 from colidx.history.replay import Position, Replay
 from colidx.history.settled import SettledReviews
 from colidx.jobs.nightly import stale_data
+from colidx.jobs.nightly.contributors import largest_contributors
 from colidx.jobs.nightly.known_data import Evening, engine_on
 from colidx.jobs.nightly.night_findings import as_stored, findings_of_night
 from colidx.jobs.nightly.tables import ComingEvent, basket, coming_events, drift, events_table
@@ -188,6 +189,7 @@ def _night(review: _NextReview, closing: Position, evening: Evening, traded: flo
         "session": day,
         "next_session": opening.day,
         "levels": _with_changes(levels.frame, day),
+        "contributors": largest_contributors(replay, levels.first),
         "official": official,
         "traded_share": traded,
         "drift": tables["drift"].filter("breached").drop("breached").to_dicts(),
@@ -217,8 +219,15 @@ def _summary(review: _NextReview, body: Summary, findings: Sequence[Finding]) ->
 
 
 def _with_changes(history: pl.DataFrame, day: date) -> list[Summary]:
-    change = pl.col("price_return").pct_change().over("currency")
-    return history.with_columns(price_change=change).filter(date=day).drop("date").to_dicts()
+    price, total = (
+        pl.col(f"{kind}_return").pct_change().over("currency") for kind in ("price", "total")
+    )
+    return (
+        history.with_columns(price_change=price, total_change=total)
+        .filter(date=day)
+        .drop("date")
+        .to_dicts()
+    )
 
 
 def _official(series: list[Gaps], day: date) -> Summary | None:

@@ -5,21 +5,18 @@ from functools import partial
 from pathlib import Path
 
 from colidx.analysis.rebalance import Rebalance, rebalance_of
-from colidx.history.outcome import Outcome
 from colidx.jobs.inputs import replay_review
-from colidx.jobs.outputs import deliver
+from colidx.jobs.outputs import deliver, presenting
 from colidx.jobs.rebalance.report import review_report
-from colidx.jobs.request import Location, Request
+from colidx.jobs.request import Index, Request
 
 
 def run(request: Request, index: str, when: str | None) -> None:
-    result, outcome = calculate(request, index, when)
-    folder = Path(result.summary["index"], str(outcome.effective))
-    deliver(request, result, folder, partial(review_report, result, outcome))
+    result = calculate(request, index, when)
+    deliver(request, result, Path(result.summary["index"], result.summary["effective_date"]))
 
 
-def calculate(
-    request: Request, index: Location, when: str | date | None
-) -> tuple[Rebalance, Outcome]:
+def calculate(request: Request, index: Index, when: str | date | None) -> Rebalance:
     outcome, replay, current = replay_review(request, index, when)
-    return rebalance_of(outcome, replay, current), outcome
+    result = rebalance_of(outcome, replay, current)
+    return presenting(result, "rebalance", partial(review_report, result, outcome))

@@ -8,7 +8,7 @@ from pathlib import Path
 from colidx.errors import ColidxError, GapError, Problem, UsageError
 from colidx.history.engine import Engine
 from colidx.jobs.inputs import load
-from colidx.jobs.outputs import deliver
+from colidx.jobs.outputs import deliver, presenting
 from colidx.jobs.reconcile.reconciliation import reconciliation_of
 from colidx.jobs.reconcile.report import reconciliation_report
 from colidx.jobs.request import Request
@@ -32,7 +32,7 @@ def run(
     replay = Engine(market, always_official=True).history(definition)
     result = reconciliation_of(replay, first, last, tolerance_bp, return_type)
     report = partial(reconciliation_report, result, definition.latest.rulebook)
-    deliver(request, result, Path(definition.id, "reconcile"), report)
+    deliver(request, presenting(result, "reconcile", report), Path(definition.id, "reconcile"))
     if strict and (past := result.past_tolerance["date"].to_list()):
         message = Text(
             "the gap is past {tolerance:g} bp on {sessions}",

@@ -8,6 +8,7 @@ import polars as pl
 
 from colidx.analysis.official_gaps import BP, RETURN_TYPES, Gaps, far_from_official, official_gaps
 from colidx.analysis.provenance import Summary, findings_of_run, summary_of
+from colidx.analysis.result import Result
 from colidx.analysis.review_findings import MORE_THAN_ALL
 from colidx.arrays import positions
 from colidx.errors import ColidxError, Problem
@@ -26,8 +27,8 @@ _CAUSES = dict.fromkeys(Cause._fields, pl.String)
 _FLOATS = {"security_id": pl.String, "shares": pl.Float64, "free_float": pl.Float64}
 
 
-@dataclass(frozen=True)
-class Reconciliation:
+@dataclass(frozen=True, repr=False)
+class Reconciliation(Result):
     days: pl.DataFrame
     baskets: pl.DataFrame
     floats: pl.DataFrame

@@ -1,0 +1,112 @@
+"""Where a span's total return came from: by day, by line and by sector.
+
+A day's contributions are linked by the growth of the index up to that day. So a line's is the
+money that it made for a holder who started with 1, and they add up to the span's return.
+"""
+
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from colidx.analysis.review_tables import frame_of
+from colidx.arrays import Floats, Ints, Labels
+from colidx.history.contributions import Contributions
+from colidx.history.replay import Replay
+from colidx.tables.columns import EPOCH
+from colidx.text import Text
+
+OFFICIAL_STEP = Text("Steps to the official level")
+
+
+class BySector(NamedTuple):
+    """A row for each period, and a column for each sector."""
+
+    weights: Floats  # at its start
+    contributions: Floats
+
+
+class Attribution:
+    """Of the sessions after `first`. Each table is computed when it is first asked for."""
+
+    def __init__(self, replay: Replay, first: date) -> None:
+        self.replay, self.first = replay, first
+        self.listing = replay.market.lines.on(replay.end)
+
+    @cached_property
+    def _daily(self) -> Contributions:
+        return Contributions(self.replay, self.first)
+
+    @cached_property
+    def _growth(self) -> Floats:
+        """Of the total return level, before each session."""
+        return np.append(1, (1 + self._daily.returns).cumprod())[:-1]
+
+    @cached_property
+    def weights(self) -> pl.DataFrame:
+        days, lines = self._daily.days, self.replay.market.lines
+        dates, places, weights, parts = ([np.empty(0, kind)] for kind in ("i4", "u4", "f8", "f8"))
+        ids: list[str | None] = []
+        for block in self._daily.blocks():
+            own, count = days[block.sessions], len(block.lines)
+            named = _of_lines(lines.on(date.fromordinal(own[0])).ids, None)[block.lines]
+            dates.append(np.repeat((own - EPOCH).astype("i4"), count))
+            places.append(np.tile(np.arange(len(ids), len(ids) + count, dtype="u4"), len(own)))
+            ids += named.tolist()
+            weights.append(block.weights.ravel())
+            parts.append(block.contributions.ravel())
+        columns = {
+            "date": pl.Series(np.concatenate(dates)).cast(pl.Date),
+            "security_id": pl.Series(ids, dtype=pl.String).gather(np.concatenate(places)),
+            "weight": np.concatenate(weights),
+            "contribution": np.concatenate(parts),
+        }
+        frame = pl.DataFrame(columns)
+        return frame if frame["date"].is_sorted() else frame.sort("date", maintain_order=True)
+
+    @cached_property
+    def lines(self) -> pl.DataFrame:
+        """The largest contribution first. Ids and sectors are those of the last day."""
+        weights, parts = np.zeros((2, self.replay.market.size + 1))
+        seen = np.zeros(len(weights), bool)
+        for block in self._daily.blocks():
+            weights[block.lines] += block.weights.sum(axis=0)
+            parts[block.lines] += (block.contributions * self._growth[block.sessions, None]).sum(
+                axis=0
+            )
+            seen[block.lines] = True
+        return frame_of(
+            seen.nonzero()[0],
+            security_id=_of_lines(self.listing.ids, None),
+            name=_of_lines(self.listing.names, OFFICIAL_STEP),
+            sector=self.sectors,
+            average_weight=weights / max(len(self._daily.days), 1),
+            contribution=parts,
+        ).sort(-pl.col("contribution"), "security_id")
+
+    @cached_property
+    def sectors(self) -> Labels:
+        """Each line's, or None."""
+        return _of_lines(np.array([name or None for name in self.listing.sectors], object), None)
+
+    def by_sector(self, names: list[str | None], days: Ints, currency: str) -> BySector:
+        """Over the periods between some of its days, in any currency."""
+        daily, columns = self._daily, np.array([names.index(name) for name in self.sectors])
+        weights, parts = np.zeros((2, len(daily.days), len(names)))
+        for block in daily.blocks():
+            belongs = columns[block.lines, None] == np.arange(len(names))
+            weights[block.sessions] += block.weights @ belongs
+            parts[block.sessions] += block.contributions @ belongs
+        starts = daily.days.searchsorted(days, "right")
+        linked = np.add.reduceat((parts * self._growth[:, None])[: starts[-1]], starts[:-1])
+        weights, parts = weights[starts[:-1]], linked / self._growth[starts[:-1], None]
+        rates = self.replay.market.fx.over(self.replay.currency, currency, days)
+        move = (rates[1:] / rates[:-1])[:, None]
+        return BySector(weights, parts * move + weights * (move - 1))
+
+
+def _of_lines(labels: Labels, of_no_line: str | None) -> Labels:
+    """With one more at the end, where `NO_LINE` points."""
+    return np.array([*labels.tolist(), of_no_line], object)
