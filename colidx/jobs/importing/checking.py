@@ -9,6 +9,7 @@ import polars as pl
 
 from colidx.analysis.checks import Scope, findings_about
 from colidx.errors import ColidxError
+from colidx.findings.catalogue.data import NO_CURRENCY, ODD_COUNT
 from colidx.findings.catalogue.imports import NOT_CHECKED
 from colidx.findings.finding import NOTE, Finding, Reach
 from colidx.findings.summing import for_a_run
@@ -17,11 +18,23 @@ from colidx.market.market import Market
 from colidx.tables.columns import ordinals
 from colidx.tables.currencies import MINOR_UNITS, currency_codes
 from colidx.tables.reading import Conventions
-from colidx.tables.schemas import ACTIONS, DIVIDENDS, FIGURES, FX, HOLDINGS, PRICES, Table
+from colidx.tables.schemas import (
+    ACTIONS,
+    DIVIDENDS,
+    FIGURES,
+    FX,
+    HOLDINGS,
+    PRICES,
+    SECURITIES,
+    SHARES,
+    Table,
+)
 from colidx.tables.stored import read_stored
 from colidx.tables.unfinished_folder import tables_of
 
-_DATED_BY = {PRICES: "date", ACTIONS: "date", DIVIDENDS: "ex_date", FX: "date"}
+_DATED_BY = {PRICES: "date", ACTIONS: "date", DIVIDENDS: "ex_date", FX: "date", SHARES: "date"}
+# These rows hold for years, and are not the cause of all that is wrong in those years.
+_ONLY_KIND = {SHARES: ODD_COUNT.name, SECURITIES: NO_CURRENCY.name}
 _LEAD = 7  # days: the close before an event, and a row dated on a closed day before it
 
 
@@ -36,7 +49,7 @@ def check_new_rows(
 
     None stops the import, which may be one step of a correction.
     """
-    brought = {table: rows for table, rows in incoming.items() if table in _DATED_BY}
+    brought = {table: rows for table, rows in incoming.items() if table in _DATED_BY | _ONLY_KIND}
     if not brought:
         return []
     try:
@@ -71,11 +84,12 @@ class NewRows:
         self.lines, self.is_fx = market.lines, table is FX
         self.sessions = set(rows["date"].unique()) if table is PRICES else set()
         key = currency_codes(pl.col("currency")).replace(MINOR_UNITS)
-        days = pl.col(_DATED_BY[table]).alias("days")
+        self.only_kind, self.is_dated = _ONLY_KIND.get(table), table in _DATED_BY
+        days = [pl.col(_DATED_BY[table]).alias("days")] if self.is_dated else []
         self.rows = rows.group_by(key=key if self.is_fx else "security_id").agg(days)
 
     def are_reached_by(self, finding: Finding) -> bool:
-        if not (reach := finding.reach):
+        if not (reach := finding.reach) or self.only_kind not in (None, finding.kind.name):
             return False
         if not (reach.lines or reach.currency):  # it is about whole days of prices
             return not self.sessions.isdisjoint(finding.days)
@@ -89,6 +103,8 @@ class NewRows:
             eve = max(reach.first, date.min + DAY) - DAY
             lines = [self.lines.locate(keys, day) for day in (eve, reach.last)]
             wanted = np.isin(lines, reach.lines).any(axis=0)
+        if not self.is_dated:
+            return bool(wanted.any())
         brought = ordinals(self.rows["days"].filter(wanted).explode(empty_as_null=False))
         first, last = reach.first.toordinal() - _LEAD, reach.last.toordinal()
         return bool(((brought >= first) & (brought <= last)).any())

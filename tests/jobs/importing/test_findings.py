@@ -68,3 +68,32 @@ def test_the_way_to_each_note_works_once_the_files_are_taken(cli):
     assert f"{flags} prints each note." in " ".join(brief.err.split())
     full = cli(*command, *flags.split()).err
     assert [name for name in names if name not in full] == []
+
+
+SHARES = "date,security_id,shares,free_float\n"
+
+
+def test_a_count_in_thousands_is_named_as_it_comes_and_replacing_it_mends_it(take):
+    Toy().line("A", shares=5_000_000).line("B").write(Path("data"))
+    assert ("odd_count", ["A"]) in found(take(f"{SHARES}2022-05-02,A,5000,1", "--json"))
+    assert found(take(f"{SHARES}2022-05-02,B,1000,1", "--json")) == []
+    assert found(take(f"{SHARES}2022-05-02,A,5000000,1", "--json", "--replace")) == []
+
+
+def test_a_currency_off_its_exchange_is_named_as_it_comes(take):
+    Toy().line("A").line("N", exchange="XNYS", currency="USD").rate("COP", 4000).write(Path("data"))
+
+    def named(row):
+        return [
+            f for f in found(take(f"security_id,currency\n{row}", "--json", "--replace")) if f[1]
+        ]
+
+    assert named("N,COP") == [("currency_off_exchange", ["N"])]
+    assert named("A,COP") == []
+    assert named("N,USD") == []
+
+
+@pytest.mark.parametrize("rows", [f"{SHARES}2022-03-01,A,1001,1", "security_id,name\nA,Alfa"])
+def test_a_count_or_a_listing_is_not_told_of_its_lines_prices(take, rows):
+    Toy().line("A").line("B").price("A", "2022-03-01", 50).write(Path("data"))
+    assert [f for f in found(take(rows, "--json")) if f[1]] == []
