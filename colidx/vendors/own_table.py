@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from colidx.errors import ColidxError, Problem
+from colidx.errors import ColidxError, Problem, raise_any
 from colidx.findings.catalogue.downloads import (
     EMPTY_TEMPLATE,
     MONTHLY_DATES,
@@ -33,6 +33,7 @@ from colidx.tables.schemas import (
     Column,
     Table,
 )
+from colidx.tables.validation import Fault, describe
 from colidx.text import Text, sentences
 from colidx.vendors import own_columns, wide
 from colidx.vendors.bloomberg import only_shares
@@ -89,7 +90,7 @@ def read(grid: Grid, download: Download) -> Extract:
         download, findings = download._replace(security=security), from_name + findings
     rows = _supplied(rows, wanted, body, download)
     if table is ACTIONS and "ratio" in places and not download.keys_only:
-        refuse_upside_down(body, rows["ratio"])
+        refuse_upside_down(body, rows["ratio"], places.get("kind"))
     if is_checked and word(header.cells[places.get("close", 0)]) == "pxlast":
         rows, others = only_shares(rows)
         findings += others
@@ -101,6 +102,8 @@ def read(grid: Grid, download: Download) -> Extract:
         if blank:
             skipped = UNFILLED_ROWS(rows=counted(blank, "row"), skipped=blank)
             findings.append(skipped if rows.height else EMPTY_TEMPLATE())
+    if wanted is _FLOATS and not download.keys_only:
+        _refuse_empty_floats(rows, grid.source)
     layout = Text("{table} table", table=table.name)
     return Extract(layout, {table: rows}, findings, is_one_session, if_adjusted="warn")
 
@@ -188,6 +191,14 @@ def _has_floats_alone(grid: Grid, download: Download) -> bool:
     if "shares" in names or "free_float" not in names:
         return False
     return not any(map(holds_numbers, _spare(grid, header, matches)))
+
+
+def _refuse_empty_floats(rows: pl.DataFrame, source: str) -> None:
+    """Later it would be the count that is asked for, of a file that has no such column."""
+    is_empty = pl.col("free_float").is_null()
+    advice = Text("Fill it or delete the row.")
+    fault = Fault("free_float", is_empty, Text("the cell is empty"), advice)
+    raise_any(list(describe(rows.filter(is_empty), fault, source)))
 
 
 def _spare(grid: Grid, header: Row, matches: dict[Column, list[int]]) -> list[pl.Series]:

@@ -14,9 +14,9 @@ from colidx.vendors.lacking import map_pair
 _ROUNDING = 0.02  # 1/3 may be written 0.33
 
 
-def refuse_upside_down(body: Body, ratios: pl.Series) -> None:
+def refuse_upside_down(body: Body, ratios: pl.Series, kind_at: int | None) -> None:
     """Some vendors give old shares for new."""
-    for name, cells in zip(body.header.cells, body.cells, strict=False):
+    for column, (name, cells) in enumerate(zip(body.header.cells, body.cells, strict=False)):
         if cells.dtype != pl.String:
             continue
         is_worded = cells.str.contains(SPLIT_IN_WORDS).fill_null(False)
@@ -34,4 +34,10 @@ def refuse_upside_down(body: Body, ratios: pl.Series) -> None:
             advice = Text("Turn each such ratio the other way up.")
             if name and is_worded.all():
                 advice = Text("Pass --map {pair} to read the words.", pair=map_pair("ratio", name))
+                if column == kind_at:  # one column cannot be read as two
+                    advice = Text(
+                        "Add a column kind that says split, and pass --map {pair} in place of "
+                        "any --map kind.",
+                        pair=map_pair("ratio", name),
+                    )
             raise ColidxError(Problem(body.place(at), message, advice))

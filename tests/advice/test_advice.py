@@ -16,7 +16,9 @@ ADVICE = [*on_importing.ADVICE, *on_data.ADVICE, *on_jobs.ADVICE]
 LEAVE_OUT_DATE, LEAVE_OUT_ANNOUNCED = "Leave out --date", "Leave out --announced"
 NAME_A_FOLDER = ("Give --data a folder", "Give --data DIR", "name your data folder with --data")
 ISSUE_AGAIN, SEE_ANOTHER_SERIES = "Issue that night again", "see it with --return"
+ADD_A_KIND = "in place of any --map kind"
 FOLLOWED_BELOW = (
+    ADD_A_KIND,
     LEAVE_OUT_DATE,
     LEAVE_OUT_ANNOUNCED,
     *NAME_A_FOLDER,
@@ -95,6 +97,14 @@ def test_naming_a_folder_works(cli, desk, words, command, fill):
     run = cli(*command.split(), *flags, "--json")
     assert run.status == 0
     assert '"sample_data": true' not in run.out
+
+
+def test_words_that_were_given_as_the_kind_can_give_the_ratio(take):
+    header, row = "date,symbol,ratio,Event", "2022-03-01,A,0.5,2-for-1 split"
+    run = take(f"{header}\n{row}\n", "--table", "actions", "--map", "kind=Event")
+    flags = flags_in(printed(ADD_A_KIND, run), choice=slice(1))
+    assert take(f"{header},kind\n{row},split\n", "--table", "actions", *flags).status == 0
+    assert on_importing.table("actions", "kind", "ratio")("") == [("split", 2)]
 
 
 @pytest.fixture

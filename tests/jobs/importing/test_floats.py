@@ -54,7 +54,7 @@ def test_a_float_alone_does_not_end_the_foreign_limit(take):
         (f"{FLOATS}2022-01-02,A,0.35", "in.csv:2: A has a float, but no share count by 2022-01-02"),
         (f"{FLOATS}2022-05-02,A,0.35", "no share count since its merger of 2022-04-01"),
         (f"{FLOATS}2022-02-01,A,35", "free_float"),
-        (f"{FLOATS}2022-02-01,A,", "column shares"),
+        (f"{FLOATS}2022-02-01,A,", "in.csv:2, column free_float: the cell is empty (A)"),
         ("date,security_id,float,Títulos\n2022-02-01,A,0.35,9", "--map shares=HEADER"),
     ],
 )
