@@ -7,17 +7,18 @@ from pathlib import Path
 from benchmarks import jobs
 from benchmarks.agreement import require_indices, require_nights
 from benchmarks.bench import Bench
-from benchmarks.places import SHARED
+from benchmarks.places import real_data
 from benchmarks.timing import Job, run
 
 LAST_REAL_REVIEW = "2024-06"  # the longest replay that the data allows
+FAR_REVIEW = "2024-09"  # its reference date is after the data
 # The data lacks two of the 44 sessions.
 NIGHTS = {"night before": "2022-04-20", "one night": "2022-04-21", "42 nights": "2022-06-23"}
 
 
 def real(bench: Bench) -> None:
     """rebalance of ftse-col20 on the real market, replay included"""
-    if _is_there(bench, data := SHARED / "bvc"):
+    if data := _real(bench, "bvc"):
         review = ("--index", "ftse-col20", "--date", LAST_REAL_REVIEW, "--data", data)
         ours, floor = bench.time(jobs.colidx("rebalance", "rebalance", *review), jobs.floor(data))
         bench.target("rebalance / floor", ours.seconds / floor.seconds, "at most", 3)
@@ -34,7 +35,7 @@ def shipped(bench: Bench) -> None:
 
 def catching_up(bench: Bench) -> None:
     """nightly of all indices on the real market: 42 nights at once, against one"""
-    if _is_there(bench, data := SHARED / "bvc"):
+    if data := _real(bench, "bvc"):
         before, first, last = (
             jobs.colidx(label, "nightly", "--quiet", "--data", data, "--as-of", day)
             for label, day in NIGHTS.items()
@@ -48,7 +49,7 @@ def catching_up(bench: Bench) -> None:
 
 def importing(bench: Bench) -> None:
     """import of the exchange's daily downloads, against a bare import of Polars"""
-    if _is_there(bench, downloads := SHARED / "raw" / "bvc-daily"):
+    if downloads := _real(bench, "raw/bvc-daily"):
         ours, floor = bench.time(
             jobs.colidx("colidx import", "import", downloads, "--quiet", writes_to="--data"),
             Job("import polars", [sys.executable, "-c", "import polars"]),
@@ -56,7 +57,27 @@ def importing(bench: Bench) -> None:
         bench.target("colidx import / import polars", ours.seconds / floor.seconds, "under", 10)
 
 
-def _is_there(bench: Bench, folder: Path) -> bool:
-    if not folder.is_dir():
-        bench.note(f"Skipped: it needs real data, and {folder} is absent.")
-    return folder.is_dir()
+def previewing(bench: Bench) -> None:
+    """preview of sp-colombia-select on the real market, with 200 draws, against its rebalance"""
+    if data := _real(bench, "bvc"):
+        review = ("--index", "sp-colombia-select", "--date", FAR_REVIEW, "--data", data)
+        drawn, once = bench.time(*(jobs.colidx(c, c, *review) for c in ("preview", "rebalance")))
+        bench.target("preview / rebalance", drawn.seconds / once.seconds, "at most", 4)
+
+
+def sweeping(bench: Bench) -> None:
+    """a sweep of 20 limits of sp-colombia-select on the real market, against one backtest"""
+    if data := _real(bench, "bvc"):
+        index, limits = "sp-colombia-select", ",".join(f"{limit}%" for limit in range(11, 31))
+        swept = ("--sweep", f"capping.company.max={limits}", "--data", data)
+        sweep, one = bench.time(
+            jobs.colidx("sweep", "compare", index, *swept),
+            jobs.colidx("backtest", "backtest", "--index", index, "--data", data),
+        )
+        bench.target("sweep / backtest", sweep.seconds / one.seconds, "at most", 2.5)
+
+
+def _real(bench: Bench, name: str) -> Path | None:
+    if (folder := real_data()) is None:
+        bench.note("Skipped: it needs real data. Set COLIDX_REAL_DATA to its folder.")
+    return folder and folder / name

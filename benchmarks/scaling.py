@@ -61,3 +61,14 @@ def _tenfold(bench: Bench, *pair: Job) -> None:
     base, tenfold = bench.time(*pair)
     bench.target("ratio of times", tenfold.seconds / base.seconds, "at most", 12)
     bench.target("ratio of peak memory", tenfold.megabytes / base.megabytes, "at most", 12)
+
+
+def attribution(bench: Bench) -> None:
+    """the large job with --attribution, against the same without, both in Parquet"""
+    plain = ("backtest", "--no-report", "--index", jobs.CAPPED, "--data", LARGE.folder())
+    without, with_weights = bench.time(
+        jobs.colidx("without", *plain, "--format", "parquet"),
+        jobs.colidx("attribution", *plain, "--format", "parquet", "--attribution"),
+    )
+    bench.target("attribution / without", with_weights.seconds / without.seconds, "at most", 2)
+    bench.target("its peak memory", with_weights.megabytes / 1000, "under", 1.5, "GB")

@@ -51,9 +51,10 @@ def no_waiting_for_the_disk():
 @pytest.fixture(scope="session")
 def shared():
     """The real data, which belongs to exchanges and vendors and so lives outside the project."""
-    folder = ROOT.parent / "shared"
+    folder = Path(os.environ.get("COLIDX_REAL_DATA") or "not set").absolute()
     if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("../shared is absent")
+        reason = "COLIDX_REAL_DATA names no folder of real market data"
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
     return folder
 
 

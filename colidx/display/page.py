@@ -36,6 +36,7 @@ from colidx.display.report import (
 )
 from colidx.display.types import ABSENT, PROSE, WEIGHT, Type
 from colidx.language import worded
+from colidx.plurals import counted
 from colidx.text import Text
 from colidx.version import __version__
 
@@ -99,14 +100,19 @@ def page_of(report: Report) -> str:
 
 def _notes(report: Report) -> Iterator[Section]:
     remarks = Remarks({NO_INDEX: report.findings}, report.above).in_full()
+    shown = remarks[:MOST_FINDINGS]
     items: list[Cell] = [
         text if severity == "note" else (Tag(SEVERITY_WORDS[severity], "mild"), text)
-        for severity, text in remarks[:MOST_FINDINGS]
+        for severity, text in shown
+        if not (severity == "note" and report.is_for_clients)
     ]
-    more = Text("And {more:,} more in summary.json.", more=len(remarks) - len(items))
-    if items:
-        rest = [Paragraph(more, "foot")] if len(remarks) > len(items) else []
-        yield Section(Text("Notes"), [Items(items), *rest], name="notes")
+    blocks: list[Block] = [Items(items)] if items else []
+    if folded := [text for severity, text in shown if severity == "note" and report.is_for_clients]:
+        blocks.append(Folded(counted(len(folded), "note"), [Items(folded)]))
+    if more := len(remarks) - len(shown):
+        blocks.append(Paragraph(Text("And {more:,} more in summary.json.", more=more), "foot"))
+    if blocks:
+        yield Section(Text("Notes") if items else "", blocks, name="notes")
 
 
 def _within(blocks: Iterable[Block]) -> Iterator[Block]:

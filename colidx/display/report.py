@@ -201,6 +201,7 @@ class Report:
     findings: Sequence[Finding] = ()
     is_sample: bool = False
     room_for_findings: int = 20  # lines of one screen, for which its tables and lists give way
+    is_for_clients: bool = False  # so its page folds away the notes that are not warnings
     currency: str = ""  # of its sums of money
     opens_on: str = ""  # the table that a workbook shows first
     # The head and the foot of a page:

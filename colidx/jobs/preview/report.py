@@ -73,6 +73,7 @@ def preview_report(result: Preview, reviews: Sequence[Coming]) -> Report:
             PageOnly(partial(_assumptions, result, reviews)),
         ],
         findings=result._findings,
+        is_for_clients=True,
         opens_on="flows" if result.totals.height else "changes",
     )
 
