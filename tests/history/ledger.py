@@ -5,7 +5,7 @@ A `Tape` has the market's prices and counts, a `Basket` the proportions that the
 and a `Holder` takes what each event gives him and then trades to those proportions.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -143,6 +143,7 @@ class Holder(Book):
     def __init__(self, tape, takes_up_rights):
         self.tape, self.takes_up_rights = tape, takes_up_rights
         self.shares, self.cash, self.sold_ex_dividend = {}, 1000.0, {}
+        self.made_on_exits = {}  # this morning, against the previous close
 
     def worth(self):
         return self.cash + sum(held * self.tape.value(line) for line, held in self.shares.items())
@@ -182,6 +183,7 @@ class Holder(Book):
         self.cash += sold * each
         if stated:  # a previous close has the day's dividend in it, and a stated price has not
             self.sold_ex_dividend[event.line] = sold
+            self.made_on_exits[event.line] = sold * (each - self.tape.value(event.line))
 
 
 @dataclass
@@ -315,6 +317,7 @@ class Ledger:
         self.to_sell = set()
         self.values = {}  # by day, of one of today's shares
         self.floats = {}  # by day
+        self.contributions = {}  # by day and line: what it made, over what was invested
         self.seen = defaultdict(int)  # how often each rule came into play
 
     def levels(self):
@@ -322,27 +325,38 @@ class Ledger:
         levels, worth, total = {}, 1000.0, 1000.0
         for number, today in enumerate(self.story.days):
             events = self.story.events[today]
-            self.holder.sold_ex_dividend = {}
+            self.holder.sold_ex_dividend, self.holder.made_on_exits = {}, {}
             self._morning(number, today, events)
-            income_at_open = self._income(events)
+            paid_at_open, at_open = self._income(events), self._holdings()
             self.tape.close(self.story.closes[today], self.story.pesos[today])
             self.values[today] = {line: self.tape.value(line) for line in self.tape.price}
             self.floats[today] = dict(self.tape.free_float)
             before, worth = worth, self.holder.worth()
+            paid = paid_at_open if self.rules.reinvests_at_open else self._income(events)
             if self.rules.reinvests_at_open:
-                total *= worth / (before - income_at_open)
+                before -= sum(paid.values())
+                total *= worth / before
             else:
-                total *= (worth + self._income(events)) / before
+                total *= (worth + sum(paid.values())) / before
+            made = Counter(self._holdings())
+            made.subtract(at_open)
+            made.update(paid)
+            made.update(self.holder.made_on_exits)
+            self.contributions[today] = {line: gain / before for line, gain in made.items()}
             self._evening(today)
             if self.live:
                 levels[today] = (worth, total)
         return levels
 
     def _income(self, events):
-        """The day's regular dividends, at the latest rates."""
-        entitled = self.holder.shares | self.holder.sold_ex_dividend
-        paid = (event for event in of_kind(events, "regular") if event.line in entitled)
-        return sum(entitled[event.line] * self.tape.cash(event) for event in paid)
+        """The day's regular dividends by line, at the latest rates."""
+        entitled, income = self.holder.shares | self.holder.sold_ex_dividend, defaultdict(float)
+        for event in (event for event in of_kind(events, "regular") if event.line in entitled):
+            income[event.line] += entitled[event.line] * self.tape.cash(event)
+        return income
+
+    def _holdings(self):
+        return {line: held * self.tape.value(line) for line, held in self.holder.shares.items()}
 
     def _morning(self, number, today, events):
         tape, baskets = self.tape, [basket for basket in (self.live, self.coming) if basket]

@@ -11,11 +11,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from colidx.analysis.orders.fund import Fund
+from colidx.analysis.orders.sizing import whole_shares
+from colidx.analysis.orders.statement import Statement
+from colidx.analysis.orders.target import at_review
+from colidx.analysis.orders.trades import trades_of
 from colidx.definition.load import load_definition
-from colidx.definition.values import Amount
 from colidx.history.engine import Engine
+from colidx.jobs.fund_flags import parse_aum
 from colidx.jobs.inputs import Inputs
-from colidx.jobs.trades.orders import parse_aum, trades_of, whole_shares
 from colidx.market.market import Market
 from tests.toy import Toy, by_id, define
 
@@ -128,7 +132,8 @@ def test_a_fund_never_spends_more_than_it_has(tmp_path):
     def check(aum, held):
         columns = {"security_id": ["A", "B", "HALTED"], "index_shares": held}
         current = pl.DataFrame(columns).with_columns(weight=None), "current"
-        result = trades_of(*engine.review(definition, "2022-03", current), Amount(repr(aum)), 0.2)
+        target = at_review(*engine.review(definition, "2022-03", current))
+        result = trades_of(target, Fund(parse_aum(aum), Statement(*current)))
         orders, summary = result.trades, result.summary
         cost = sum(n * Fraction(p) for n, p in orders.select("shares_after", "price").rows())
         assert float(cost) <= aum and summary["cash_left"] >= 0
@@ -160,8 +165,8 @@ def fund_of(tmp_path, prices, rate=None):
     def review(counts):
         columns = {"security_id": ["A", "B", "EXIT"], "index_shares": list(map(float, counts))}
         current = pl.DataFrame(columns).with_columns(weight=None)
-        outcome = engine.review(definition, "2022-03", (current, "current"))
-        return lambda aum: trades_of(*outcome, parse_aum(aum), 0.2, current)
+        target = at_review(*engine.review(definition, "2022-03", (current, "current")))
+        return lambda aum: trades_of(target, Fund(parse_aum(aum), Statement(current, "current")))
 
     return review
 
@@ -170,15 +175,15 @@ def advice(result):
     return re.findall(r"--aum ([\d.]+)\.", " ".join(result.summary["notes"]))
 
 
-def test_counts_are_the_funds_own_from_99_to_100_percent_of_its_size(tmp_path):
+def test_counts_are_the_funds_own_from_90_to_100_percent_of_its_size(tmp_path):
     orders = fund_of(tmp_path, (10, 5, 0.07))((10, 38, 10_000))  # 100 + 190 + 700 = 990
-    for aum, cash, a, b in (("990", 0, 49, 99), ("1000", 10, 50, 100)):
+    for aum, cash, a, b in (("990", 0, 49, 99), ("1100", 110, 55, 110)):
         result = orders(aum)
         assert by_id(result.trades, "shares") == {"A": a - 10, "B": b - 38, "EXIT": -10_000}
         assert (result.summary["cash_before"], advice(result)) == (cash, [])
-    assert "The other 10.00 is taken as cash" in " ".join(result.summary["notes"])
-    # 10,000 x 989.99 / 990 = 9,999.9, and 10,000 x 1,000.01 / 990 = 10,101.1
-    for aum, scaled in (("989.99", 9_999), ("1000.01", 10_101)):
+    assert "The other 110.00 is taken as cash" in " ".join(result.summary["notes"])
+    # 10,000 x 989.99 / 990 = 9,999.9, and 10,000 x 1,100.01 / 990 = 11,111.2
+    for aum, scaled in (("989.99", 9_999), ("1100.01", 11_111)):
         result = orders(aum)
         assert (by_id(result.trades, "shares")["EXIT"], advice(result)) == (-scaled, ["990"])
 
