@@ -1,13 +1,24 @@
 """The errors that colidx raises on purpose. Each lists every problem found, with its advice."""
 
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from colidx.text import Text, Words, joined, verbatim
+from colidx.text import Text, Words, joined, meaning, verbatim
 
 OUR_FAULT = Text("This is a fault in colidx: please report it.")
+_SYSTEM_REASONS = {
+    errno.ENOENT: Text("no such file or folder"),
+    errno.EACCES: Text("permission denied"),
+    errno.EPERM: Text("permission denied"),
+    errno.EEXIST: Text("a file of that name exists"),
+    errno.ENOTDIR: Text("part of the path is not a folder"),
+    errno.EISDIR: Text("it is a folder"),
+    errno.ENOSPC: Text("the disk is full"),
+    errno.EROFS: Text("the disk is read-only"),
+}
 
 
 class Problem(NamedTuple):
@@ -96,12 +107,19 @@ def collecting(problems: list[Problem]) -> Iterator[None]:
         problems += error.problems
 
 
+def system_reason(error: OSError) -> Text:
+    """The system's own words, which Python gives in English whatever the reader's language."""
+    words = error.strerror or str(error)
+    known = _SYSTEM_REASONS.get(error.errno or 0)
+    return meaning(words, known) if known else verbatim(words)
+
+
 def problems_of(error: Exception) -> tuple[Problem, ...]:
     if isinstance(error, ColidxError):
         return error.problems
     if isinstance(error, OSError):
         advice = Text("Check the path, its permissions and the disk.")
-        return (Problem(str(error.filename or ""), verbatim(error.strerror or error), advice),)
+        return (Problem(str(error.filename or ""), system_reason(error), advice),)
     return (Problem("", verbatim(f"{type(error).__name__}: {error}"), OUR_FAULT),)
 
 

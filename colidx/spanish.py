@@ -1,8 +1,10 @@
 """Colombian Spanish: the templates of the gettext catalogue, and Babel's numbers and dates."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from gettext import GNUTranslations
+from itertools import zip_longest
 from numbers import Real
 from pathlib import Path
 
@@ -38,6 +40,15 @@ class Spanish:
             return format_date(value, _DATES[spec], self._locale)
         return format(value, spec)
 
+    def together(self, pieces: Sequence[str]) -> str:
+        """'GEB e ISA', 'GEB u OCCIDENTE'."""
+        return "".join(
+            piece[:-3] + _BEFORE_ITS_SOUND[piece[-3:]]
+            if _SAME_SOUND.match(piece[-3:].rjust(3) + following)
+            else piece
+            for piece, following in zip_longest(pieces, pieces[1:], fillvalue="")
+        )
+
     def for_charts(self) -> Mapping[str, object]:
         def names(calendar: Mapping[int, str], order: list[int]) -> list[str]:
             return [calendar[number] for number in order]
@@ -54,4 +65,6 @@ class Spanish:
         }
 
 
+_SAME_SOUND = re.compile(" y (?i:[ií]|h[ií](?![aeo]))| o (?i:h?[oó])")
+_BEFORE_ITS_SOUND = {" y ": " e ", " o ": " u "}
 _DATES = {"": "dd/MM/y", "%A": "EEEE", "%Y-%m": "MM/y"}

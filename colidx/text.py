@@ -5,7 +5,7 @@ sentences, and never splice words in with an f-string: a value is a name, a numb
 another `Text`. `{value!s}` marks what the user is to type, which no language rewrites.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from string import Formatter
 from typing import Any, Literal, Protocol, Self, runtime_checkable
 
@@ -16,6 +16,9 @@ class Language(Protocol):
 
     def value(self, value: object, spec: str) -> str:
         """A number, a date or a name, under a format such as `,.2f`."""
+
+    def together(self, pieces: Sequence[str]) -> str:
+        """A template's words and values as one string. A word may change for the next."""
 
     def for_charts(self) -> Mapping[str, object]:
         """Its separators, months and days, as Plotly names them."""
@@ -47,7 +50,7 @@ class Text(str):
 
     def worded(self, language: Language) -> str:
         """The same in a language."""
-        words = _Wording(language).vformat(language.template(self), (), self.values)
+        words = language.together(_Wording(language).pieces(language.template(self), self.values))
         return self.finish(words) if self.finish else words
 
 
@@ -85,6 +88,15 @@ class _Wording(Formatter):
     def __init__(self, language: Language) -> None:
         self.language = language
 
+    def pieces(self, template: str, values: Mapping[str, Any]) -> list[str]:
+        pieces = []
+        for words, name, spec, conversion in self.parse(template):
+            pieces.append(words)
+            if name is not None:
+                value = self.convert_field(self.get_field(name, (), values)[0], conversion)
+                pieces.append(self.format_field(value, (spec or "").format_map(values)))
+        return [piece for piece in pieces if piece]
+
     def convert_field(self, value: Any, conversion: str | None) -> Any:
         converted = super().convert_field(value, conversion)
         return converted[:] if conversion else converted
@@ -108,6 +120,11 @@ def plural(count: int, one: str, many: str, /, **values: object) -> Text:
 def verbatim(value: object) -> Text:
     """What is the same in every language: a name, a user's own words, a library's message."""
     return value if isinstance(value, Text) else Text("{value!s}", value=value)
+
+
+def meaning(english: str, in_full: Text) -> Text:
+    """English that stays as it is, for which other languages say something else."""
+    return Text._of(english[:], "{text}", {"text": in_full})
 
 
 def number(value: float, spec: str) -> Text:

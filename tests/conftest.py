@@ -67,7 +67,7 @@ class Run(NamedTuple):
 def cli(tmp_path, monkeypatch):
     """Run a command in this process, from an empty folder."""
     monkeypatch.chdir(tmp_path)
-    for name in ("COLIDX_DATA", "COLIDX_OUT", "COLIDX_CONFIGS"):
+    for name in ("COLIDX_DATA", "COLIDX_OUT", "COLIDX_CONFIGS", "COLIDX_LANG", "COLIDX_FORMAT"):
         monkeypatch.delenv(name, raising=False)
 
     def run(*arguments):

@@ -73,12 +73,25 @@ def test_the_way_from_bulletins_to_the_colcap(cli, shared):
     Path("bulletins").symlink_to(shared / "raw" / "bvc-bulletin")
     results = follow(ROOT / "README.md", cli)
     printed = {line for result in results for line in result.out.splitlines()}
-    shown = outputs_on("README.md")[1:] + outputs_on("docs/inicio.md")
-    assert [lines - printed for lines in shown] == [set()] * 3
+    assert [lines - printed for lines in outputs_on("README.md")[1:]] == [set()] * 2
+
+
+def test_the_way_to_a_workbook_in_spanish(cli, shared, monkeypatch):
+    shutil.copytree(shared / "raw" / "bvc-bulletin", "boletines")
+    page = text_of("docs/inicio.md")
+    monkeypatch.setenv(*re.search(r"^setx (COLIDX_LANG) (\w+)", page, re.M).groups())
+    results = follow(ROOT / "docs/inicio.md", cli)
+    printed = {line for result in results for line in result.out.splitlines()}
+    assert [lines - printed for lines in outputs_on("docs/inicio.md")] == [set()]
+    workbooks = re.findall(r"`(out/\S+\.xlsx)`", page)
+    assert workbooks and all(Path(workbook).is_file() for workbook in workbooks)
 
 
 def test_the_spanish_page_has_the_commands_that_are_run_in_english():
-    commands = re.findall(r"^colidx .* --.*", text_of("docs/inicio.md"), re.M)
+    """Those that the test above does not run."""
+    blocks = BLOCK.findall(text_of("docs/inicio.md"))
+    shown = "".join(body for language, body in blocks if language == "console")
+    commands = re.findall(r"^colidx .*", shown, re.M)
     english = text_of("README.md") + text_of("docs/importing.md")
     assert commands
     assert [command for command in commands if f"{command}\n" not in english] == []

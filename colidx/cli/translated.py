@@ -2,7 +2,8 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from inspect import cleandoc
 from typing import Any, NoReturn
 
@@ -24,7 +25,7 @@ _IN_HELP = {
     r"\[env\s+var:": Text("[env var:"),
     r"Show this message and exit\.": Text("Show this message and exit."),
 }
-_NAMED = re.compile(r"'([^']*)'|No such option: (\S+)|\((.*)\)$")
+_NAMED = re.compile(r"'([^']*)'|No such option: (\S+)| \((.*)\)$")
 
 
 def run_translated(app: typer.Typer, arguments: list[str]) -> NoReturn:
@@ -37,7 +38,7 @@ def run_translated(app: typer.Typer, arguments: list[str]) -> NoReturn:
         status = root.main(arguments or ["--help"], "colidx", standalone_mode=False)
     except typer.exceptions.TyperException as error:
         raise UsageError(_problem(error, root)) from None
-    sys.exit(status if arguments else UsageError.exit_status)
+    sys.exit((status or 0) if arguments else UsageError.exit_status)
 
 
 def words_of(root: Any) -> Iterator[tuple[object, str, str]]:
@@ -56,14 +57,20 @@ def _commands(root: Any) -> list[Any]:
 
 def _translate_help(command: Any) -> None:
     in_english = command.get_help
+    command.get_help = lambda context: _translated(in_english(context))
+    for parameter in command.params:  # before its lines are wrapped, as the words grow
+        parameter.get_help_record = partial(_translated_record, parameter.get_help_record)
 
-    def get_help(context: object) -> str:
-        text: str = in_english(context)
-        for pattern, words in _IN_HELP.items():
-            text = re.sub(pattern, worded(words), text, flags=re.MULTILINE)
-        return text
 
-    command.get_help = get_help
+def _translated_record(in_english: Callable[[object], Any], context: object) -> Any:
+    record = in_english(context)
+    return record and (record[0], _translated(record[1]))
+
+
+def _translated(text: str) -> str:
+    for pattern, words in _IN_HELP.items():
+        text = re.sub(pattern, worded(words), text, flags=re.MULTILINE)
+    return text
 
 
 def _problem(error: Any, root: Any) -> Problem:

@@ -8,7 +8,7 @@ from typing import Self
 
 from colidx.errors import Problem, UsageError
 from colidx.scales import SPANISH_SCALES
-from colidx.text import Text, Words, number, plural, sentences
+from colidx.text import Text, Words, meaning, number, plural, sentences, verbatim
 
 _SCALES = {"thousand": 3, "k": 3, "million": 6, "m": 6, "billion": 9, "bn": 9, "trillion": 12}
 _POWERS = {**_SCALES, **SPANISH_SCALES, "%": -2}
@@ -42,6 +42,8 @@ class InDoubtError(BadValueError):
     def __init__(self, readings: list[Decimal], scale: str) -> None:
         small, large = (f"{reading.normalize():f}" for reading in sorted(readings))
         small += "0" * (len(small.partition(".")[2]) == 3)  # which would be in doubt again
+        if scale in SPANISH_SCALES:
+            small = small.replace(".", ",")
         small, large = (f"{digits} {scale}".strip() for digits in (small, large))
         message = Text("may be {one!s} or {other!s}", one=small, other=large)
         super().__init__(message, Text("Write the one that you mean in that way."))
@@ -209,6 +211,18 @@ def in_words(amount: float, digits: int = 4) -> Text:
 def money(amount: float, currency: str | None, digits: int = 4) -> Text:
     """'COP 375 million', or just the amount if it has no currency."""
     return sentences(currency or "", in_words(amount, digits))
+
+
+def as_typed(value: object) -> Text:
+    """A rule's value. Other languages reword an English amount, as a billion is not a billón."""
+    found = _AMOUNT.fullmatch(str(value))
+    if not found or (found["scale"] or "").lower() not in _SCALES or found["parameter"]:
+        return verbatim(value)
+    try:
+        amount = Amount(found[0])
+    except BadValueError:
+        return verbatim(value)
+    return meaning(found[0], money(amount.value, amount.currency, 12))
 
 
 def _readings(digits: str, scale: str) -> list[Decimal]:

@@ -18,13 +18,23 @@ from colidx.display.terminal import cell_text
 from colidx.display.types import Type
 from colidx.language import worded
 from colidx.storage.number_formats import Figures, Formats
-from colidx.storage.workbook import HEADER, MAX_ROWS, new_sheet, new_workbook, print_one_page_wide
-from colidx.text import Quantity, Text, capitalised, joined
+from colidx.storage.workbook import (
+    HEADER,
+    MAX_ROWS,
+    fit_row,
+    new_sheet,
+    new_workbook,
+    print_one_page_wide,
+)
+from colidx.text import Quantity, Text, capitalised
 
 WIDEST_COLUMN = 60  # characters; longer words wrap
 NARROWEST_SHEET = 80
 LANDSCAPE_FROM = 110
-FONT_SIZE, LINE_HEIGHT = 11, 15  # points
+NOTES_COLUMNS = (50.0, 50.0)  # LibreOffice cuts a single column that is wider than the page
+FONT_SIZE = 11  # points
+BOLD = 1.1  # how much wider its letters are
+MARGINS = 2  # characters of a column that its words cannot use
 _TITLE = {"bold": True, "font_size": 14, "font_color": "#17365d"}
 _QUIET = {"font_color": "#5b6775"}
 _ABOVE = {"bold": True, "bg_color": "#fdf3dd"}
@@ -88,13 +98,13 @@ def _without_gauges(table: Table) -> Table:
 
 
 def _identity(report: Report) -> str:
-    """The status, the dates and the currency, in one line."""
-    said = [
+    """The index if the title lacks it, the status, the dates and the currency, in one line."""
+    said = [report.name] if report.name not in worded(report.title) else []
+    said += [
         ", ".join(
             filter(None, (f"{worded(k.label)}: {cell_text(k.value, k.type)}", worded(k.detail)))
         )
-        for k in report.keys
-        if k.on_screen
+        for k in [key for key in report.keys if key.on_screen] or report.keys
     ]
     if report.currency:
         said.append(worded(Text("Currency: {currency}", currency=report.currency)))
@@ -110,13 +120,13 @@ class _Sheet:
         names = (stem, *(f"{stem[:27]} {n}" for n in range(2, len(taken) + 3)))
         self.sheet = new_sheet(book, next(name for name in names if name.lower() not in taken))
         self.sheet.hide_gridlines(2)
-        self.formats, self.row, self.widths = formats, 0, [float(NARROWEST_SHEET + 30)]
+        self.formats, self.row, self.widths = formats, 0, list(NOTES_COLUMNS)
 
     def write_table(self, report: Report, part: _Part) -> None:
         table = part.table
         rows = [*table.rows, *([table.totals] if table.totals else [])]
         titles = [
-            worded(joined(filter(None, (c.group, cell_text(c.title))), ": ")) for c in table.columns
+            ": ".join(filter(None, (worded(c.group), _heading(c.title)))) for c in table.columns
         ]
         self.widths = [
             _width(titles[n], [row[n] for row in rows], column.type)
@@ -126,10 +136,9 @@ class _Sheet:
         self._write_line(", ".join(filter(None, (part.title, part.detail))), bold=True)
         heading = self.row
         for n, column in enumerate(table.columns):
-            align = "right" if column.type.is_figure else "left"
-            self.sheet.write(
-                heading, n, titles[n], self.formats.of(**HEADER, align=align, text_wrap=True)
-            )
+            style = self.formats.of(**HEADER, **_aligned(column.type, n), text_wrap=True)
+            self.sheet.write(heading, n, titles[n], style)
+        self._fit(dict(enumerate(titles)), BOLD)
         for row in rows:
             self.row += 1
             self._write_row(table, row, is_total=row is table.totals)
@@ -163,7 +172,7 @@ class _Sheet:
         self.row += 1
 
     def _write_line(self, words: str, **style: Any) -> None:
-        """Across the sheet. A merged cell does not grow by itself, so its height is set."""
+        """Across the sheet."""
         if not words:
             return
         wrapped = self.formats.of(text_wrap=True, valign="top", **style)
@@ -171,13 +180,19 @@ class _Sheet:
             self.sheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "", wrapped)
         self.sheet.write_string(self.row, 0, words, wrapped)
         scale = style.get("font_size", FONT_SIZE) / FONT_SIZE
-        lines = math.ceil(len(words) * scale * 1.05 / sum(self.widths))
-        self.sheet.set_row(self.row, min(lines * LINE_HEIGHT * scale, 400))
+        room = sum(self.widths) / (BOLD if style.get("bold") else 1)
+        fit_row(self.sheet, self.row, [(words, room)], scale)
         self.row += 1
 
+    def _fit(self, words: dict[int, str], wider: float = 1) -> None:
+        """The row's height, to the words of its columns."""
+        cells = ((each, (self.widths[n] - MARGINS) / wider) for n, each in words.items())
+        fit_row(self.sheet, self.row, cells)
+
     def _write_row(self, table: Table, row: Sequence[Cell], is_total: bool) -> None:
+        words = {}
         for n, (cell, column) in enumerate(zip(row, table.columns, strict=True)):
-            style = {"valign": "top", "bottom": 1, "bottom_color": "#dfe4ea"}
+            style = {"bottom": 1, "bottom_color": "#dfe4ea", **_aligned(column.type, n)}
             style |= {"bold": is_total or column.is_strong or column.type.kind == "id"}
             if (figure := _figure(cell, column.type)) is not None:
                 code = _figures(column.type).showing(figure).code
@@ -187,22 +202,30 @@ class _Sheet:
             elif isinstance(cell, date):
                 code = worded(Text("yyyy-mm-dd"))
                 self.sheet.write_datetime(
-                    self.row, n, cell, self.formats.of(num_format=code, align="left", **style)
+                    self.row, n, cell, self.formats.of(num_format=code, **style)
                 )
             else:
-                style |= (
-                    {"align": "right"}
-                    if column.type.is_figure
-                    else {"text_wrap": True, "indent": int(n > 0)}
-                )
-                self.sheet.write_string(
-                    self.row, n, cell_text(cell, column.type), self.formats.of(**style)
-                )
+                words[n] = cell_text(cell, column.type)
+                wrapped = self.formats.of(text_wrap=True, **style)
+                self.sheet.write_string(self.row, n, words[n], wrapped)
+        self._fit(words)
 
     def _finish(self, heading_rows: tuple[int, int] | None) -> None:
         for position, width in enumerate(self.widths):
             self.sheet.set_column(position, position, width)
         print_one_page_wide(self.sheet, heading_rows, is_wide=sum(self.widths) > LANDSCAPE_FROM)
+
+
+def _heading(title: Cell) -> str:
+    """On one line: a terminal's breaks do not suit a column's width."""
+    return " ".join(cell_text(title).split())
+
+
+def _aligned(of_type: Type, position: int) -> dict[str, Any]:
+    """Words stand off from the figures to their left."""
+    if of_type.is_figure:
+        return {"valign": "top", "align": "right"}
+    return {"valign": "top", "align": "left", "indent": int(position > 0)}
 
 
 def _figure(cell: Cell, of_type: Type) -> float | None:

@@ -18,7 +18,7 @@ from colidx.measures.windows import first_session, window_start
 from colidx.review.schedule import Scheduled
 from colidx.review.selection import needs_floats
 from colidx.review.sheet import Terms, built_once
-from colidx.text import Text
+from colidx.text import Text, meaning
 from colidx.vocabulary.measures.family import Input
 
 MOST_MISSING = 1 / 3  # of the longest window
@@ -58,7 +58,8 @@ def lacks_floats(source: Source, scheduled: Scheduled, day: date) -> Iterator[Pr
     day, review = min(day, source.market.last_day), _named(scheduled)
     has_figures = source.has_float if needs_floats(scheduled.rules) else source.has_shares
     if not has_figures(day).any():
-        what = "free_float" if source.has_shares(day).any() else Text("count")
+        count = meaning("count", Text("share count"))
+        what = "free_float" if source.has_shares(day).any() else count
         message = Text(
             "shares has no {what} by {day}, which {review} needs", what=what, day=day, review=review
         )

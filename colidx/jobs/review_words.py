@@ -2,7 +2,7 @@
 
 from colidx.display.report import Tag
 from colidx.history.outcome import Outcome
-from colidx.text import Text
+from colidx.text import Text, meaning
 
 REVIEW_KINDS = {"reconstitution": Text("reconstitution"), "reweighting": Text("reweighting")}
 STATUSES = {
@@ -13,7 +13,7 @@ STATUSES = {
 CAUSES = {
     "added": Text("added"),
     "deleted": Text("deleted"),
-    "count": Text("count"),
+    "count": meaning("count", Text("share count")),
     "float": Text("float"),
     "limit": Text("limit"),
     "basis": Text("basis"),

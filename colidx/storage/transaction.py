@@ -19,10 +19,10 @@ from pathlib import Path
 
 import msgspec
 
-from colidx.errors import ColidxError, Problem
+from colidx.errors import ColidxError, Problem, system_reason
 from colidx.language import worded
 from colidx.tables.journal import JOURNAL, STAGED, WORK, Journal, is_there, read_journal, stamp
-from colidx.text import Text, sentences, verbatim
+from colidx.text import Text, sentences
 
 _PAUSES = (0.05, 0.1, 0.25, 0.6)  # seconds; a virus scanner lets go of a file by itself
 
@@ -150,7 +150,7 @@ def _carry_out(folder: Path, journal: Journal) -> None:
                 folder=folder / WORK,
             )
             advice = sentences(advice, outlook)
-        message = Text("cannot be changed ({reason})", reason=verbatim(error.strerror or error))
+        message = Text("cannot be changed ({reason})", reason=system_reason(error))
         raise ColidxError(Problem(str(folder / name), message, advice)) from None
     _patiently(partial((folder / JOURNAL).unlink, missing_ok=True))
 

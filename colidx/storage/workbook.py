@@ -2,7 +2,8 @@
 
 import io
 import math
-from collections.abc import Iterator, Mapping
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -17,6 +18,7 @@ from colidx.text import Text
 A4 = 9  # Excel's number for that paper
 MAX_ROWS = 1_048_575
 HEADER = {"bold": True, "font_color": "white", "bg_color": "#1f3a5f"}
+LINE_HEIGHT, TALLEST_ROW = 15, 409  # points
 _CREATED = datetime(2000, 1, 1)  # the real time would change the bytes
 _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
 
@@ -24,8 +26,8 @@ _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": 
 def workbook_bytes(tables: Mapping[str, pl.DataFrame], summary: Summary) -> bytes:
     buffer = io.BytesIO()
     with new_workbook(buffer, str(summary.get("name", ""))) as book:
-        _summary_sheet(book, summary)
         formats = Formats(book)
+        _summary_sheet(book, formats, summary)
         for name, frame in tables.items():
             _table_sheet(book, formats, name, frame)
         book.worksheets()[min(len(tables), 1)].activate()
@@ -57,12 +59,29 @@ def print_one_page_wide(sheet: Any, heading_rows: tuple[int, int] | None, is_wid
         sheet.repeat_rows(*heading_rows)
 
 
-def _summary_sheet(book: Any, summary: Summary) -> None:
+def fit_row(sheet: Any, row: int, cells: Iterable[tuple[str, float]], scale: float = 1) -> None:
+    """To its words and the widths that they wrap in. A spreadsheet may not do so by itself."""
+    lines = max(
+        (
+            sum(len(textwrap.wrap(line, max(int(width / scale), 1))) for line in words.splitlines())
+            for words, width in cells
+        ),
+        default=1,
+    )
+    if lines * scale > 1:
+        sheet.set_row(row, min(lines * LINE_HEIGHT * scale, TALLEST_ROW))
+
+
+def _summary_sheet(book: Any, formats: Formats, summary: Summary) -> None:
     sheet = new_sheet(book, "summary")
     sheet.set_column(0, 0, 34, book.add_format({"bold": True, "valign": "top"}))
     sheet.set_column(1, 1, 100, book.add_format({"align": "left", "text_wrap": True}))
-    for row, pair in enumerate(_flattened(summary, "")):
-        sheet.write_row(row, 0, pair)
+    for row, (key, value) in enumerate(_flattened(summary, "")):
+        is_sum = isinstance(value, int | float) and abs(value) >= 1e5
+        style = formats.of(num_format=Figures(0).code, align="left") if is_sum else None
+        sheet.write(row, 0, key)
+        sheet.write(row, 1, value, style)
+        fit_row(sheet, row, [(str(value), 100)])
     print_one_page_wide(sheet, None, is_wide=True)
 
 

@@ -33,7 +33,7 @@ from colidx.tables.schemas import (
     Column,
     Table,
 )
-from colidx.text import Text, sentences
+from colidx.text import Text, joined, sentences
 from colidx.vendors import own_columns, wide
 from colidx.vendors.bloomberg import only_shares
 from colidx.vendors.common import DATE, header_with, holds_numbers, position
@@ -248,7 +248,7 @@ def _how_to_supply(lacking: list[str], table: Table, spare: list[pl.Series]) -> 
     return Text(
         "If it is {table}, pass --table {table} --map {pairs}.",
         table=table.name,
-        pairs=" --map ".join(f"{column}=HEADER" for column in lacking),
+        pairs=joined((Text("{column}=HEADER", column=each) for each in lacking), " --map "),
     )
 
 

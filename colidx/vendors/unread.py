@@ -27,7 +27,7 @@ def naming_days(kind: Kind, rows: pl.DataFrame) -> list[Finding]:
 
 
 def on_one_line(cells: Iterable[str]) -> list[str]:
-    return [" ".join(cell.split()) for cell in cells]
+    return [cell if isinstance(cell, Text) else " ".join(cell.split()) for cell in cells]
 
 
 def unread_columns(body: Body, read: Iterable[int | None]) -> list[Finding]:

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from colidx.definition.measures import Basis
-from colidx.definition.values import Grouping, group_words
+from colidx.definition.values import Grouping, as_typed, group_words
 from colidx.jobs.compare.key_words import KEYS, KEYS_WITHIN
 from colidx.text import Text, capitalised, joined, verbatim
 
@@ -75,7 +75,7 @@ def _value(section: str, key: str, node: Any) -> Text:
         return _settings("" if section in _USER_NAMED else key, node)
     if not isinstance(node, list):
         is_measure = key in _MEASURE_KEYS and section not in _USER_NAMED
-        return Basis(node).words if is_measure else verbatim(node)
+        return Basis(node).words if is_measure else as_typed(node)
     if not node:
         return Text("none")
     if isinstance(node[0], dict):

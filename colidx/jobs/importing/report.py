@@ -14,12 +14,12 @@ from colidx.jobs.importing.merged import Merged
 from colidx.jobs.importing.record import SourceFile
 from colidx.plurals import counted, listed
 from colidx.tables.schemas import Table
-from colidx.text import Text, joined
+from colidx.text import Text, joined, meaning
 from colidx.vendors.download import Reading
 
 _COUNTS = {
     "read": Text("read"),
-    "added": Text("added"),
+    "added": meaning("added", Text("rows added")),
     "completed": Text("completed"),
     "replaced": Text("replaced"),
     "unchanged": Text("unchanged"),

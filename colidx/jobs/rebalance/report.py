@@ -39,7 +39,7 @@ from colidx.jobs.rebalance.near_misses import NEAR, near_misses
 from colidx.jobs.rebalance.sheet_table import sheet_table
 from colidx.jobs.review_words import CAUSES, IN, OUT, REVIEW_KINDS, STATUSES, review_title
 from colidx.plurals import counted
-from colidx.text import Text, Words, capitalised
+from colidx.text import Text, Words, capitalised, meaning
 
 NOT_TESTED = Text("Not tested.")
 LINE = Column(Text("Line"), ID)
@@ -81,6 +81,8 @@ def _keys(result: Rebalance, outcome: Outcome) -> Iterator[Key]:
     priced = Text("pricing date {day}", day=scheduled.dates.pricing)
     yield Key(Text("Reference date"), scheduled.dates.reference, DATE, priced)
     companies = counted(summary["companies"], "company", "companies")
+    # With a decimal comma, "22, 18 companies" would read as one number.
+    companies = meaning(companies, Text("of {companies}", companies=companies))
     yield Key(Text("Lines"), summary["constituents"], COUNT, companies)
     untested = Text("not tested")
     eligible = Text("companies") if summary["screens_tested"] else untested

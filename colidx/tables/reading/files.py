@@ -7,12 +7,12 @@ from typing import IO
 import polars as pl
 
 from colidx.decoding import decode
-from colidx.errors import ColidxError, Problem
+from colidx.errors import ColidxError, Problem, system_reason
 from colidx.tables.reading import limits
 from colidx.tables.reading.delimited import delimited_grid
 from colidx.tables.reading.grid import Grid, frame_grid
 from colidx.tables.schemas import FORMAT_KEY, FORMAT_VERSION
-from colidx.text import Text, verbatim
+from colidx.text import Text
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -52,7 +52,7 @@ def _bytes(path: Path) -> bytes:
         limits.check_size(str(path), path.stat().st_size, limits.MAX_FILE_BYTES, Text("bytes"))
         return path.read_bytes()
     except OSError as error:
-        message = Text("cannot be read ({reason})", reason=verbatim(error.strerror))
+        message = Text("cannot be read ({reason})", reason=system_reason(error))
         raise ColidxError(Problem(str(path), message, Text("Check the path."))) from None
 
 
