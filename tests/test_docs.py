@@ -15,13 +15,14 @@ from colidx.definition.measures import FAMILIES
 from colidx.definition.rules import Rules
 from colidx.definition.schema import json_schema
 from tests.conftest import ROOT
+from tests.systems import link_or_copy
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def name_of(page):
-    return str(page.relative_to(ROOT))
+    return page.relative_to(ROOT).as_posix()
 
 
 def text_of(name):
@@ -70,7 +71,7 @@ def outputs_on(page):
 
 
 def test_the_way_from_bulletins_to_the_colcap(cli, shared):
-    Path("bulletins").symlink_to(shared / "raw" / "bvc-bulletin")
+    link_or_copy(shared / "raw" / "bvc-bulletin", "bulletins")
     results = follow(ROOT / "README.md", cli)
     printed = {line for result in results for line in result.out.splitlines()}
     shown = outputs_on("README.md")[1:] + outputs_on("docs/inicio.md")
@@ -85,7 +86,7 @@ def test_the_spanish_page_has_the_commands_that_are_run_in_english():
 
 
 def test_the_way_from_downloads_to_a_pro_forma(cli, shared):
-    Path("downloads").symlink_to(shared / "raw" / "bvc-daily")
+    link_or_copy(shared / "raw" / "bvc-daily", "downloads")
     shutil.copy(shared / "raw" / "trm" / "TRM.csv", "TRM.csv")
 
     def fill_in_the_templates():

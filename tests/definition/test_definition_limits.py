@@ -8,8 +8,6 @@ import pytest
 
 from tests.toy import QUARTERLY
 
-pytest.importorskip("resource")
-
 ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
     f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12)
 )
@@ -41,10 +39,13 @@ CASES = {
     ),
 }
 SHOW_UNDER_CAP = """
-import contextlib, io, json, pathlib, resource
+import contextlib, io, json, pathlib, sys
 
-resource.setrlimit(resource.RLIMIT_AS, (500_000_000, 500_000_000))
-resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+if sys.platform != "win32":
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_AS, (500_000_000, 500_000_000))
+    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 from colidx.cli import main
 
 for folder in pathlib.Path.cwd().iterdir():
@@ -64,7 +65,7 @@ def shown(tmp_path_factory):
         (root / case).mkdir()
         for name, text in files.items():
             (root / case / f"{name}.yaml").write_text(text)
-    subprocess.run([sys.executable, "-c", SHOW_UNDER_CAP], cwd=root, check=True)
+    subprocess.run([sys.executable, "-c", SHOW_UNDER_CAP], cwd=root, check=True, timeout=120)
     return root
 
 

@@ -3,7 +3,6 @@
 import errno
 import io
 import os
-import shutil
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -14,10 +13,10 @@ import pytest
 from colidx.cli import main
 from colidx.storage.ownership import WRITTEN
 from colidx.storage.results import publish
-from tests.conftest import ROOT
 from tests.jobs.nightly.conftest import FLOAT_CAP, market
 from tests.storage.kills import state_of, visible
 from tests.storage.test_kills import PRICES, YAHOO, put
+from tests.systems import copy_stored, needs_links
 from tests.toy import QUARTERLY, define
 
 RESULT = Path("out/toy/backtest")
@@ -76,7 +75,7 @@ def test_a_file_that_someone_changed_is_kept_under_another_name(backtest, has_li
 
 
 def test_a_night_of_the_first_release_is_set_aside_without_other_peoples_files(cli):
-    shutil.copytree(ROOT / "tests/stored/v1", ".", symlinks=True, dirs_exist_ok=True)
+    copy_stored("v1", ".")
     night = Path("out/toy/daily/2022-03-23")
     for path in night.iterdir():  # a checkout's times are arbitrary
         os.utime(path, (1e9, 1e9))
@@ -100,6 +99,7 @@ def test_a_night_with_no_list_is_unchanged(desk):
     assert state_of(desk.daily) == before
 
 
+@needs_links
 def test_an_open_log_and_a_linked_folder_survive(tmp_path):
     share, link = tmp_path / "share", tmp_path / "link"
     share.mkdir()
@@ -138,7 +138,7 @@ def test_a_file_open_in_excel_stops_the_change_before_it_starts(
     if command != "import":
         run()
     desk.load(market().price("A", "2022-03-22", 101))
-    Path("in.csv").write_text(YAHOO)
+    Path("in.csv").write_bytes(YAHOO.encode())
     before = state_of(desk.root)
     excel.add(held)
     stopped = run()
@@ -149,6 +149,7 @@ def test_a_file_open_in_excel_stops_the_change_before_it_starts(
     assert run().status == 0
 
 
+@needs_links
 def test_latest_where_a_link_cannot_be_renamed_over_and_then_cannot_be_made(desk, monkeypatch):
     def as_on_windows(old, new, replace=os.replace):
         if Path(new).is_dir():

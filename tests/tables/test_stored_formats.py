@@ -8,7 +8,6 @@ v1-0.2.0 was imported from three of the made-up bulletins of `tests/bulletins.py
 """
 
 import json
-import shutil
 from datetime import date
 from pathlib import Path
 
@@ -18,14 +17,12 @@ from pytest import approx
 
 import colidx
 from tests.bulletins import bulletin
-from tests.conftest import ROOT
-
-STORED = ROOT / "tests" / "stored"
+from tests.systems import copy_stored, latest_of
 
 
 @pytest.fixture
 def v1(cli):
-    shutil.copytree(STORED / "v1", ".", symlinks=True, dirs_exist_ok=True)
+    copy_stored("v1", ".")
 
 
 def test_a_version_1_data_folder_and_definition(v1):
@@ -41,14 +38,15 @@ def test_version_1_nights_are_carried_on_and_restated(v1, cli):
     assert (
         cli("nightly", "--index", "toy.yaml", "--data", "data", "--as-of", "2022-03-24").status == 0
     )
-    restated = pl.read_csv("out/toy/daily/latest/restatements.csv", try_parse_dates=True)
+    assert latest_of(Path("out/toy/daily")) == "2022-03-24"
+    restated = pl.read_csv("out/toy/daily/2022-03-24/restatements.csv", try_parse_dates=True)
     assert restated.filter(return_type="price_return").select("date", "old", "new").rows() == [
         (date(2022, 3, 22), approx(1050), approx(1100))
     ]
 
 
 def test_a_folder_of_bulletins_and_its_nights_from_release_0_2_0_go_on(cli):
-    shutil.copytree(STORED / "v1-0.2.0", ".", symlinks=True, dirs_exist_ok=True)
+    copy_stored("v1-0.2.0", ".")
     nights = Path("out/msci-colcap/daily")
     earlier = {path: path.read_bytes() for path in nights.glob("2026-*/*")}
     levels = colidx.backtest("msci-colcap", "data").levels.filter(currency="COP")

@@ -17,7 +17,7 @@ def market(last="2022-03-31"):
 def snapshot(folder):
     """Every file's bytes and every link's target, but for the lock and the morning page."""
     return {
-        str(path.relative_to(folder)): str(path.readlink())
+        path.relative_to(folder).as_posix(): str(path.readlink())
         if path.is_symlink()
         else path.read_bytes()
         for path in sorted(folder.rglob("*"))

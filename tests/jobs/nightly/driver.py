@@ -6,7 +6,6 @@ EVENT is one of Python's audit events, and ENDING is how the path that it acts o
 """
 
 import os
-import signal
 import sys
 
 from colidx.cli import main
@@ -18,7 +17,7 @@ def stop_at(step, ending):
         if event == step and any(path.endswith(ending) for path in paths):
             print("paused", flush=True)
             sys.stdin.read()
-            os.kill(os.getpid(), signal.SIGKILL)
+            os._exit(1)  # with no clean-up, as in a kill
 
     sys.addaudithook(hook)
 

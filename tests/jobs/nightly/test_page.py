@@ -8,8 +8,8 @@ from urllib.parse import unquote
 
 import pytest
 
-from tests.conftest import ROOT
 from tests.jobs.nightly.conftest import FLOAT_CAP, market
+from tests.systems import copy_stored
 from tests.toy import QUARTERLY, define
 
 WELL = "Nothing needs attention"
@@ -142,7 +142,7 @@ def test_a_page_that_cannot_be_made_gives_way_to_one_that_says_so(desk):
 
 def test_nights_of_the_first_release_are_shown_kept_and_not_restated(desk):
     shutil.rmtree(desk.data)
-    shutil.copytree(ROOT / "tests/stored/v1", desk.root, symlinks=True, dirs_exist_ok=True)
+    copy_stored("v1", desk.root)
     night = desk.daily / "2022-03-23"
     stored = {path.name: path.read_bytes() for path in night.iterdir()}
     run_only(desk, "missing.yaml", "2022-03-23")
@@ -179,7 +179,7 @@ def test_this_runs_words_are_in_its_language_and_what_is_stored_is_not(desk):
 
 
 def test_the_page_of_an_earlier_release_is_read(cli, tmp_path):
-    shutil.copytree(ROOT / "tests/stored/v1-0.2.0", tmp_path, symlinks=True, dirs_exist_ok=True)
+    copy_stored("v1-0.2.0", tmp_path)
     given = "--data", tmp_path / "data", "--out", tmp_path / "out", "--as-of", "2026-07-29"
     cli("nightly", "--index", "missing.yaml", *given)
     # Only the old page knew what happens at the open: otherwise, "See the overnight table".

@@ -9,8 +9,7 @@ from subprocess import PIPE
 import pytest
 
 from tests.jobs.nightly.conftest import snapshot
-
-resource = pytest.importorskip("resource", reason="signals and limits are those of POSIX")
+from tests.systems import LATEST
 
 DRIVER = [sys.executable, str(Path(__file__).with_name("driver.py"))]
 COLIDX = [sys.executable, "-m", "colidx"]
@@ -36,11 +35,7 @@ def test_a_second_run_exits_4_and_a_killed_run_leaves_no_lock(desk):
         assert snapshot(desk.out) == half_written
         first.kill()
     assert desk.run("2022-03-22", "--quiet") == (0, "", "")
-    assert sorted(path.name for path in desk.daily.iterdir()) == [
-        "2022-03-22",
-        "latest",
-        "latest.txt",
-    ]
+    assert sorted(path.name for path in desk.daily.iterdir()) == ["2022-03-22", *LATEST]
 
 
 def test_a_night_set_aside_by_a_killed_run_is_put_back(desk):
@@ -54,6 +49,7 @@ def test_a_night_set_aside_by_a_killed_run_is_put_back(desk):
 
 
 def test_a_failed_write_leaves_no_trace(desk):
+    resource = pytest.importorskip("resource")
     desk.run("2022-03-22")
     before, after = undisturbed(desk, "2022-03-24")
 

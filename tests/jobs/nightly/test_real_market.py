@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from tests.jobs.nightly.conftest import snapshot
+from tests.systems import LATEST, latest_of
 
 HOLIDAYS = {"2022-05-30", "2022-06-20"}  # Ascension and Corpus Christi, moved to their Mondays
 MISSING = {"2022-05-24", "2022-06-14"}
@@ -47,10 +48,9 @@ def test_from_may_16_to_june_24(cli, shared, tmp_path):
     nights = [str(d) for d in days if d.weekday() < 5 and str(d) not in HOLIDAYS | MISSING]
     assert sorted(path.name for path in (out / "daily").iterdir()) == [
         *nights,
-        "latest",
-        "latest.txt",
+        *LATEST,
     ]
-    assert str((out / "daily" / "latest").readlink()) == "2022-06-24"
+    assert latest_of(out / "daily") == "2022-06-24"
 
     # Reference: the last session of May. Pricing: the second Friday. Effective: the third.
     for night in nights:

@@ -10,6 +10,7 @@ from pytest import approx
 from colidx.market import calendar
 from colidx.shipped import SAMPLE
 from tests.jobs.nightly.conftest import FLOAT_CAP, market, snapshot
+from tests.systems import latest_of
 from tests.toy import QUARTERLY, define
 
 
@@ -98,7 +99,7 @@ def test_latest_never_goes_back(desk):
     desk.run("2022-03-24")
     desk.run("2022-03-22")
     assert desk.nights() == ["2022-03-22", "2022-03-24"]
-    assert str((desk.daily / "latest").readlink()) == "2022-03-24"
+    assert latest_of(desk.daily) == "2022-03-24"
 
 
 def test_latest_is_a_text_file_where_there_are_no_links(desk, monkeypatch):
