@@ -1,7 +1,8 @@
-"""What differs between systems: links, and the separator in paths."""
+"""What differs between systems: links, caps on memory, and the separator in paths."""
 
 import os
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -21,6 +22,7 @@ def _can_link():
 
 CAN_LINK = _can_link()
 needs_links = pytest.mark.skipif(not CAN_LINK, reason="this user cannot make links")
+needs_a_memory_cap = pytest.mark.skipif(sys.platform == "darwin", reason="macOS ignores the cap")
 LATEST = ["latest", "latest.txt"] if CAN_LINK else ["latest.txt"]
 
 

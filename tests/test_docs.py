@@ -102,7 +102,7 @@ def test_the_way_from_downloads_to_a_pro_forma(cli, shared):
 
 @pytest.mark.parametrize("page", ["analysis", "importing", "live", "nightly"])
 def test_the_commands_that_need_a_readers_own_files(page, cli, shared, monkeypatch):
-    """Those of the console examples, the crontab and the systemd unit."""
+    """Those of the console examples, the crontab, the systemd unit and the Windows script."""
     for folder in ("bvc", "market")[: 1 if page == "importing" else 2]:
         Path(folder).mkdir()
         for table in (shared / "bvc").iterdir():

@@ -25,6 +25,7 @@ from colidx.jobs.live.intraday import LiveIndex, Opening
 from colidx.market.lines import Lines
 from colidx.tables.folder import load_frames
 from colidx.tables.reading import Conventions
+from tests.systems import needs_a_memory_cap
 from tests.toy import Toy, define
 
 DAY = date(2022, 4, 5)
@@ -358,14 +359,14 @@ def test_on_the_day_itself_a_feed_that_ends_is_no_close(todays_pipe):
 
 
 UNDER_CAP = """
-import resource
-resource.setrlimit(resource.RLIMIT_DATA, (900_000_000, 900_000_000))
+from colidx.tables.reading.trial import cap_memory
+cap_memory(900_000_000)
 from colidx.cli import main
 main()
 """
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
+@needs_a_memory_cap
 def test_a_pipe_publishes_when_quiet_and_never_holds_a_long_line(arguments):
     rules = RULES + 'intraday: {open: "14:30", close: "14:40", every: 1}'
     command = [sys.executable, "-c", UNDER_CAP, *map(str, arguments(rules=rules))]
@@ -374,9 +375,10 @@ def test_a_pipe_publishes_when_quiet_and_never_holds_a_long_line(arguments):
         process.stdin.write(b"14:30:00,A,102\n")
         first = [process.stdout.readline() for _ in range(3)]  # with nothing more sent
         process.stdin.writelines([b"9" * 1_000_000] * 250)
-        status = Path(f"/proc/{process.pid}/status").read_text()
+        if sys.platform == "linux":
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            assert int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) < 250_000  # less than that line
         out, err = process.communicate(b"\n14:39:00,B,104\n")
-    assert int(re.search(r"VmHWM:\s*(\d+) kB", status)[1]) < 250_000  # less than that line
     assert first[2].startswith(b"2022-04-05T14:30:01Z,1010.00,PART")
     assert b"stdin:2: is longer than the limit of 10,000 characters" in err
     assert out.splitlines()[-1].startswith(b"2022-04-05T14:40:01Z,1020.00,CLOSED")

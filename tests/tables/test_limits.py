@@ -12,15 +12,17 @@ import xlsxwriter
 from colidx.errors import ColidxError
 from colidx.tables.reading import MAX_ROWS, conform
 from colidx.tables.schemas import PRICES
+from tests.systems import needs_a_memory_cap
 from tests.tables.workbooks import with_xml, workbook
 
 READ_UNDER_CAP = """
-import pathlib, resource, sys
+import pathlib, sys
 from colidx.errors import ColidxError
 from colidx.tables.reading import read_table
+from colidx.tables.reading.trial import cap_memory
 from colidx.tables.schemas import PRICES
 
-resource.setrlimit(resource.RLIMIT_DATA, (900_000_000, 900_000_000))
+cap_memory(900_000_000)
 for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     try:
         read_table(path, PRICES)
@@ -29,7 +31,7 @@ for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
 """
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
+@needs_a_memory_cap
 def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
     with (tmp_path / "1-bytes.csv").open("wb") as file:
         file.truncate(2_000_000_001)
@@ -66,7 +68,7 @@ def test_oversized_files_are_refused_under_a_memory_cap(tmp_path):
     ]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
+@needs_a_memory_cap
 def test_an_xls_whose_sectors_form_a_loop_is_refused(refusal):
     # Its table of sectors is sector 0, all zeros, so every chain leads back to sector 0.
     header = struct.pack(

@@ -8,19 +8,10 @@ import fastexcel
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.tables.reading import limits
+from colidx.tables.reading import limits, trial
 from colidx.tables.reading.grid import EXACT, LINE, TOP_ROWS, Grid, row_at, tidy
 from colidx.tables.reading.xlsx import Package
 from colidx.text import Text, verbatim
-
-_TRIAL = f"""
-import fastexcel, resource, sys
-try:
-    resource.setrlimit(resource.RLIMIT_DATA, ({limits.MAX_XLS_MEMORY},) * 2)
-except ValueError:  # a lower cap is in force
-    pass
-fastexcel.read_excel(sys.stdin.buffer.read())
-"""
 
 
 def workbook_grids(data: bytes, source: str, enough: Sequence[str] = ()) -> list[Grid]:
@@ -28,7 +19,7 @@ def workbook_grids(data: bytes, source: str, enough: Sequence[str] = ()) -> list
     try:
         if package := Package(data, source) if data.startswith(b"PK") else None:
             data = package.with_formulas_marked()
-        elif sys.platform != "win32" and not _opens_apart(data):
+        elif not _opens_apart(data):
             raise _unopened(source, Text("it is damaged, locked or too large"))
         book = fastexcel.read_excel(data)
         names = enough if enough and set(enough) <= set(book.sheet_names) else book.sheet_names
@@ -57,7 +48,7 @@ def _unopened(source: str, reason: Text) -> ColidxError:
 
 def _opens_apart(data: bytes) -> bool:
     """A damaged .xls can make the parser take all memory, so another process opens it first."""
-    command = [sys.executable, "-P", "-c", _TRIAL]
+    command = [sys.executable, "-P", trial.__file__, str(limits.MAX_XLS_MEMORY)]
     return subprocess.run(command, input=data, capture_output=True, check=False).returncode == 0
 
 

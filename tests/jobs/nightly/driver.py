@@ -1,20 +1,23 @@
-"""Run colidx, and pause it just before a step that changes the disk.
+"""Run colidx, and pause it or fill the disk just before a step that changes the disk.
 
-    python driver.py EVENT ENDING ARGUMENTS...
+    python driver.py pause|fill EVENT ENDINGS ARGUMENTS...
 
-EVENT is one of Python's audit events, and ENDING is how the path that it acts on ends.
+EVENT is one of Python's audit events, and ENDINGS, with commas, how its path may end.
 """
 
+import errno
 import os
 import sys
 
 from colidx.cli import main
 
 
-def stop_at(step, ending):
+def stop_at(how, step, endings):
     def hook(event, arguments):
         paths = [str(argument) for argument in arguments[:2] if ".colidx.work" in str(argument)]
-        if event == step and any(path.endswith(ending) for path in paths):
+        if event == step and any(path.endswith(tuple(endings.split(","))) for path in paths):
+            if how == "fill":
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
             print("paused", flush=True)
             sys.stdin.read()
             os._exit(1)  # with no clean-up, as in a kill
@@ -23,5 +26,5 @@ def stop_at(step, ending):
 
 
 if __name__ == "__main__":
-    stop_at(*sys.argv[1:3])
-    main(sys.argv[3:])
+    stop_at(*sys.argv[1:4])
+    main(sys.argv[4:])

@@ -1,17 +1,18 @@
 """Real processes: the lock, kills, a failed write, and cron's environment."""
 
+import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from subprocess import PIPE
-
-import pytest
 
 from tests.jobs.nightly.conftest import snapshot
 from tests.systems import LATEST
 
 DRIVER = [sys.executable, str(Path(__file__).with_name("driver.py"))]
+OF_WINDOWS = ("SYSTEMROOT", "PROCESSOR_ARCHITECTURE")
 COLIDX = [sys.executable, "-m", "colidx"]
 
 
@@ -26,7 +27,7 @@ def undisturbed(desk, session):
 
 
 def test_a_second_run_exits_4_and_a_killed_run_leaves_no_lock(desk):
-    arguments = [*DRIVER, "open", "closing.csv", *desk.arguments("2022-03-22")]
+    arguments = [*DRIVER, "pause", "open", "closing.csv", *desk.arguments("2022-03-22")]
     with subprocess.Popen(arguments, stdin=PIPE, stdout=PIPE, text=True) as first:
         assert first.stdout.readline() == "paused\n"
         half_written = snapshot(desk.out)
@@ -48,16 +49,21 @@ def test_a_night_set_aside_by_a_killed_run_is_put_back(desk):
     assert snapshot(desk.out) == whole
 
 
+def with_little_room(words):
+    """The first tables fit, and neither a later file nor the page does."""
+    if sys.platform == "win32":  # which has no limit on a file's size
+        command, limit = [*DRIVER, "fill", "open", "record.json,nightly.html"], None
+    else:
+        import resource
+
+        command, limit = COLIDX, partial(resource.setrlimit, resource.RLIMIT_FSIZE, (600, 600))
+    return subprocess.run([*command, *words], capture_output=True, text=True, preexec_fn=limit)
+
+
 def test_a_failed_write_leaves_no_trace(desk):
-    resource = pytest.importorskip("resource")
     desk.run("2022-03-22")
     before, after = undisturbed(desk, "2022-03-24")
-
-    def small_files_only():  # the first tables fit, and a later file does not
-        resource.setrlimit(resource.RLIMIT_FSIZE, (600, 600))
-
-    arguments = [*COLIDX, *desk.arguments("2022-03-24", "--quiet")]
-    run = subprocess.run(arguments, capture_output=True, text=True, preexec_fn=small_files_only)
+    run = with_little_room(desk.arguments("2022-03-24", "--quiet"))
     assert (run.returncode, run.stdout) == (1, "")
     assert f"toy: {desk.daily / '2022-03-23'}" in run.stderr
     assert "nightly.html: could not be made" in run.stderr
@@ -71,6 +77,8 @@ def test_a_bare_environment_gives_a_plain_log_and_the_same_bytes(desk):
     desk.run("2022-03-22")
     _, after = undisturbed(desk, "2022-03-23")
     bare = {"PATH": "/usr/bin:/bin", "LC_ALL": "POSIX", "PYTHONUTF8": "0", "TZ": "Asia/Tokyo"}
+    # Windows sets these for every process, and Python and polars need them.
+    bare |= {name: os.environ[name] for name in OF_WINDOWS if name in os.environ}
     arguments = [*COLIDX, *desk.arguments("2022-03-23")]
     run = subprocess.run(
         arguments, env=bare, cwd="/", stdin=subprocess.DEVNULL, capture_output=True
@@ -79,5 +87,5 @@ def test_a_bare_environment_gives_a_plain_log_and_the_same_bytes(desk):
     assert run.stderr.startswith(b"warning: The data has no dividends")
     assert b"\x1b" not in run.stderr
     assert b"close of 2022-03-23" in run.stdout
-    assert not {*b"\x1b\r"} & {*run.stdout}
+    assert not {*b"\x1b\r"} & {*run.stdout.replace(os.linesep.encode(), b"")}
     assert snapshot(desk.out) == after
