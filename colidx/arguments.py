@@ -1,7 +1,7 @@
 """Errors for a program, which names arguments where the command line has flags."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -27,9 +27,12 @@ class _InPython:
         return _without_flags(text.many if is_many else text.template)
 
     def value(self, value: object, spec: str) -> str:
-        """A place, or a flag that a template is given."""
+        """A place may start with a flag, and a template may be given one."""
         words = format(value, spec)
-        return _without_flags(words) if _FLAG.fullmatch(words) else words
+        return _without_flags(words) if _FLAG.match(words) else words
+
+    def together(self, pieces: Sequence[str]) -> str:
+        return "".join(pieces)
 
     def for_charts(self) -> Mapping[str, object]:
         return {}

@@ -58,8 +58,10 @@ def _descend(node: Any, parts: list[str], setting: Setting) -> None:
             node[key] = copy(setting.value)
             return
         if node.get(key) is None:
-            node[key] = Sequence() if rest[0].isdecimal() else Mapping()
+            node[key] = Sequence() if rest[0].isdecimal() or part == "capping" else Mapping()
             node[key].place = setting.place
+        if part == "capping" and rest[1:] and setting.value is not None:
+            _add_limit_if_new(node[key], rest[0], setting.place)
         _descend(node[key], rest, setting)
     elif isinstance(node, Sequence):
         for position in reversed(_positions(node, part, setting)):
@@ -72,6 +74,15 @@ def _descend(node: Any, parts: list[str], setting: Setting) -> None:
     else:
         message = Text("goes on to '{part}' past a single value", part=part)
         raise _no_path(setting, message, Text("Shorten the path."))
+
+
+def _add_limit_if_new(limits: Any, per: str, place: str) -> None:
+    """So capping.company.max limits an index that has no limit on companies."""
+    if isinstance(limits, Sequence) and per in ("line", "company", "sector"):
+        taken = [(label_of(e), e.get("per")) for e in limits if isinstance(e, Mapping)]
+        if not any(per in pair for pair in taken):
+            limits.append(limit := Mapping({Scalar.at("per", place): Scalar.at(per, place)}))
+            limit.place = place
 
 
 def _positions(entries: Sequence, part: str, setting: Setting) -> list[int]:

@@ -10,7 +10,8 @@ import colidx
 from tests.history.ledger import Ledger
 from tests.history.ledger_rules import Ftse, Plain
 from tests.history.stories import Author
-from tests.toy import define
+from tests.sums import assert_adds_up
+from tests.toy import by_id, define
 
 SEEDS = 6
 PLAIN = {
@@ -35,6 +36,17 @@ def assert_agree(result, expected):
         assert found == approx(expected[today], rel=1e-10), today
 
 
+def assert_each_line_agrees(result, ledger):
+    """A line that is sold at the open has a row too, under the id that it had that day."""
+    assert_adds_up(result)
+    for (today,), rows in result.weights.group_by("date"):
+        ids, found = ledger.story.ids_on(today), by_id(rows, "contribution")
+        made = {ids[line]: part for line, part in ledger.contributions[today].items() if part}
+        names = {*found, *made}
+        expected = {name: made.get(name, 0) for name in names}
+        assert {name: found.get(name, 0) for name in names} == approx(expected, abs=1e-11), today
+
+
 def plain_backtest(folder, rules, story):
     return colidx.backtest(define(folder, rules.yaml()), story.toy().frames())
 
@@ -44,7 +56,9 @@ def plain_backtest(folder, rules, story):
 def test_the_levels_are_those_of_a_holder(tmp_path, name, seed):
     story = Author(f"{name} {seed}").write()
     result = plain_backtest(tmp_path, PLAIN[name], story)
-    assert_agree(result, Ledger(story, PLAIN[name]).levels())
+    ledger = Ledger(story, PLAIN[name])
+    assert_agree(result, ledger.levels())
+    assert_each_line_agrees(result, ledger)
     moved = result.levels.filter(pl.col("divisor").diff() != 0)
     last_of_day = result.events.group_by("date").agg(pl.col("divisor_after").last())
     assert set(moved.select("date", "divisor").rows()) <= set(last_of_day.rows())
@@ -53,9 +67,9 @@ def test_the_levels_are_those_of_a_holder(tmp_path, name, seed):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_ftses_levels_are_those_of_a_holder(seed):
     story = ftse_story(seed)
-    assert_agree(
-        colidx.backtest("ftse-col20", story.toy().frames()), Ledger(story, Ftse()).levels()
-    )
+    result, ledger = colidx.backtest("ftse-col20", story.toy().frames()), Ledger(story, Ftse())
+    assert_agree(result, ledger.levels())
+    assert_each_line_agrees(result, ledger)
 
 
 @pytest.mark.parametrize("name", PLAIN)

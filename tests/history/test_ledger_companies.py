@@ -8,6 +8,7 @@ from pytest import approx
 import colidx
 from tests.history.ledger_companies import CompanyAuthor, CompanyLedger, Rules
 from tests.history.stories import LAST
+from tests.sums import assert_adds_up
 from tests.toy import define, sessions
 
 SEEDS = 4
@@ -21,6 +22,7 @@ RULES = {
 
 def levels_of(folder, rules, story):
     result = colidx.backtest(define(folder, rules.yaml()), story.toy().frames())
+    assert_adds_up(result)
     return dict(result.levels.select("date", "price_return").iter_rows())
 
 

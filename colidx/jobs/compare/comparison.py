@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -60,6 +61,9 @@ class Comparison(Result):
     _findings: Sequence[Finding]
     _sides: Sequence[Side]
     _differences: Sequence[list[DatedDifference]]  # of each side from A
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_sides": ()}
 
 
 def comparison_of(
