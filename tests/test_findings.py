@@ -40,6 +40,8 @@ class Backwards:
     def value(self, value, spec):
         return format(value, spec)[:: -1 if isinstance(value, int | float) else 1]
 
+    together = "".join
+
 
 def eased(used, month, stated=60e9):
     stated, used = (Quantity(n, money(n, None)) for n in (stated, used))

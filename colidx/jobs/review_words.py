@@ -11,8 +11,8 @@ STATUSES = {
     "final": Text("final"),
 }
 CAUSES = {
-    "added": Text("added"),
-    "deleted": Text("deleted"),
+    "added": meaning("added", Text("entry")),
+    "deleted": meaning("deleted", Text("exit")),
     "count": meaning("count", Text("share count")),
     "float": Text("float"),
     "limit": Text("limit"),

@@ -49,6 +49,8 @@ OFFICIAL = "index,date,level,return_type\n"
 DATA = {"data": market()}
 IN_DOLLARS_TOO = DATA | {"toy.yaml": QUARTERLY + "also_in: [USD]\nweighting: {by: float_cap}\n"}
 EQUAL = {"equal.yaml": QUARTERLY.replace("toy", "equal") + "weighting: {by: equal}\n"}
+WITH_FUND = DATA | {"fund.csv": "security_id,index_shares\nA,1000\nB,1000\n"}
+ANY_DAY = f"trades {TOY} --on 2022-06-01 --json"
 benchmark_return = figure("indices", 0, "benchmark", "benchmark_return")
 
 ADVICE = [
@@ -138,6 +140,39 @@ ADVICE = [
         f"trades {TOY} --date 2022-06 --current fund.csv --aum 420000",
         lambda _: pl.read_csv("out/toy/trades/2022-06-17/trades.csv")["shares"].abs().sum(),
         0,
+    ),
+    Advice(
+        "Give its size, or its share counts",
+        WITH_FUND | {"empty.csv": "security_id,index_shares\n"},
+        f"{ANY_DAY} --current empty.csv",
+        figure("aum"),
+        210_000,
+        again=ANY_DAY,
+        fill=(("--current", "fund.csv"),),
+    ),
+    Advice(
+        "Give the fund's size, or its share counts",
+        WITH_FUND,
+        f"trades {TOY} --date 2022-06 --json",
+        figure("aum"),
+        210_000,
+        fill=(("--current", "fund.csv"),),
+    ),
+    Advice(
+        "If it has, give --cash",
+        WITH_FUND,
+        f"trades {TOY} --on 2022-06-01 --current fund.csv --verbose",
+        figure("aum"),
+        215_000,
+        again=f"{ANY_DAY} --current fund.csv",
+        fill=(("--cash", "5000"),),
+    ),
+    Advice(
+        "Import that session, or give --on",
+        WITH_FUND,
+        f"trades {TOY} --on 2022-07-05 --current fund.csv --json",
+        figure("effective_date"),
+        "2022-06-30",
     ),
     Advice(
         "pass it to `trades --current`",

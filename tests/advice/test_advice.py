@@ -28,6 +28,9 @@ FOLLOWED_BELOW = (
 ONLY_MENTIONED = {
     "is after --to": "quotes what was given",
     "cannot go with --replace": "quotes what was given",
+    "does not go with --": "quotes what was given",
+    "Give --on for a session, or --date": "says what each of the two given is for",
+    "takes one value, so only the last": "quotes what was given",
     "contradicts {flag}": "quotes what was given",
     "it is a basket, for --current": "says what the file is; its advice follows",
     "the path that --set takes": "a caption",

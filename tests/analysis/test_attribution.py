@@ -81,7 +81,7 @@ def test_allocation_and_selection_of_one_day(tmp_path):
     toy = market().price("A", "2022-03-22", 110).price("C", "2022-03-22", 120)
     theirs = define(tmp_path, FLOAT_CAP, name="theirs")
     result = colidx.backtest(define(tmp_path, EQUAL), toy.frames(), benchmark=theirs)
-    # The benchmark makes 8%: 10% on its 60% of banks, and 5% on its 40% of oil. We make 10% on each.
+    # They make 8%: 10% on their 60% of banks, and 5% on their 40% of oil. Ours both make 10%.
     allocation = {"Banks": (1 / 3 - 0.6) * (0.10 - 0.08), "Oil": (2 / 3 - 0.4) * (0.05 - 0.08)}
     selection = {"Banks": 0, "Oil": 2 / 3 * (0.10 - 0.05)}
     assert dict(result.sectors.select("sector", "allocation").rows()) == approx(allocation)

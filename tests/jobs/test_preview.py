@@ -1,6 +1,7 @@
 """The preview: its tables, its flows, and whether its odds are honest."""
 
 import json
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +42,7 @@ def test_past_the_reference_date_the_odds_are_zero_or_one(tmp_path):
 
 def test_a_formula_and_a_child_index_follow_the_same_draws(tmp_path):
     parent = odds(define(tmp_path, LARGE), wobbling(), draws=40)
-    formula = "formulas: {twice: 2 * float_cap}\neligibility: [{measure: twice, min: 200000}]"
+    formula = "measures: {twice: 2 * float_cap}\neligibility: [{measure: twice, min: 200000}]"
     child = QUARTERLY.replace("id: toy", "id: child") + "universe: {index: toy, as: proforma}"
     assert 0 < parent["EDGE"] < 1
     assert odds(define(tmp_path, formula, name="formula"), wobbling(), draws=40) == parent
@@ -129,7 +130,7 @@ def test_the_odds_are_honest(tmp_path):
     said, happened = np.array(said), np.array(happened)
     assert ((said >= 0.1) & (said <= 0.9)).sum() >= 300
     edges = np.linspace(0.1, 0.9, 4)
-    for low, high in zip(edges, edges[1:], strict=False):
+    for low, high in pairwise(edges):
         third = (said >= low) & (said <= high)
         print(f"{third.sum()} cases at {said[third].mean():.0%}: {happened[third].mean():.0%}")
         assert happened[third].mean() == approx(

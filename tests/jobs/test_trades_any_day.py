@@ -157,7 +157,7 @@ def test_bad_input_is_refused(cli, tmp_path, flags, status, words):
 
 
 def test_an_outflow_cannot_come_from_a_suspended_line(on):
-    with pytest.raises(colidx.ColidxError, match="flow: .* more than the COP 4,000"):
+    with pytest.raises(colidx.ColidxError, match=r"flow: .* more than the COP 4,000"):
         on(market().action("UP", DAY, "suspension"), current=held(UP=20, FLAT=40), flow=-4001)
 
 
