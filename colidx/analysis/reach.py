@@ -110,6 +110,7 @@ def _with_carried(replay: Replay, day: date, lines: Ints) -> Ints:
 def _review_test(outcome: Outcome, wanted: frozenset[str]) -> Test:
     """Whether a finding reaches a review. A wrong size or yield may also keep a line out."""
     review = outcome.review
+    # The window is the review's longest, and three months at least.
     months = max([3, *(m.months for m in review.rules.measures() if m.reads("dividends"))])
     first = min(_window_start(outcome), add_months(outcome.day, -months))
     held = outcome.basket.followed | outcome.held_before
@@ -127,6 +128,7 @@ def _review_test(outcome: Outcome, wanted: frozenset[str]) -> Test:
             is_used = not reach.currency or reach.currency in rates_used()
             return is_within and is_used
         lines = [n for n in reach.lines if (looked_at if reach.resizes or by_yield else held)[n]]
+        # An earlier doubt about a line's size lasts until its next row in `shares`.
         is_uncounted = reach.resizes and reach.last < first
         return any(
             is_within or (is_uncounted and reach.last.toordinal() > counted_on[line])

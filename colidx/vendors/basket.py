@@ -210,7 +210,7 @@ def _as_fractions(rows: pl.DataFrame, body: Body, at: int) -> pl.DataFrame:
     total = weight.sum().over(baskets) if baskets else weight.sum()
     is_percent = (total / 100).is_between(*_WHOLE)
     if "%" in name or is_of_a_fund(body.header):
-        is_percent = total > 2
+        is_percent = total > 2  # fractions of 1 never add up to so much
     if "%" in name and rows.filter(total < _WHOLE[0], weight > 0).height:
         message = Text("adds up to neither 1 nor 100, so may be percentages or fractions of 1")
         advice = Text("Take the % out of the header if 1 is the whole, or put it in each cell.")

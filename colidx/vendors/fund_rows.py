@@ -45,6 +45,7 @@ _NOT_CASH = (
 )
 _NO_TICKER = r"(?i)^([-–—]+|n/a|#n/[ad]|unassigned)$"
 _SHOWN_AS_ZERO = 0.00005  # funds give percentages to two decimals
+# A worthless row is under this part of the mean size. One with no ticker may weigh up to this.
 _SMALL = 0.01
 
 

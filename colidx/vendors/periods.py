@@ -91,6 +91,8 @@ def without_open_session(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding
 
 
 def _pattern(days: list[date]) -> str | None:
+    """Three dates can show a month's first days. Steps of a week or a month take four."""
+
     def mostly(test: Callable[[date], bool]) -> bool:
         return sum(map(test, days)) > _MOST * len(days)
 

@@ -105,7 +105,8 @@ def _as_traded(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Finding]]:
     usual = fall.abs().filter(~is_split).mean().over("security_id")
     miss = (fall - size).abs()
     leans = (is_split & (miss < fall.abs())).fill_null(False)
-    # A day's trading can move a close as far as a small split does.
+    # A day's trading can move a close as far as a small split does. So one under 3 for 2 must be
+    # over four mean moves, and the closes must fall by it to within a third of its size.
     stands_out = size.abs() > 4 * pl.max_horizontal(usual, _LEAST_USUAL_MOVE)
     is_plain = (size.abs() >= LARGE_SPLIT) | (stands_out & (miss < size.abs() / 3))
     rows = rows.with_columns(leans=leans, shows=leans & is_plain)

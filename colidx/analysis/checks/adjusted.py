@@ -16,6 +16,7 @@ FEWEST_SIGNS = 3
 STRETCH = 20  # closes
 EVES = 3  # sessions before an event that are looked at first
 # Single precision cannot tell cents apart at tens of thousands, but no such price moves by cents.
+# The finest tick is 0.001 from a price of 10, 0.01 from 100, and so on.
 _TICK_BANDS = (10, 100, 10_000, 100_000)
 _FINEST_TICKS = np.array((0.0001, 0.001, 0.01, 0.05, 0.5))
 
@@ -31,6 +32,7 @@ def look_adjusted(closes: Floats) -> bool:
 
 def look_rounded(closes: Floats) -> bool:
     """Whether a vendor adjusted one line's closes, and then cut them to a few decimals."""
+    # Two thirds of the oldest closes must fall between ticks, however few their decimals.
     oldest = closes[:STRETCH]
     needed = max(min(FEWEST_SIGNS, len(oldest)), len(oldest) * 2 / 3, 1)
     return bool(_is_between_ticks(oldest).sum() >= needed)
@@ -87,6 +89,7 @@ def _of_line(market: Market, beside: Ints) -> Finding | None:
 
 
 def _is_off_tick(closes: Floats) -> Mask:
+    """Whether each has more than four decimals, and falls between ticks."""
     is_long: Mask = np.abs(closes.round(4) - closes) > closes * 1e-14
     return is_long & _is_between_ticks(closes)
 

@@ -68,6 +68,7 @@ def _leap(market: Market, row: Restatement, step: float) -> Finding | None:
         and abs(math.log(jump.ratio) + step) < abs(step) / 3
         for jump in unexplained_jumps(market)
     )
+    # An exact doubling counts too, though it is less than LARGEST_ISSUE.
     is_doubled = math.isclose(row.stated, 2 * row.expected, rel_tol=0.001)
     if has_split or (-LARGEST_BUYBACK < step < LARGEST_ISSUE and not is_doubled):
         return None

@@ -18,7 +18,7 @@ from colidx.market.market import Market
 
 FAR_OFF = 6  # usual moves, for a close that fits neither the action nor its absence
 WRONG_RATIO = np.log(1.15)  # such a close is this far off, or by half the action
-LEAST_OFF = 0.04
+LEAST_OFF = 0.04  # and at least this far, however small the action
 FEWEST_PEERS = 5
 
 
@@ -70,6 +70,14 @@ def _not_in_prices(market: Market) -> Iterator[Finding]:
 
 
 def _is_not_borne_out(market: Market, crossed: Crossings, fall: Floats) -> Mask:
+    """Whether the move that is left, after every event on file, is too large. It is if:
+
+    1. It fits no action or an inverted ratio, and is over TELLING usual moves.
+    2. It fits another ratio, and is over FAR_OFF usual moves, for an action over TELLING of them.
+    3. It is as large as a split's.
+
+    The first two are excused when the whole market moved that way.
+    """
     off = np.abs(crossed.surprise)
     # 1 if the close ignores the action, and 2 if the ratio is upside down.
     undone = divide(-crossed.surprise * np.sign(fall), np.abs(fall))

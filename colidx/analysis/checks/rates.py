@@ -112,6 +112,7 @@ def _breaks(logs: Floats, days: Ints) -> list[int]:
     mirrored = np.abs(logs[1:] + logs[:-1]) < np.minimum(np.abs(moves) / 5, DAILY_DRIFT)
     is_large = np.abs(moves) > SPIKE + drift
     is_break = (np.abs(moves) > JUMP + drift) | (mirrored & is_large)
+    # A spike is undone by the next row, to within a fifth of its size.
     is_spike = is_large[:-1] & (np.abs(moves[:-1] + moves[1:]) < np.abs(moves[:-1]) / 5)
     is_break[:-1] |= is_spike
     is_break[1:] |= is_spike

@@ -70,7 +70,7 @@ def _moment(cell: str) -> datetime | None:
 
 
 def late_unix_times(cells: pl.Series) -> list[str]:
-    """Those that may mark the next day east of Greenwich: late at night, or late on a Sunday."""
+    """Those that may mark the next day east of Greenwich: from 22:00 UTC, or 15:00 on a Sunday."""
     moments = {cell: _moment(cell) for cell in _distinct(cells)}
     return [
         cell
