@@ -276,7 +276,10 @@ class Definition:
         return self.edition_on(day).rules
 
     def provider(self, rules: Rules) -> "Definition":
-        """The index whose baskets imply floats. It is loaded only if the data has them."""
+        """The index whose baskets imply floats. It is loaded only if the data has them.
+
+        It has none of this run's settings, as the baskets were not made under a what-if's rules.
+        """
         name = rules.float.implied_by
         is_own = not name or name.lower() == self.id.lower()
         return self.unchanged if is_own else self.load_other(str(name))

@@ -80,7 +80,7 @@ class Selection(Entry, frozen=True, kw_only=True):
     rank_by: tuple[Measure, ...] = (Measure("float_cap"),)
     order: Literal["descending", "ascending"] | None = None
     unknown: Literal["last", "skip"] | None = None
-    at_most: AtMost | None = None
+    at_most: AtMost | None = None  # the reserve list leaves out the groups full at the review
     one_line_by: Measure | None = None
     count: Count | None = None
     steps: tuple[Step, ...] = ()

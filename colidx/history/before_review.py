@@ -26,7 +26,10 @@ from colidx.text import Text
 def waiting_to_return(
     market: Market, scheduled: Scheduled, earlier: Iterable[Outcome], held: Mask
 ) -> dict[int, Text]:
-    """The lines of the companies that a review deleted too lately, each with the reason."""
+    """The lines of the companies that a review deleted too lately, each with the reason.
+
+    A line that an override includes, or gives a weight, does not wait.
+    """
     listing, waiting = market.lines.on(scheduled.dates.effective), dict[int, Text]()
     named = (name for each in scheduled.overrides for name in (*each.include, *each.weights))
     included = {market.lines.find(name, scheduled.dates.effective) for name in named}

@@ -102,7 +102,10 @@ class Book:
         """Called before the morning's first event."""
 
     def sell_at(self, morning: Morning, line: int, price: float) -> None:
-        """Called before a held line leaves at a price of its own."""
+        """Called before a held line leaves at a price of its own.
+
+        On an ex-date the index takes the split, the payouts and the dividend first, then the price.
+        """
 
     def record(
         self, morning: Morning, line: int, kind: str, detail: Text, neutral: bool = False

@@ -67,6 +67,7 @@ def delete(
     if basket.held[siblings := company == company[line]].any():
         return
     if acquirer >= 0 and company[acquirer] in book.successors:
+        # The new line fills one place, so two members that merge into it leave one vacancy.
         book.successors.remove(company[acquirer])
     elif not was_extra:
         book.vacancies.append(Vacancy(line, acquirer, value))

@@ -33,7 +33,7 @@ class Rebalancing:
 
     @property
     def one_way_turnover(self) -> float:
-        """NaN if the old weights are not known."""
+        """NaN if the old weights are not known; 50% if nothing was held before."""
         return total(np.abs(self.weights_after - self.weights_before)) / 2
 
 

@@ -23,7 +23,10 @@ def adjust(prices: Floats, batch: Batch) -> None:
 
 
 def at_rate_of(day: date, action: Action, lines: Lines, fx: ExchangeRates) -> Action:
-    """With a payout in another currency converted on a day."""
+    """With a payout in another currency converted on a day.
+
+    That is the session before the ex-date, so that the night before already has the divisor.
+    """
     if not action.paid_in:
         return action
     what = Text("the {action} at {place}", action=action.words, place=action.place)

@@ -28,7 +28,10 @@ class Restatement(NamedTuple):
 
 
 class Counts:
-    """A row of `shares` holds until the next; actions in between change its count."""
+    """A row of `shares` holds until the next; actions in between change its count.
+
+    So until an acquirer's next row, a merger's new shares are counted at the acquirer's float.
+    """
 
     def __init__(self, frame: pl.DataFrame, lines: Lines, actions: list[Action]) -> None:
         size = lines.size

@@ -94,7 +94,10 @@ class PriceGrid:
 
     @cached_property
     def missing_at_home(self) -> Mask:
-        """For each day: the main exchange was open, and yet has no row at all."""
+        """For each day: the main exchange was open, and yet has no row at all.
+
+        Such a session leaves every window, but still counts when a review's dates are named.
+        """
         at_home = self._lines.exchanges == self._lines.home
         seen = np.asarray((self.has_row if at_home.all() else self.has_row & at_home).any(axis=1))
         seen[self._unlisted_rows[self._unlisted_rows >= 0]] = True

@@ -185,7 +185,10 @@ class FloatFactors:
         return np.where(np.isnan(derived), stated, derived)
 
     def _is_implied(self, days: Ints | int) -> Mask:
-        """Under `prefer: implied` the newer float wins. Otherwise a given one does."""
+        """Under `prefer: implied` the newer float wins. Otherwise a given one does.
+
+        A given float dates from the first row with its value, so repeating it is no news.
+        """
         implied, given = self._look_up(self.implied, days), self._given(days)
         wins = np.isnan(given)
         if self.implied and self.rules.prefer == "implied":
