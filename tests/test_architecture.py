@@ -16,6 +16,7 @@ LAYERS = (
         "version",
         "errors",
         "arrays",
+        "threads",
         "shipped",
         "decoding",
         "plurals",

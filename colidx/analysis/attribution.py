@@ -4,6 +4,7 @@ A day's contributions are linked by the growth of the index up to that day. So a
 money that it made for a holder who started with 1, and they add up to the span's return.
 """
 
+from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -13,12 +14,18 @@ import polars as pl
 
 from colidx.analysis.review_tables import frame_of
 from colidx.arrays import Floats, Ints, Labels
-from colidx.history.contributions import Contributions
+from colidx.history.contributions import Block, Contributions
 from colidx.history.replay import Replay
 from colidx.tables.columns import EPOCH
 from colidx.text import Text
 
 OFFICIAL_STEP = Text("Steps to the official level")
+LEAST_PART = 2**17  # rows
+WEIGHT_COLUMNS = {
+    "date": pl.Date,
+    "security_id": pl.String,
+    **dict.fromkeys(("weight", "contribution"), pl.Float64),
+}
 
 
 class BySector(NamedTuple):
@@ -46,25 +53,30 @@ class Attribution:
 
     @cached_property
     def weights(self) -> pl.DataFrame:
-        days, lines = self._daily.days, self.replay.market.lines
-        dates, places, weights, parts = ([np.empty(0, kind)] for kind in ("i4", "u4", "f8", "f8"))
-        ids: list[str | None] = []
-        for block in self._daily.blocks():
-            own, count = days[block.sessions], len(block.lines)
-            named = _of_lines(lines.on(date.fromordinal(own[0])).ids, None)[block.lines]
-            dates.append(np.repeat((own - EPOCH).astype("i4"), count))
-            places.append(np.tile(np.arange(len(ids), len(ids) + count, dtype="u4"), len(own)))
-            ids += named.tolist()
-            weights.append(block.weights.ravel())
-            parts.append(block.contributions.ravel())
-        columns = {
-            "date": pl.Series(np.concatenate(dates)).cast(pl.Date),
-            "security_id": pl.Series(ids, dtype=pl.String).gather(np.concatenate(places)),
-            "weight": np.concatenate(weights),
-            "contribution": np.concatenate(parts),
-        }
-        frame = pl.DataFrame(columns)
-        return frame if frame["date"].is_sorted() else frame.sort("date", maintain_order=True)
+        return pl.concat(self.weights_in_parts(), rechunk=False)
+
+    def weights_in_parts(self) -> Iterator[pl.DataFrame]:
+        """In order of date. There is at least one, if only an empty one."""
+        frames, rows = [pl.DataFrame(schema=WEIGHT_COLUMNS)], 0
+        for blocks in self._daily.by_stretch():
+            if rows >= LEAST_PART:
+                yield pl.concat(frames)
+                frames, rows = [], 0
+            frame = pl.concat(map(self._rows_of, blocks))
+            frames.append(frame.sort("date", maintain_order=True) if blocks[1:] else frame)
+            rows += frame.height
+        yield pl.concat(frames)
+
+    def _rows_of(self, block: Block) -> pl.DataFrame:
+        days, count = self._daily.days[block.sessions], len(block.lines)
+        ids = _of_lines(self.replay.market.lines.on(date.fromordinal(days[0])).ids, None)
+        named = pl.Series(ids[block.lines].tolist(), dtype=pl.String)
+        columns = (
+            pl.Series(np.repeat((days - EPOCH).astype(np.int32), count)).cast(pl.Date),
+            named.gather(np.tile(np.arange(count, dtype=np.uint32), len(days))),
+            *(block.weights.ravel(), block.contributions.ravel()),
+        )
+        return pl.DataFrame(dict(zip(WEIGHT_COLUMNS, columns, strict=True)))
 
     @cached_property
     def lines(self) -> pl.DataFrame:

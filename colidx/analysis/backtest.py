@@ -1,7 +1,7 @@
 """A replay's result, as tables and a summary."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -85,16 +85,20 @@ class Backtest(Result):
         return self._workings
 
     def _tables(self) -> dict[str, pl.DataFrame]:
-        more = {
-            name: getattr(self, name) for name in self._OPTIONAL_TABLES if self._writes_attribution
-        }
-        return super()._tables() | {
-            n: frame for n, frame in more.items() if n != "sectors" or frame.height
-        }
+        if not self._writes_attribution:
+            return super()._tables()
+        sectors = {"sectors": self.sectors} if self.sectors.height else {}
+        return super()._tables() | {"attribution": self.attribution} | sectors
+
+    def _long_tables(self) -> dict[str, Iterator[pl.DataFrame]]:
+        if not self._writes_attribution:
+            return {}
+        return {"weights": self._worked_out().attribution.weights_in_parts()}
 
     def __getstate__(self) -> dict[str, Any]:
-        self._tables()  # those that were asked for go with it
-        return super().__getstate__() | {"_workings": None}
+        asked = self._OPTIONAL_TABLES if self._writes_attribution else ()
+        tables = {name: getattr(self, name) for name in asked}
+        return super().__getstate__() | tables | {"_workings": None}
 
 
 class Options(NamedTuple):

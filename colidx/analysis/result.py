@@ -1,5 +1,6 @@
 """What every result can do besides hold its tables: show itself, and write its files."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from pathlib import Path
@@ -40,6 +41,10 @@ class Result:
         """By the names that their files take."""
         parts = {part.name: getattr(self, part.name) for part in fields(self)}
         return {name: frame for name, frame in parts.items() if isinstance(frame, pl.DataFrame)}
+
+    def _long_tables(self) -> dict[str, Iterator[pl.DataFrame]]:
+        """Those that may have millions of rows, in parts."""
+        return {}
 
     def __repr__(self) -> str:
         summary = getattr(self, "summary", {})

@@ -7,6 +7,7 @@ these are points of the level, which add up to the day's move.
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,10 @@ class Contributions:
         self._steps = np.isin(self.days, list(steps))
 
     def blocks(self) -> Iterator[Block]:
-        """In order of their first sessions."""
+        return chain.from_iterable(self.by_stretch())
+
+    def by_stretch(self) -> Iterator[list[Block]]:
+        """The lines held through each, and then whatever else counts on its first session."""
         stretches = self._series.stretches
         openings = {each.start: each.opening for each in stretches if each.opening}
         ends = [*(each.start for each in stretches[1:]), len(self._series.sessions)]
@@ -56,8 +60,7 @@ class Contributions:
             if (start := max(stretch.start, self._first)) < end:
                 opening = openings.get(start) or Opening({}, {})
                 own = [self._of_held(stretch, start, end, opening), *self._of_sold(start, opening)]
-                yield from own
-                yield from self._of_no_line(own)
+                yield [*own, *self._of_no_line(own)]
 
     def _of_held(self, stretch: Stretch, start: int, end: int, opening: Opening) -> Block:
         series, lines, rows = self._series, stretch.lines, self._rows(start, end)

@@ -8,6 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
+import polars as pl
+
 from colidx.analysis.provenance import Summary
 from colidx.analysis.result import Result
 from colidx.display.console import print_json
@@ -16,8 +18,9 @@ from colidx.display.report import Paragraph, Report, Section
 from colidx.display.screen import show, show_screen
 from colidx.errors import Problem, UsageError, suggest
 from colidx.jobs.request import Request
-from colidx.storage.formats import render
+from colidx.storage.formats import render, render_long
 from colidx.storage.results import publish
+from colidx.storage.transaction import Content
 from colidx.text import Text, phrase
 
 R = TypeVar("R", bound=Result)
@@ -46,7 +49,13 @@ class Presentation:
             message = Text("'{name}' is not a format", name=file_format)
             raise UsageError(Problem("--format", message, suggest(str(file_format), FORMATS)))
         tables, summary = self.result._tables(), self.result.summary
-        files = render(tables, summary, file_format)
+        files: dict[str, Content] = {}
+        for name, parts in self.result._long_tables().items():
+            if file_format == "xlsx":
+                tables[name] = pl.concat(parts)
+            else:
+                files |= render_long(name, parts, summary, file_format)
+        files |= render(tables, summary, file_format)
         if with_page:
             files["report.html"] = page_of(self.report).encode()
         if file_format == "xlsx":

@@ -3,12 +3,14 @@
 import io
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import polars as pl
 
 from colidx.analysis.provenance import Summary
+from colidx.storage.long_tables import parquet_pieces
 from colidx.tables.reading.grid import FORMULA
+from colidx.threads import made_ahead
 
 _FORMULA = re.compile(FORMULA)
 WORKBOOK = "tables"
@@ -37,11 +39,23 @@ def render(
     return files | {"summary.json": json_bytes(summary)}
 
 
+def render_long(
+    name: str, parts: Iterator[pl.DataFrame], summary: Summary, file_format: str
+) -> dict[str, Iterator[bytes]]:
+    """A table that comes in parts, of which there is at least one. Not for a workbook."""
+    if file_format == "parquet":
+        return {f"{name}.parquet": made_ahead(parquet_pieces(parts, _metadata(summary)))}
+    pieces = (csv_bytes(part, file_format == "csv-es", not n) for n, part in enumerate(parts))
+    return {f"{name}.csv": made_ahead(pieces)}
+
+
 def json_bytes(summary: Summary) -> bytes:
     return (json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
-def csv_bytes(frame: pl.DataFrame, for_spanish_excel: bool = False) -> bytes:
+def csv_bytes(
+    frame: pl.DataFrame, for_spanish_excel: bool = False, with_header: bool = True
+) -> bytes:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     buffer = io.BytesIO()
     texts = (column for column in frame if column.dtype in (pl.String, pl.Categorical, pl.Enum))
@@ -53,9 +67,9 @@ def csv_bytes(frame: pl.DataFrame, for_spanish_excel: bool = False) -> bytes:
         # A fourth decimal keeps 1,234 from being read as a thousand and more.
         digits = pl.col(pl.Float64).cast(pl.String).str.replace(r"^-?\d{1,3}\.\d{3}$", "${0}0")
         frame = frame.with_columns(digits.str.replace(".", ",", literal=True))
-        frame.write_csv(buffer, separator=";", include_bom=True)
+        frame.write_csv(buffer, separator=";", include_bom=with_header, include_header=with_header)
     else:
-        frame.write_csv(buffer)
+        frame.write_csv(buffer, include_header=with_header)
     return buffer.getvalue()
 
 
@@ -68,10 +82,12 @@ def _has_formula(texts: pl.Series) -> bool:
 def _parquet(frame: pl.DataFrame, summary: Summary) -> bytes:
     import pyarrow.parquet
 
-    metadata = {
-        f"colidx.{key}": json.dumps(summary[key]).strip('"') for key in PROVENANCE if key in summary
-    }
     table = frame.rechunk().to_arrow(compat_level=pl.CompatLevel.oldest())
-    buffer = io.BytesIO()
-    pyarrow.parquet.write_table(table.replace_schema_metadata(metadata), buffer, compression="zstd")
+    table, buffer = table.replace_schema_metadata(_metadata(summary)), io.BytesIO()
+    pyarrow.parquet.write_table(table, buffer, compression="zstd")
     return buffer.getvalue()
+
+
+def _metadata(summary: Summary) -> dict[str, str]:
+    known = (key for key in PROVENANCE if key in summary)
+    return {f"colidx.{key}": json.dumps(summary[key]).strip('"') for key in known}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from hashlib import sha256
+from hashlib import file_digest, sha256
 from pathlib import Path
 
 import msgspec
@@ -37,40 +37,38 @@ class _Listing(msgspec.Struct):
     format_version: int = 1
 
 
-def listing(files: Mapping[str, bytes]) -> bytes:
-    return msgspec.json.encode(_Listing({name: _hash(content) for name, content in files.items()}))
+def listing(hashes: dict[str, str]) -> bytes:
+    return msgspec.json.encode(_Listing(hashes))
 
 
-def own_files(folder: Path, tables: Collection[str]) -> dict[str, bytes]:
-    """With their contents. `tables` names those that this kind of result has."""
+def own_files(folder: Path, tables: Collection[str]) -> list[str]:
+    """The names of those that colidx wrote. `tables` names those that this kind of result has."""
     entries = sorted(folder.iterdir()) if folder.is_dir() else []
     files = {path.name: path for path in entries if path.is_file() and not path.is_symlink()}
     try:
-        listed = files[WRITTEN].read_bytes()
-        hashes = msgspec.json.decode(listed, type=_Listing).sha256
+        hashes = msgspec.json.decode(files[WRITTEN].read_bytes(), type=_Listing).sha256
     except (KeyError, msgspec.DecodeError, UnicodeDecodeError):
         return _recognised(files, tables)
-    found = {name: path.read_bytes() for name, path in files.items() if name in hashes}
-    same = {name: content for name, content in found.items() if _hash(content) == hashes[name]}
-    return same | {WRITTEN: listed}
+    return [*(n for n, path in files.items() if n in hashes and _hash(path) == hashes[n]), WRITTEN]
 
 
-def _hash(content: bytes) -> str:
-    return sha256(content).hexdigest()
+def _hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, sha256).hexdigest()
 
 
-def _recognised(files: Mapping[str, Path], tables: Collection[str]) -> dict[str, bytes]:
+def _recognised(files: Mapping[str, Path], tables: Collection[str]) -> list[str]:
     """0.1.0 kept no list, so each file must show that it is colidx's."""
     marked = [n for n, mark in _MARKS.items() if n in files and mark in files[n].read_bytes()]
     if "summary.json" not in marked:
-        return {}
+        return []
     # The summary was written after the tables, so a table newer than it has been saved since.
     written = files["summary.json"].stat().st_mtime + _SLACK
     named = [path for path in files.values() if path.stem in (*tables, "tables")]
     own = [path for path in named if path.stat().st_mtime <= written and _is_own_table(path)]
     if len({path.suffix for path in own}) > 1:  # it wrote one format, so some are copies
         own = []
-    return {name: files[name].read_bytes() for name in (*marked, *(path.name for path in own))}
+    return [*marked, *(path.name for path in own)]
 
 
 def _is_own_table(path: Path) -> bool:

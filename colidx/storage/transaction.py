@@ -24,6 +24,7 @@ from colidx.language import worded
 from colidx.tables.journal import JOURNAL, STAGED, WORK, Journal, is_there, read_journal, stamp
 from colidx.text import Text, sentences
 
+Content = bytes | Iterator[bytes]  # a large file comes in pieces
 _PAUSES = (0.05, 0.1, 0.25, 0.6)  # seconds; a virus scanner lets go of a file by itself
 
 
@@ -35,7 +36,7 @@ class Transaction:
         self._journal = Journal()
         self._kept: dict[str, str] = {}
 
-    def write(self, path: Path | str, content: bytes) -> None:
+    def write(self, path: Path | str, content: Content) -> None:
         name, target = Path(path).as_posix(), self.folder / path
         staged = self.folder / STAGED / name
         try:
@@ -209,11 +210,11 @@ def _patiently(step: Callable[[], object]) -> None:
     step()
 
 
-def _save(path: Path, content: bytes) -> None:
+def _save(path: Path, content: Content) -> None:
     """On the disk before its rename is, or a power cut could leave an empty file in its place."""
     if not path.parent.is_dir():
         path.parent.mkdir(parents=True)
     with path.open("wb") as file:
-        file.write(content)
+        file.writelines([content] if isinstance(content, bytes) else content)
         file.flush()
         os.fsync(file.fileno())

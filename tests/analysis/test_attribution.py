@@ -196,3 +196,21 @@ def test_a_benchmark_that_shares_no_dates_is_refused(cli):
     run = backtest(cli, "--benchmark", "old.csv")
     assert (run.status, Path("out").exists()) == (1, False)
     assert "old.csv" in run.err and "dates" in run.err
+
+
+@pytest.mark.parametrize("file_format", ["csv", "csv-es", "parquet"])
+def test_weights_that_are_written_in_parts_are_the_whole_table(tmp_path, monkeypatch, file_format):
+    toy = market("2022-12-30").price("A", "2022-04-01", 111).action("C", "2022-08-01", "delisting")
+    whole = colidx.backtest(define(tmp_path, EQUAL), toy.frames()).weights
+    monkeypatch.setattr("colidx.analysis.attribution.LEAST_PART", 1)
+    result = colidx.backtest(define(tmp_path, EQUAL), toy.frames(), attribution=True)
+    for _ in range(2):  # the second time, the file is known as our own
+        path = result.write(tmp_path / "out", file_format)[0]
+    spanish = {"separator": ";", "decimal_comma": True} if file_format == "csv-es" else {}
+    if file_format == "parquet":
+        assert pl.read_parquet_metadata(path)["colidx.index"] == "toy"
+        assert pl.read_parquet(path).equals(whole)
+    else:
+        assert pl.read_csv(path, try_parse_dates=True, **spanish).equals(whole)
+    assert whole["date"].is_sorted()
+    assert not list(path.parent.glob("*.yours.*"))

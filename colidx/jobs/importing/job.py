@@ -15,8 +15,8 @@ from typing import NamedTuple
 from colidx.display.console import print_json, print_remarks
 from colidx.display.screen import show, show_screen
 from colidx.errors import ColidxError, Problem, UsageError, raise_any
-from colidx.findings.catalogue.imports import RECLASSIFIED
-from colidx.findings.finding import Finding
+from colidx.findings.finding import NOTE, Finding
+from colidx.findings.summing import alike, summed
 from colidx.jobs.importing.checking import check_new_rows
 from colidx.jobs.importing.downloads import (
     Hints,
@@ -73,8 +73,9 @@ def run(request: Request, paths: list[Path], folder: Path, hints: Hints, options
     imported = import_files(downloads, folder, options)
     if request.as_json:
         print_json(summary(imported))
-    elif request.quiet:
-        print_remarks((f.severity, f.message) for f in imported.findings if f.kind is RECLASSIFIED)
+    elif request.quiet:  # a file is imported once, so its warnings would be lost for good
+        warnings = (finding for finding in imported.findings if finding.severity != NOTE)
+        print_remarks((f.severity, f.message) for f in map(summed, alike(warnings)))
     else:
         _show(imported, request.verbose)
 

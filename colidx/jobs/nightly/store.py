@@ -86,7 +86,7 @@ class Store:
         folder, night = self.folder(record.session), Path(str(record.session))
         files = {**rendered, RECORD: json_bytes(msgspec.to_builtins(record))}
         earlier, was_there = own_files(folder, TABLES), (folder / RECORD).exists()
-        if earlier.keys() <= {*files, *worded, WRITTEN} and all(
+        if set(earlier) <= {*files, *worded, WRITTEN} and all(
             holds(folder / n, c) for n, c in files.items()
         ):
             return "unchanged"
