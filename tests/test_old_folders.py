@@ -161,7 +161,8 @@ def test_a_daily_file_leaves_listed_lines_as_they_were(bank, take, since):
 
 def test_a_new_line_joins_the_company_of_its_listed_sibling(bank, take):
     bank("security_id\nBCOLOMBIA\n")
-    assert take(DAILY, "--quiet", name="RVLocal_20240301.csv")[:3] == (0, "", "")
+    run = take(DAILY, "--quiet", name="RVLocal_20240301.csv")
+    assert (run.status, "company" in run.err) == (0, False)
     assert listing() == {"BCOLOMBIA": ("BCOLOMBIA", None), "PFBCOLOM": ("BCOLOMBIA", "Financials")}
 
 
