@@ -52,7 +52,10 @@ def follow(page, cli, meanwhile=None):
     return results
 
 
-WITH_OWN_TEST = ("README.md", "docs/guide.md", "docs/importing.md", "docs/inicio.md")
+WITH_OWN_TEST = (
+    "README.md",
+    *(f"docs/{name}.md" for name in ("analyst", "fund", "guide", "importing", "inicio")),
+)
 
 
 @pytest.mark.parametrize(
@@ -75,6 +78,34 @@ def test_the_way_from_bulletins_to_the_colcap(cli, shared):
     results = follow(ROOT / "README.md", cli)
     printed = {line for result in results for line in result.out.splitlines()}
     assert [lines - printed for lines in outputs_on("README.md")[1:]] == [set()] * 2
+    assert re.search("^colidx .*\n", text_of("docs/reconcile.md"), re.M)[0] in text_of("README.md")
+
+
+def assert_its_files_are_there(page):
+    named = re.findall(r"`(out/\S+)`", text_of(page))
+    assert named
+    assert [name for name in named if not Path(name).is_file()] == []
+
+
+def test_the_analysts_note(cli):
+    preview, explained, _ = follow(ROOT / "docs/analyst.md", cli)
+    assert re.search(r"may enter +ONDARIL", preview.out)
+    assert "It needs" in explained.out
+    assert_its_files_are_there("docs/analyst.md")
+    assert "colidx preview --funds funds.csv\n" in text_of("README.md")
+
+
+def test_a_funds_morning(cli, shared):
+    link_or_copy(shared / "raw" / "bvc-bulletin", "bulletins")
+    follow(ROOT / "docs/fund.md", cli)
+    assert_its_files_are_there("docs/fund.md")
+    summary = json.loads(Path("out/msci-colcap/trades/on-2026-07-31/summary.json").read_bytes())
+    assert summary["bought"] - summary["sold"] + summary["cash_left"] == approx(2.05e9)
+
+
+def test_the_example_in_python_runs(cli):
+    follow(ROOT / "docs/python.md", cli)
+    assert Path("out/study/tables.xlsx").is_file()
 
 
 def test_the_way_to_a_workbook_in_spanish(cli, shared, monkeypatch):
@@ -115,7 +146,7 @@ def test_the_way_from_downloads_to_a_pro_forma(cli, shared):
 
 @pytest.mark.parametrize("page", ["analysis", "importing", "live", "nightly"])
 def test_the_commands_that_need_a_readers_own_files(page, cli, shared, monkeypatch):
-    """Those of the console examples, the crontab, the systemd unit and the Windows script."""
+    """Those of the console examples, the crontab and the Windows script."""
     for folder in ("bvc", "market")[: 1 if page == "importing" else 2]:
         Path(folder).mkdir()
         for table in (shared / "bvc").iterdir():

@@ -21,12 +21,19 @@ from colidx.text import (
     Quantity,
     Text,
     joined,
+    meaning,
     number,
 )
 
 Limits = tuple[Limit, ...]
 CanMeet = Callable[[Limits], bool]
 MOST_STEPS = 2**30
+_KEYS = {
+    "basket": Text("the size of the basket"),
+    "multiple": Text("the multiple"),
+    "max": Text("the maximum"),
+    "min": Text("the minimum"),
+}
 _SHARES = {field.name for field in fields(Limit) if field.type == Share | None}
 
 
@@ -91,7 +98,7 @@ def _after_fewest_steps(limits: Limits, can_meet: CanMeet) -> tuple[Limits, list
             findings.append(
                 kind(
                     limit=old.name or old.kind.name,
-                    key=key,
+                    key=meaning(key, _KEYS[key]) if key in _KEYS else key,
                     stated=_shown(old, key),
                     used=_shown(eased[n], key),
                     rule=old.relax.rule,

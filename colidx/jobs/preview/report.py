@@ -95,10 +95,11 @@ def _dates(reviews: Sequence[Coming]) -> Section:
         )
         for review in reviews
     ]
+    has_room = all(len(str(row[0])) <= 21 for row in rows)  # on a terminal, for every name
     columns = (
         Column(Text("Index"), NAME),
         Column(Text("Reference"), DATE),
-        Column(Text("Pricing"), DATE, is_optional=True),
+        Column(Text("Pricing"), DATE, is_optional=True, on_screen=has_room),
         Column(Text("Effective"), DATE, is_strong=True),
         Column(Text("Status"), WORD),
         Column(Text("Turnover"), WEIGHT, is_optional=True),
@@ -232,7 +233,8 @@ def _by_fund(result: Preview) -> Iterator[Section]:
     ]
     columns = (
         *(Column(Text("Fund"), NAME), Column(Text("Index"), NAME, is_optional=True)),
-        *(Column(title, FIGURE) for title in (Text("Size"), Text("Bought"), Text("Sold"))),
+        Column(Text("Size"), FIGURE),
+        *(Column(title, FIGURE, is_optional=True) for title in (Text("Bought"), Text("Sold"))),
     )
     if rows:
         yield Section(Text("Funds"), [Table("funds", columns, rows, file="flows")])
