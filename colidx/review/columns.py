@@ -48,7 +48,6 @@ WORKING_COLUMNS = {
         "_of_sector": "its sector's mean volatility",
         "_volatility": "the one that it takes",
         "_basis": "what its weight is proportional to",
-        "_usable": "the same, if it is above zero",
         "_weighed": "has a weight before the limits",
     },
     "set_index_shares": {

@@ -26,6 +26,7 @@ from colidx.review.sheet import (
     built_once,
     company_count,
     evaluate,
+    nulls,
     put,
     require_groups,
     with_siblings,
@@ -110,8 +111,8 @@ def list_reserve(sheet: Sheet, rules: Rules) -> Staged:
     filling = [step for step in _stated_steps(selection) if step.until] or [_ANY_ELIGIBLE]
     if any(step.top or step.larger_than_rank or step.coverage for step in filling):
         sheet = rank(sheet, rules)
-    places = pl.Series([], dtype=pl.Int64).clear(sheet.height)
-    figures, chosen, count = places.cast(pl.Float64), sheet["selected"], 0
+    places, figures = nulls(sheet.height, pl.Int64), nulls(sheet.height)
+    chosen, count = sheet["selected"], 0
     for trial in chain([sheet], lowered(sheet, rules) if reserve.relax else ()):
         for step in filling:
             lines = _pick(put(trial, selected=chosen), rules, step, reserve.count - count)

@@ -5,7 +5,7 @@ lists them.
 """
 
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
@@ -83,9 +83,19 @@ def evaluate(sheet: Sheet, expression: pl.Expr) -> pl.Series:
     return sheet.select(expression).to_series()
 
 
-def share_of_total(values: pl.Expr) -> pl.Expr:
+@cache
+def nulls(size: int, dtype: type[pl.DataType] = pl.Float64) -> pl.Series:
+    return pl.Series(dtype=dtype).clear(size)
+
+
+def only(values: pl.Series, lines: pl.Series) -> pl.Series:
+    """Null for the other lines. Arithmetic on series costs a tenth of an expression's."""
+    return values.zip_with(lines, nulls(len(values)))
+
+
+def shares_of(values: pl.Series) -> pl.Series:
     """By a single number Polars divides through its inverse, and 3 / 4 may then miss 0.75."""
-    return values / (values.drop_nulls().sum() + values * 0)
+    return values / (values * 0 + values.drop_nulls().sum())
 
 
 def company_total(values: pl.Expr, lines: pl.Expr) -> pl.Expr:

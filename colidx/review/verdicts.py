@@ -6,9 +6,10 @@ figure with one threshold. The frame has a row for each line and each clause tha
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 from polars import col
 
@@ -16,7 +17,9 @@ from colidx.definition.measures import Measure
 from colidx.definition.rules import Rules
 from colidx.definition.screens import Screen
 from colidx.review.eligibility import Test, exempt, passes, tests_of
-from colidx.review.sheet import Sheet
+from colidx.review.sheet import Sheet, built_once, nulls
+
+Cells = dict[str, pl.Series]  # one clause's, by column
 
 
 class Clause(NamedTuple):
@@ -59,26 +62,26 @@ class Verdict(NamedTuple):
 
 class Verdicts:
     def __init__(self, sheet: Sheet, screens: list[Screen], rules: Rules) -> None:
-        self._rules, self.clauses = rules, list[Clause]()
-        self._cells: list[dict[str, pl.Expr]] = []
         self._sheet = sheet
-        for entry in screens:
-            self._add_entry(entry, None, _Above())
+        self.clauses, self._own_cells = _clauses(rules, *screens)
 
     @cached_property
     def frame(self) -> pl.DataFrame:
         """By line, and then in the order of the definition."""
-        sheet, line = self._sheet.lazy(), pl.int_range(pl.len())
-        parts = [
-            sheet.select(line=line, test=pl.lit(n), **cells).filter("applies").drop("applies")
-            for n, cells in enumerate(self._cells)
-        ]
-        if not parts:
+        if not self.clauses:
             return pl.DataFrame(schema=_SCHEMA)
-        frame = pl.concat(
-            [part.select(col(n).cast(t) for n, t in _SCHEMA.items()) for part in parts]
-        )
-        return frame.sort("line", "test").collect()
+        cells: list[Cells] = [{} for _ in self.clauses]
+        for column in self._sheet.select("security_id", *self._own_cells).get_columns()[1:]:
+            number, _, name = column.name.partition(":")
+            cells[int(number)][name] = column
+        for clause, own in zip(self.clauses, cells, strict=True):
+            if clause.parent is not None:
+                _inherit(own, clause, cells[clause.parent], self.clauses[clause.parent].entry)
+        for position, clause in reversed(list(enumerate(self.clauses))):
+            if not clause.comparison:
+                parts = [cells[n] for n, c in enumerate(self.clauses) if c.parent == position]
+                _decide(cells[position], parts, of_alternatives=bool(clause.entry.any))
+        return _stacked(cells, self._sheet.height)
 
     def of(self, line: int) -> list[Verdict]:
         return self._by_line.get(line, [])
@@ -106,36 +109,6 @@ class Verdicts:
             found.setdefault(row[0], []).append(Verdict._make((*row, self.clauses[row[1]])))
         return found
 
-    def _add_entry(self, entry: Screen, parent: int | None, above: "_Above") -> "_Margin":
-        position, rule = len(self.clauses), entry.rule or above.rule
-        passed, is_exempt = passes(entry, self._rules), exempt(entry)
-        cells = above.cells(passed, is_exempt)
-        self.clauses.append(Clause(entry, parent, rule))
-        self._cells.append(cells)
-        own = _Above(rule, cells["is_waived"], above.is_alternative, cells["counts_against"])
-        margins = [self._add_test(test, position, own) for test in tests_of(entry, self._rules)]
-        within = own._replace(is_alternative=own.is_alternative | is_exempt | bool(entry.any))
-        margins += [self._add_entry(part, position, within) for part in entry.any or entry.all]
-        margin, test = _deciding(margins, of_alternatives=bool(entry.any))
-        margin = pl.when(is_exempt).then(math.inf).otherwise(margin)
-        cells |= {"margin": margin, "decided_by": pl.when(~is_exempt).then(test)}
-        return _Margin(margin, cells["decided_by"])
-
-    def _add_test(self, test: Test, parent: int, above: "_Above") -> "_Margin":
-        measure, entry = test.figure.measure, self.clauses[parent].entry
-        is_money = measure.unit == "money" and test.kind != "top"
-        currency = (test.figure.currency or self._rules.currency) if is_money else ""
-        applies = pl.lit(True) if test.spared is None else ~test.spared
-        passed, position = test.passed.fill_null(False), pl.lit(len(self.clauses))
-        margin = pl.when(applies).then(_margin(test, passed)).otherwise(math.inf)
-        self.clauses.append(Clause(entry, parent, above.rule, measure, test.kind, currency))
-        self._cells.append(
-            above.cells(passed, exempt(entry))
-            | {"applies": applies, "value": test.value, "threshold": _number(test.threshold)}
-            | {"margin": margin, "decided_by": position}
-        )
-        return _Margin(margin, pl.when(applies).then(position))
-
 
 _SCHEMA: dict[str, Any] = {
     **dict.fromkeys(("line", "test"), pl.Int64),
@@ -146,28 +119,81 @@ _SCHEMA: dict[str, Any] = {
 }
 
 
-class _Margin(NamedTuple):
-    margin: pl.Expr
-    test: pl.Expr
+@built_once
+def _clauses(rules: Rules, *screens: Screen) -> tuple[list[Clause], list[pl.Expr]]:
+    """Each before its parts; and the cells that it has by itself, named <position>:<column>."""
+    clauses, cells = list[Clause](), list[pl.Expr]()
+
+    def add(clause: Clause, **own: pl.Expr) -> int:
+        cells.extend(cell.alias(f"{len(clauses)}:{name}") for name, cell in own.items())
+        clauses.append(clause)
+        return len(clauses) - 1
+
+    def add_entry(entry: Screen, parent: int | None, rule: str) -> None:
+        whole = Clause(entry, parent, entry.rule or rule)
+        passed, is_exempt = passes(entry, rules), exempt(entry)
+        own = {"passed": passed, "is_exempt": is_exempt}
+        if parent is None:
+            own |= {"is_waived": is_exempt, "is_alternative": pl.lit(False)}
+            own |= {"counts_against": ~passed}
+        position = add(whole, **own)
+        for test in tests_of(entry, rules):
+            measure = test.figure.measure
+            is_money = measure.unit == "money" and test.kind != "top"
+            currency = (test.figure.currency or rules.currency) if is_money else ""
+            clause = Clause(entry, position, whole.rule, measure, test.kind, currency)
+            add(clause, **_of_test(test, len(clauses)))
+        for part in entry.any or entry.all:
+            add_entry(part, position, whole.rule)
+
+    for entry in screens:
+        add_entry(entry, None, "")
+    return clauses, cells
 
 
-class _Above(NamedTuple):
-    """What a clause takes from the entries that it is a part of."""
+def _of_test(test: Test, position: int) -> dict[str, pl.Expr]:
+    applies = pl.lit(True) if test.spared is None else ~test.spared
+    passed = test.passed.fill_null(False)
+    return {
+        "applies": applies,
+        "value": test.value.cast(pl.Float64),
+        "threshold": _number(test.threshold).cast(pl.Float64),
+        "margin": pl.when(applies).then(_margin(test, passed)).otherwise(math.inf),
+        "passed": passed,
+        "decided_by": pl.when(applies).then(pl.lit(position, pl.Int64)),
+    }
 
-    rule: str = ""
-    is_waived: pl.Expr = pl.lit(False)
-    is_alternative: pl.Expr = pl.lit(False)
-    has_failed: pl.Expr = pl.lit(True)
 
-    def cells(self, passed: pl.Expr, is_exempt: pl.Expr) -> dict[str, pl.Expr]:
-        return {
-            **{"applies": pl.lit(True), "value": pl.lit(None), "threshold": pl.lit(None)},
-            "passed": passed,
-            "is_exempt": is_exempt,
-            "is_waived": self.is_waived | is_exempt,
-            "is_alternative": self.is_alternative,
-            "counts_against": self.has_failed & ~passed,
-        }
+def _inherit(own: Cells, clause: Clause, above: Cells, whole: Screen) -> None:
+    """Adds what a clause takes from the entry that it is a part of."""
+    own.setdefault("is_exempt", above["is_exempt"])
+    own["is_waived"] = above["is_waived"] | own["is_exempt"]
+    own["is_alternative"] = above["is_alternative"]
+    if not clause.comparison:
+        own["is_alternative"] |= above["is_exempt"] | bool(whole.any)
+    own["counts_against"] = above["counts_against"] & ~own["passed"]
+
+
+def _decide(own: Cells, parts: list[Cells], of_alternatives: bool) -> None:
+    """Adds an entry's margin: that of its tightest part, or safest, and the first among equals."""
+    margin, test = parts[0]["margin"], parts[0]["decided_by"]
+    for part in parts[1:]:
+        decides = part["margin"] > margin if of_alternatives else part["margin"] < margin
+        margin = part["margin"].zip_with(decides, margin)
+        test = part["decided_by"].zip_with(decides, test)
+    own["margin"] = margin.set(own["is_exempt"], math.inf)
+    own["decided_by"] = test.set(own["is_exempt"], None)
+
+
+def _stacked(cells: list[Cells], lines: int) -> pl.DataFrame:
+    usual = {"value": nulls(lines), "threshold": nulls(lines), "applies": nulls(lines).is_null()}
+    test, line = np.divmod(np.arange(len(cells) * lines), lines)
+    columns = {"line": pl.Series(line), "test": pl.Series(test)}
+    for name in (*list(_SCHEMA)[2:], "applies"):
+        first, *others = ((usual | own)[name] for own in cells)
+        columns[name] = reduce(pl.Series.append, others, first.clone())
+    frame = pl.DataFrame(columns).rechunk()[line.argsort(kind="stable")]
+    return frame.filter(frame["applies"]).drop("applies")
 
 
 def _number(threshold: float | pl.Expr) -> pl.Expr:
@@ -184,12 +210,3 @@ def _margin(test: Test, passed: pl.Expr) -> pl.Expr:
     elif measure.is_history and test.kind in ("min", "above"):  # a line does not grow younger
         distance = pl.when(passed).then(math.inf).otherwise(distance)
     return pl.when(passed).then(distance).otherwise(-distance)
-
-
-def _deciding(margins: list[_Margin], of_alternatives: bool) -> _Margin:
-    """The first among equals."""
-    if len(margins) == 1:
-        return margins[0]
-    each = pl.concat_list(part.margin for part in margins).list
-    first = each.arg_max() if of_alternatives else each.arg_min()
-    return _Margin(each.get(first), pl.concat_list(part.test for part in margins).list.get(first))

@@ -26,14 +26,13 @@ from colidx.review.sheet import (
     company_total,
     evaluate,
     ids,
+    only,
     put,
-    share_of_total,
+    shares_of,
     texts,
 )
 from colidx.text import Text
 
-_USABLE = pl.when(col("_float") > 0, col("_basis") > 0, col("_basis").is_finite()).then("_basis")
-_UNCAPPED = share_of_total(col("_usable")).fill_null(0)
 _IS_UNKNOWN = ~col("_basis").is_finite().fill_null(False)
 
 
@@ -46,11 +45,12 @@ def weigh(sheet: Sheet, terms: Terms) -> Staged:
         _volatility(sheet, rules) if rules.by.text == "inverse_variance" else (sheet, ())
     )
     sheet, kept = _keep_old_weights(sheet, terms)
-    sheet = put(sheet, _basis=evaluate(sheet, _basis(terms.rules, "_by:phase_out" in sheet)))
-    usable = evaluate(sheet, _USABLE)
-    sheet = put(
-        sheet, _usable=usable, _weighed=usable.is_not_null() | sheet["_fixed"].is_not_null()
-    )
+    basis = evaluate(sheet, _basis(terms.rules, "_by:phase_out" in sheet))
+    usable = only(basis, (sheet["_float"] > 0) & (basis > 0) & (basis < math.inf))
+    weighed = usable.is_not_null()
+    if sheet["_fixed"].null_count() < sheet.height:
+        weighed |= sheet["_fixed"].is_not_null()
+    sheet = put(sheet, _basis=basis, _weighed=weighed)
     weightless = sheet["selected"] & ~sheet["_weighed"]
     if weightless.any() and (unknown := weightless & evaluate(sheet, _IS_UNKNOWN)).any():
         message = Text(
@@ -67,8 +67,8 @@ def weigh(sheet: Sheet, terms: Terms) -> Staged:
     if weightless.any():
         kept = [*kept, NO_BASIS(lines=ids(sheet, weightless), basis=rules.by)]
     if not math.isfinite(usable.sum()):  # each figure is finite, but their sum is not
-        sheet = sheet.with_columns(col("_usable") / col("_usable").max())
-    return Staged(put(sheet, uncapped_weight=evaluate(sheet, _UNCAPPED)), [*findings, *kept])
+        usable /= usable.max()
+    return Staged(put(sheet, uncapped_weight=shares_of(usable).fill_null(0)), [*findings, *kept])
 
 
 def basis_figure(rules: Weighting) -> Figure | None:

@@ -98,15 +98,15 @@ def restate(written: Sequence[Record], history: pl.DataFrame) -> list[Restatemen
         published |= {(r.date, r.currency, r.return_type): r.new for r in record.restatements}
         for currency, levels in record.levels.items():
             published |= {(record.session, currency, k): level for k, level in levels.items()}
-    rows = history.rows_by_key(["date", "currency"], named=True, unique=True)
-    candidates = (
-        Restatement(day, currency, kind, old, rows.get((day, currency), {}).get(kind))
+    since = min((day for day, _, _ in published), default=date.max)
+    recent = history.filter(history["date"] >= since)
+    rows = recent.rows_by_key(["date", "currency"], named=True, unique=True)
+    restated = (
+        Restatement(day, currency, kind, old, new)
         for (day, currency, kind), old in published.items()
+        if not _same(old, new := rows.get((day, currency), {}).get(kind))
     )
-    return sorted(
-        (r for r in candidates if not _same(r.old, r.new)),
-        key=lambda r: (r.date, r.currency, RETURN_TYPES.index(r.return_type)),
-    )
+    return sorted(restated, key=lambda r: (r.date, r.currency, RETURN_TYPES.index(r.return_type)))
 
 
 def restatements_frame(restatements: Sequence[Restatement]) -> pl.DataFrame:
