@@ -13,6 +13,7 @@ with each problem that it found.
 
 import datetime
 from collections.abc import Iterable, Mapping
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from colidx.analysis.backtest import Backtest
@@ -189,6 +190,10 @@ def _request(
         if given not in (None, *choices):
             message = Text("'{name}' is not one of its values", name=given)
             raise UsageError(Problem(name, message, suggest(str(given), choices)))
+    if not (data is None or isinstance(data, Mapping | str | PathLike)):
+        message = Text("is a {type}", type=type(data).__name__)
+        advice = Text("Give a folder, or a dictionary of frames by table name.")
+        raise UsageError(Problem("data", message, advice))
     return Request(data, None, as_settings(settings), decimal, date_order, quiet=True)
 
 

@@ -17,6 +17,7 @@ LAYERS = (
         "errors",
         "arrays",
         "threads",
+        "processes",
         "shipped",
         "decoding",
         "plurals",

@@ -9,6 +9,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from pytest import approx
@@ -118,6 +120,9 @@ def test_a_result_shows_itself_and_writes_its_files(name, data, tmp_path, capsys
         (lambda data: colidx.backtest(RULES, data, cost=-1), "cost"),
         (lambda data: colidx.backtest(RULES, data, risk_free="a lot"), "risk_free"),
         (lambda data: colidx.backtest(RULES, data, start="soon"), "start"),
+        (lambda data: colidx.backtest(RULES, data, end=pd.NaT), "end"),
+        (lambda data: colidx.backtest(RULES, data["prices"]), "data"),
+        (lambda data: colidx.backtest(RULES, data).write("out", "xls"), "format"),
         (lambda data: colidx.backtest(RULES | {"currency": 7}, data), "currency"),
         (lambda data: colidx.backtest(RULES, data | {"prices": 7}), "prices"),
         (lambda data: colidx.compare(RULES, data=data), "settings or sweep"),
@@ -139,3 +144,16 @@ def test_the_example_goes_from_a_dictionary_to_a_factsheet(tmp_path, monkeypatch
     page = Path("out/calm-12/report.html").read_text("utf-8")
     assert all(part in page for part in ("Largest contributors", "Allocation", "After costs"))
     assert result.reviews["constituents"].unique().to_list() == [12]
+
+
+def test_days_and_levels_may_be_numpys_and_pandas(data):
+    ours = colidx.backtest(RULES, data).levels.to_pandas().set_index("date")["price_return"]
+    days = {"start": pd.Timestamp("2022-06-01 10:00"), "end": np.datetime64("2022-06-29")}
+    summary = colidx.backtest(RULES, data, benchmark=ours, **days).summary
+    assert (summary["from"], summary["to"]) == ("2022-06-01", "2022-06-29")
+    assert summary["benchmark"]["benchmark_return"] == approx(0.06)
+
+
+def test_a_page_is_in_the_language_of_the_environment(data, monkeypatch):
+    monkeypatch.setenv("COLIDX_LANG", "es")
+    assert "Volatilidad" in colidx.backtest(RULES, data)._repr_html_()

@@ -24,7 +24,10 @@ from tools.templates import modules, template_calls
 
 SOURCE = Path(__file__).parent.parent / "colidx"
 EDITED = CATALOGUE.with_suffix(".po")
-REORDERED = {"{status} {kind}"}  # no words of their own, but Spanish turns them round
+REORDERED = {
+    "{status} {kind}",
+    "{group} {figures}",
+}  # no words of their own, but Spanish turns them round
 Id = str | tuple[str, str]  # a template, or its singular and its plural
 
 

@@ -16,6 +16,7 @@ from colidx.analysis.review_tables import frame_of
 from colidx.arrays import Floats, Ints, Labels
 from colidx.history.contributions import Block, Contributions
 from colidx.history.replay import Replay
+from colidx.market.lines import Listing
 from colidx.tables.columns import EPOCH
 from colidx.text import Text
 
@@ -93,30 +94,42 @@ class Attribution:
             seen.nonzero()[0],
             security_id=_of_lines(self.listing.ids, None),
             name=_of_lines(self.listing.names, OFFICIAL_STEP),
-            sector=self.sectors,
+            sector=_sectors_in(self.listing),
             average_weight=weights / max(len(self._daily.days), 1),
             contribution=parts,
         ).sort(-pl.col("contribution"), "security_id")
 
     @cached_property
-    def sectors(self) -> Labels:
-        """Each line's, or None."""
-        return _of_lines(np.array([name or None for name in self.listing.sectors], object), None)
+    def _listings(self) -> list[Listing]:
+        """Each session's."""
+        return [self.replay.market.lines.on(date.fromordinal(day)) for day in self._daily.days]
+
+    @cached_property
+    def sectors(self) -> set[str | None]:
+        return {name for listing in {*self._listings} for name in _sectors_in(listing)}
 
     def by_sector(self, names: list[str | None], days: Ints, currency: str) -> BySector:
-        """Over the periods between some of its days, in any currency."""
-        daily, columns = self._daily, np.array([names.index(name) for name in self.sectors])
+        """Over the periods between some of its days, in any currency. A line counts each day in
+        the sector that it had then.
+        """
+        daily = self._daily
+        columns = {n: np.array([*map(names.index, _sectors_in(n))]) for n in {*self._listings}}
         weights, parts = np.zeros((2, len(daily.days), len(names)))
         for block in daily.blocks():
-            belongs = columns[block.lines, None] == np.arange(len(names))
-            weights[block.sessions] += block.weights @ belongs
-            parts[block.sessions] += block.contributions @ belongs
+            for row, session in enumerate(range(block.sessions.start, block.sessions.stop)):
+                sector = columns[self._listings[session]][block.lines]
+                weights[session] += np.bincount(sector, block.weights[row], len(names))
+                parts[session] += np.bincount(sector, block.contributions[row], len(names))
         starts = daily.days.searchsorted(days, "right")
         linked = np.add.reduceat((parts * self._growth[:, None])[: starts[-1]], starts[:-1])
         weights, parts = weights[starts[:-1]], linked / self._growth[starts[:-1], None]
         rates = self.replay.market.fx.over(self.replay.currency, currency, days)
         move = (rates[1:] / rates[:-1])[:, None]
         return BySector(weights, parts * move + weights * (move - 1))
+
+
+def _sectors_in(listing: Listing) -> Labels:
+    return _of_lines(np.array([name or None for name in listing.sectors], object), None)
 
 
 def _of_lines(labels: Labels, of_no_line: str | None) -> Labels:

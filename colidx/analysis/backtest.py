@@ -25,7 +25,7 @@ from colidx.definition.measures import Measure
 from colidx.errors import Problem, UsageError
 from colidx.findings.finding import Finding
 from colidx.history.book import Change
-from colidx.history.levels import compute_levels
+from colidx.history.levels import Levels, compute_levels
 from colidx.history.outcome import Outcome, Rebalancing
 from colidx.history.replay import Replay
 from colidx.market.calendar import add_months
@@ -119,13 +119,12 @@ def backtest_of(
     frame, first, last = levels.frame, levels.first, levels.last
     if options.costs:
         frame = with_after_costs(frame, replay, first, options.costs)
-    outcomes = [o for day, o in replay.outcomes.items() if first <= day <= last]
     held = [change for day, change in replay.rebalancings.items() if first <= day <= last]
     body = {
         "from": first,
         "to": last,
         "base_value": frame["price_return"][0],
-        "reviews": len(outcomes),
+        "reviews": sum(first <= day <= last for day in replay.outcomes),
         "yearly_turnover": yearly_turnover(replay, first, last),
         "performance": _performance(frame, replay, options.risk_free),
         "risk_free": options.risk_free,
@@ -133,9 +132,7 @@ def backtest_of(
     }
     if options.costs:
         body |= {"cost_bp": round(options.costs.cost * 1e4, 9), "fee": options.costs.fee}
-    own = [*far_from_official(replay, first, last), *levels.findings, *replay.live.findings]
-    own += [*of_reviews(outcomes), *reaching_history(replay, first, last)]
-    both = None
+    own, both = findings_of_history(replay, levels), None
     if benchmark:
         both = side_by_side(benchmark, levels, replay)
         body["benchmark"] = against(benchmark, both, replay, options.risk_free)
@@ -151,6 +148,13 @@ def backtest_of(
     workings = Workings(Attribution(replay, first), benchmark and benchmark.attribution, both)
     tables = (frame, _reviews(held), _constituents(held), events)
     return Backtest(*tables, summary, findings, workings, options.attribution)
+
+
+def findings_of_history(replay: Replay, levels: Levels) -> list[Finding]:
+    first, last = levels.first, levels.last
+    outcomes = [outcome for day, outcome in replay.outcomes.items() if first <= day <= last]
+    found = [*far_from_official(replay, first, last), *levels.findings, *replay.live.findings]
+    return [*found, *of_reviews(outcomes), *reaching_history(replay, first, last)]
 
 
 def _performance(levels: pl.DataFrame, replay: Replay, risk_free: float) -> list[Summary]:

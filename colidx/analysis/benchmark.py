@@ -69,10 +69,15 @@ def against(benchmark: Benchmark, both: pl.DataFrame, replay: Replay, risk_free:
     currency = currency_code(benchmark.currency or replay.currency)
     days, levels = ordinals(both["date"]), floats(both["benchmark"])
     own = performance_of(currency, benchmark.return_type, days, levels)
+    ahead = performance_of("", "", days, floats(both["level"])).annualised
+    information = None
+    if ahead is not None and own.annualised is not None and found["tracking_error"]:
+        information = (ahead - own.annualised) / found["tracking_error"]
     return {
         "name": benchmark.name,
         "return_type": benchmark.return_type,
         "currency": currency,
         **found,
+        "information_ratio": information,
         "performance": own._asdict() | recent_figures(days, levels, replay.calendar, risk_free),
     }

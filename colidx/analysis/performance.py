@@ -17,7 +17,7 @@ from colidx.text import Text
 RETURN_TYPES = ("price_return", "total_return", "net_return")
 AFTER_COSTS = "after_costs"
 DAYS_A_YEAR = 365.25
-PERIODS = {"1m": 1, "3m": 3, "ytd": 0, "1y": 12, "3y": 36, "5y": 60}  # months
+PERIODS = {"1m": 1, "3m": 3, "ytd": 0, "1y": 12, "3y": 36, "5y": 60, "10y": 120}  # months
 STALEST = 7  # days by which the close that starts a period may be early
 
 
@@ -63,7 +63,9 @@ def tracking(
     """Of two frames of date and level, over the dates that both have."""
     both = ours.join(theirs, on="date", suffix="_other").sort("date")
     if both.height < 3:
-        message = Text("only {count} of its dates fall among the index's", count=both.height)
+        message = Text(
+            "only {count} of its dates fall among the index's, short of 3", count=both.height
+        )
         raise ColidxError(Problem(source, message, Text("Check its dates, and --from and --to.")))
     days, own, other = ordinals(both["date"]), floats(both["level"]), floats(both["level_other"])
     own_returns, other_returns = own[1:] / own[:-1] - 1, other[1:] / other[:-1] - 1

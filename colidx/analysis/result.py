@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
-from os import PathLike
+from os import PathLike, environ
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
 import polars as pl
 
 from colidx.errors import Problem, UsageError
+from colidx.language import language_of, speaking
 from colidx.text import Text
 
 
@@ -35,7 +36,8 @@ class Result:
         if self._presenter is None:
             message = Text("a copy of a result has only its tables and its summary")
             raise UsageError(Problem("write", message, Text("Write the result that was returned.")))
-        return self._presenter.publish(Path(folder), format)
+        with speaking(language_of(environ.get("COLIDX_LANG"))):
+            return self._presenter.publish(Path(folder), format)
 
     def _tables(self) -> dict[str, pl.DataFrame]:
         """By the names that their files take."""
@@ -53,7 +55,8 @@ class Result:
         return f"<{' '.join([type(self).__name__, *dict.fromkeys(about)])}: {sizes}>"
 
     def _repr_html_(self) -> str | None:
-        return self._presenter.in_notebook() if self._presenter else None
+        with speaking(language_of(environ.get("COLIDX_LANG"))):
+            return self._presenter.in_notebook() if self._presenter else None
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle leaves the market behind."""

@@ -10,7 +10,7 @@ from collections import Counter, abc
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -75,21 +75,36 @@ class _Origin(NamedTuple):
         return read_tree(self.path) if self.path else parse(self.text, GIVEN, lines=False)
 
 
-def load_definition(name: str | PathLike[str] | Keys, settings: Iterable[str] = ()) -> Definition:
-    """The definition of an id, a file or a dictionary, with any PATH=VALUE settings applied."""
-    given, parents = (
-        (settings,) if isinstance(settings, str) else tuple(settings),
-        dict[Path, Definition](),
-    )
+def load_definition(
+    name: str | PathLike[str] | Keys,
+    settings: Iterable[str] = (),
+    loaded: dict[Path, Definition] | None = None,
+) -> Definition:
+    """The definition of an id, a file or a dictionary, with any PATH=VALUE settings applied.
+
+    `loaded` keeps the files that were read with no settings, for other calls to share.
+    """
+    given = (settings,) if isinstance(settings, str) else tuple(settings)
+    loaded = {} if loaded is None else loaded
     origin = (
         _Origin(None, as_yaml(name)) if isinstance(name, abc.Mapping) else _Origin(find(str(name)))
     )
-    definition = _load(origin, list(map(paths.parse_setting, given)), (), parents)
-    definition.settings = given
+    definition = _load(origin, list(map(paths.parse_setting, given)), (), loaded)
+    definition.settings, definition.load_again = given, partial(load_definition, name, given)
     if given:
         with suppress(ColidxError):  # the settings may supply what the file lacks
-            definition.unchanged = _load(origin, [], (), parents)
+            definition.unchanged = _as_it_stands(origin, (), loaded)
     return definition
+
+
+def _as_it_stands(
+    origin: _Origin, children: tuple[Path, ...], loaded: dict[Path, Definition]
+) -> Definition:
+    if origin.path is None:
+        return _load(origin, [], children, loaded)
+    if origin.path not in loaded:
+        loaded[origin.path] = _load(origin, [], children, loaded)
+    return loaded[origin.path]
 
 
 def _load(
@@ -123,9 +138,7 @@ def _load(
     for universe in (edition.rules.universe for edition in editions):
         if universe.index:
             file = find(universe.index, universe.place, named_in=path)
-            if file not in loaded:
-                loaded[file] = _load(_Origin(file), [], chain, loaded)
-            parents[universe.index] = loaded[file]
+            parents[universe.index] = _as_it_stands(_Origin(file), chain, loaded)
     definition = Definition(path or Path(GIVEN), editions, parents)
     floats = [edition.rules.float for edition in editions]
     files = {

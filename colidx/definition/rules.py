@@ -3,7 +3,7 @@
 import hashlib
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import date, time
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -264,10 +264,15 @@ class Definition:
         self.path, self.editions, self.parents = path, editions, parents
         self.settings: tuple[str, ...] = ()  # given for this run, and no part of the file
         self.load_other: Callable[[str], Definition] = lambda name: self
+        self.load_again: Callable[[], Definition] | None = None
         self.unchanged = self  # as its file has it, with no settings
         self.latest = editions[-1].rules
         self.id = self.latest.id
         self.name = self.latest.name or self.id
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Rules hold functions, so another process loads them for itself."""
+        return _if_the_same, (self.load_again, self.key)
 
     def edition_on(self, day: date) -> Edition:
         return self.editions[bisect_right(self.editions, day, key=lambda e: e.since) - 1]
@@ -287,13 +292,11 @@ class Definition:
     @cached_property
     def is_what_if(self) -> bool:
         """Whether its settings change who is in, or at what weight."""
-        if self.unchanged is self:
-            return False
-        ours, theirs = (
-            [(e.since, *_flatten(e.rules, skipped=_NEUTRAL)) for e in definition.editions]
-            for definition in (self, self.unchanged)
-        )
-        return ours != theirs
+        return self.unchanged is not self and self._deciding != self.unchanged._deciding
+
+    @cached_property
+    def _deciding(self) -> list[object]:
+        return [(e.since, *_flatten(e.rules, _NEUTRAL)) for e in self.editions]
 
     @property
     def key(self) -> str:
@@ -308,16 +311,28 @@ class Definition:
         return hashlib.sha256(repr((content, parents)).encode()).hexdigest()
 
 
-def _flatten(
-    value: object, path: str = "", skipped: frozenset[str] = frozenset()
-) -> Iterator[tuple[str, str]]:
-    if isinstance(value, Selection) and value.unknown == value.default_unknown:
-        skipped |= {"unknown"}  # so that saying it changes no hash
-    if isinstance(value, Entry):
-        keys = asdict(value).items()
-        value = {key: item for key, item in keys if key != "place" and key not in skipped}
-    if isinstance(value, dict | tuple):
+def _if_the_same(load: Callable[[], Definition], key: str) -> Definition:
+    if (definition := load()).key != key:
+        raise ValueError(f"{definition.path} has changed")
+    return definition
+
+
+def _flatten(rules: Rules, skipped: frozenset[str] = frozenset()) -> list[tuple[str, str]]:
+    """The path and the text of every value."""
+    found = []
+
+    def add(value: object, path: str) -> None:
+        if isinstance(value, Entry):
+            keys = asdict(value)
+            if isinstance(value, Selection) and value.unknown == value.default_unknown:
+                del keys["unknown"]  # so that saying it changes no hash
+            value = {key: keys[key] for key in keys if key != "place" and key not in skipped}
+        if not isinstance(value, dict | tuple):
+            found.append((path, str(value)))
+            return
         for key, item in sorted(value.items()) if isinstance(value, dict) else enumerate(value):
-            yield from _flatten(item, f"{path}.{key}", skipped)
-    elif value is not None:
-        yield path, str(value)
+            if item is not None:
+                add(item, f"{path}.{key}")
+
+    add(rules, "")
+    return found

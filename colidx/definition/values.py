@@ -2,7 +2,7 @@
 
 import re
 from calendar import monthrange
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import Self
 
@@ -11,7 +11,7 @@ from colidx.scales import SPANISH_SCALES
 from colidx.text import Text, Words, meaning, number, plural, sentences, verbatim
 
 _SCALES = {"thousand": 3, "k": 3, "million": 6, "m": 6, "billion": 9, "bn": 9, "trillion": 12}
-_POWERS = {**_SCALES, **SPANISH_SCALES, "%": -2}
+POWERS = {**_SCALES, **SPANISH_SCALES, "%": -2}
 _ENGLISH = re.compile(
     r"-?(?:(?:[1-9]\d{0,2}(?:[, ]\d{3})+|\d[\d_]{0,30})(?:\.\d{0,30})?|\.\d{1,30})(?:e[+-]?\d\d?)?",
     re.IGNORECASE | re.ASCII,
@@ -19,7 +19,7 @@ _ENGLISH = re.compile(
 _SPANISH = re.compile(r"-?(?:[1-9]\d{0,2}(?:[. ]\d{3})+|\d{1,30})(?:,\d{1,30})?", re.ASCII)
 _AMOUNT = re.compile(
     r"(?:(?P<currency>[a-z]{3}) ?)?(?P<number>-?[\d.](?:[\d.,_ ]{0,70}[\d._])?(?:e[+-]?\d\d?)?) ?"
-    rf"(?P<scale>{'|'.join(_POWERS)})?(?: (?:of|de|x|×|times) (?P<parameter>\S+))?",
+    rf"(?P<scale>{'|'.join(POWERS)})?(?: (?:of|de|x|×|times) (?P<parameter>\S+))?",
     re.IGNORECASE,
 )
 
@@ -82,7 +82,7 @@ class Amount(Value):
         if len(readings) > 1:
             raise InDoubtError(readings, scale)
         self.is_percent = scale == "%"
-        self.value = float(readings[0].scaleb(_POWERS.get(scale, 0)))
+        self.value = float(readings[0].scaleb(POWERS.get(scale, 0)))
         self.currency: str | None = found["currency"] and found["currency"].upper()
         self.parameter: str | None = found["parameter"]
         of = self.parameter and f"of {self.parameter}"
@@ -173,8 +173,10 @@ def parse_date(text: str) -> date:
 
 def as_day(value: str | date | None, name: str, end_of_month: bool = False) -> date | None:
     """A date that a user gave as an argument. A month stands for its first day, or its last."""
-    if not isinstance(value, str):
-        return value.date() if isinstance(value, datetime) else value
+    if value is None or type(value) is date:
+        return value
+    if not isinstance(value, str):  # a moment of Python's, pandas' or NumPy's starts with its day
+        value = str(value)[: len("2022-06-17")]
     try:
         if len(value.strip()) > len("2022-06"):
             return parse_date(value)

@@ -38,7 +38,7 @@ class Remarks:
         indices, above = defaultdict(set), set(shown)
         for index, own in findings.items():
             for finding in own:
-                if finding.kind is not SAMPLE_DATA and finding not in above:  # the title says it
+                if finding.kind != SAMPLE_DATA and finding not in above:  # the title says it
                     indices[finding].add(index)
         ordered = sorted(gravest_first(indices), key=lambda f: f.kind.prominence != "pinned")
         self._all = [Shared(finding, frozenset(indices[finding])) for finding in ordered]
@@ -85,7 +85,7 @@ def _ever_briefer(each: list[Shared]) -> Iterator[list[Shared]]:
     # What is pinned is also never summed up with others.
     pinned = [shared for shared in each if shared.finding.kind.prominence == "pinned"]
     by_finding = {shared.finding: shared for shared in each if shared not in pinned}
-    if sum(finding.kind is SKIPPED for finding in by_finding) < 2:  # they say nothing of the rest
+    if sum(finding.kind == SKIPPED for finding in by_finding) < 2:  # they say nothing of the rest
         yield each
     groups = [[by_finding[finding] for finding in group] for group in alike(by_finding)]
     brief = [_as_one(group, summed) for group in groups]

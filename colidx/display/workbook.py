@@ -6,6 +6,7 @@ Every sheet names the result that it is of, keeps its headings in sight, and pri
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from numbers import Real
@@ -99,7 +100,7 @@ def _without_gauges(table: Table) -> Table:
 
 def _identity(report: Report) -> str:
     """The index if the title lacks it, the status, the dates and the currency, in one line."""
-    said = [report.name] if report.name not in worded(report.title) else []
+    said = [worded(report.name)] if worded(report.name) not in worded(report.title) else []
     said += [
         ", ".join(
             filter(None, (f"{worded(k.label)}: {cell_text(k.value, k.type)}", worded(k.detail)))
@@ -116,7 +117,7 @@ class _Sheet:
 
     def __init__(self, book: Any, formats: Formats, title: str) -> None:
         taken = {sheet.name.lower() for sheet in book.worksheets()}
-        stem = _NOT_IN_A_NAME.sub(" ", title)[:31].strip()
+        stem = textwrap.shorten(_NOT_IN_A_NAME.sub(" ", title), 31, placeholder="") or "-"
         names = (stem, *(f"{stem[:27]} {n}" for n in range(2, len(taken) + 3)))
         self.sheet = new_sheet(book, next(name for name in names if name.lower() not in taken))
         self.sheet.hide_gridlines(2)

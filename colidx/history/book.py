@@ -77,7 +77,8 @@ class Sale(NamedTuple):
     """Of a line that left at a price of its own. It is paid that day's dividends too."""
 
     shares: float  # index shares over the divisor
-    gain: float  # against its previous close, in points of the level
+    worth: float  # at its previous close, in points of the level
+    gain: float  # against that
 
 
 class Vacancy(NamedTuple):
@@ -132,7 +133,8 @@ class LiveBook(Book):
         gain = shares * (price - morning.prices[line]) * morning.rates[line]
         self.value *= 1 + gain / self._worth
         self._worth += gain
-        self.sold[line] = Sale(shares / self._opening_divisor, gain / self._opening_divisor)
+        worth = shares * morning.prices[line] * morning.rates[line]
+        self.sold[line] = Sale(*(each / self._opening_divisor for each in (shares, worth, gain)))
 
     def record(
         self, morning: Morning, line: int, kind: str, detail: Text, neutral: bool = False

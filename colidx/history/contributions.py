@@ -43,7 +43,7 @@ class Contributions:
         )
         # Reinvested at the open, a dividend is at work all day.
         at_open = replay.definition.latest.returns.reinvest == "open"
-        self._invested = before - points if at_open else before
+        self._before, self._invested = before, before - points if at_open else before
         self.returns: Floats = (level + points - before) / self._invested
         steps = {c.day.toordinal() for c in replay.live.changes if c.kind == "official_level"}
         self._steps = np.isin(self.days, list(steps))
@@ -59,8 +59,10 @@ class Contributions:
         for stretch, end in zip(stretches, ends, strict=True):
             if (start := max(stretch.start, self._first)) < end:
                 opening = openings.get(start) or Opening({}, {})
-                own = [self._of_held(stretch, start, end, opening), *self._of_sold(start, opening)]
-                yield [*own, *self._of_no_line(own)]
+                held = self._of_held(stretch, start, end, opening)
+                sold = list(self._of_sold(start, opening))
+                held.weights[0] *= 1 - sum(block.weights.sum() for block in sold)
+                yield [held, *sold, *self._of_no_line([held, *sold])]
 
     def _of_held(self, stretch: Stretch, start: int, end: int, opening: Opening) -> Block:
         series, lines, rows = self._series, stretch.lines, self._rows(start, end)
@@ -82,7 +84,8 @@ class Contributions:
             rows = self._rows(start, start + 1)
             points = [s.gain + s.shares * self._series.dividend(start, line) for line, s in sold]
             parts = np.array([points]) / self._invested[rows]
-            yield Block(rows, np.array([line for line, _ in sold]), parts * 0 + 0, parts)
+            weights = np.array([[sale.worth for _, sale in sold]]) / self._before[rows]
+            yield Block(rows, np.array([line for line, _ in sold]), weights, parts)
 
     def _of_no_line(self, blocks: list[Block]) -> Iterator[Block]:
         """A divisor that was set to meet an official level starts a stretch."""

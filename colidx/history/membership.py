@@ -204,7 +204,7 @@ def _cap_again(morning: Morning, book: Book, why: Text) -> None:
         _weighed=caps > 0,
         uncapped_weight=caps / total(caps),
     )
-    sheet, findings = cap(sheet, snapshot.terms)
+    sheet, findings, _ = cap(sheet, snapshot.terms)
     sheet = set_index_shares(sheet, snapshot.terms).sheet
     # A line spun off this morning may have no value yet.
     basket.capping_factor = np.where(caps > 0, sheet["_factor"], basket.capping_factor)

@@ -79,6 +79,9 @@ def _keeping_members(rules: Rules) -> Rules:
     return replace(rules, eligibility=(), selection=selection, reviews=cycles)
 
 
+_measures = built_once(Rules.measures)
+
+
 def _named(scheduled: Scheduled) -> Text:
     return Text(
         "the {index} review of {day}", index=scheduled.rules.id, day=scheduled.dates.effective
@@ -89,7 +92,7 @@ def first_session_read(
     calendar: Calendar, rules: Rules, reference: date, only: Input | None = None
 ) -> date:
     """The start of the longest window among the measures, or among those that read an input."""
-    measures = (m for m in rules.measures() if only is None or m.reads(only))
+    measures = (m for m in _measures(rules) if only is None or m.reads(only))
     return min((first_session(calendar, m, reference) for m in measures), default=reference)
 
 
@@ -145,7 +148,7 @@ def _lacks_sessions(
 
 
 def _lacks_trades(market: Market, rules: Rules) -> Iterator[Problem]:
-    measures = rules.measures()
+    measures = _measures(rules)
     column = "traded_value" if rules.value_traded == "traded_value" else "volume"
     if any(measure.reads("volumes") for measure in measures) and not market.grid.has("volume"):
         column = "volume"
@@ -163,7 +166,7 @@ def _lacks_dividends(
     market: Market, calendar: Calendar, rules: Rules, reference: date, review: Text
 ) -> Iterator[Problem]:
     """The history must reach into the oldest year of a window in years, and else to its end."""
-    measures = [m for m in rules.measures() if m.reads("dividends") and m.window]
+    measures = [m for m in _measures(rules) if m.reads("dividends") and m.window]
     if years := [m.numbers[-1] if m.window == "years" else 1 for m in measures]:
         before = window_start(calendar, reference, 12 * (max(years) - 1))
         if market.dividends.day.min(initial=NEVER) >= before.toordinal():

@@ -14,7 +14,8 @@ _MOST_BARE = {"--fee": 0.05, "--risk-free": 0.25}  # with no % sign
 
 def parse_money(figure: Figure, place: str) -> Amount:
     """Of either sign, which may stand before the currency: -USD 5 million."""
-    text = re.sub(r"^\s*([-+]?)\s*([A-Za-z]{3})\s*(?=[-+\d.])", _code_first, _typed(figure))
+    text = re.sub(r"(?i)(US)?\$ ?", lambda sign: "USD " if sign[1] else "", _typed(figure))
+    text = re.sub(r"^\s*([-+]?)\s*([A-Za-z]{3})\s*(?=[-+\d.])", _code_first, text)
     try:
         amount = Amount(re.sub(r"(^| )\+ ?", r"\1", text))
         if not (amount.is_percent or amount.parameter):

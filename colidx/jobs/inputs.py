@@ -40,6 +40,7 @@ class Inputs:
         self.conventions = conventions
         self.problems: list[Problem] = []
         self.definitions: list[Definition] = []
+        self._loaded: dict[Path, Definition] = {}
         self.tables: Tables
         self.current: Statement | None = None
 
@@ -56,7 +57,7 @@ class Inputs:
         """With no names: every index that can be named."""
         for name in names or known().values():
             with collecting(self.problems):
-                self.definitions.append(load_definition(name, settings or ()))
+                self.definitions.append(load_definition(name, settings or (), self._loaded))
 
     def require_distinct_ids(self) -> None:
         """Two definitions with one id would write over each other."""

@@ -47,7 +47,7 @@ class Presentation:
     def publish(self, folder: Path, file_format: str, with_page: bool = True) -> list[Path]:
         if file_format not in FORMATS:
             message = Text("'{name}' is not a format", name=file_format)
-            raise UsageError(Problem("--format", message, suggest(str(file_format), FORMATS)))
+            raise UsageError(Problem("format", message, suggest(str(file_format), FORMATS)))
         tables, summary = self.result._tables(), self.result.summary
         files: dict[str, Content] = {}
         for name, parts in self.result._long_tables().items():

@@ -244,7 +244,9 @@ class Market:
 
     def official_levels(self, index: str, currency: str) -> pl.DataFrame:
         """In order of date. `currency` is the index's own, for the rows that name none."""
-        rows = self.tables["official_levels"].filter(index=index.lower())
+        if (rows := self.tables["official_levels"]).is_empty():
+            return rows
+        rows = rows.filter(index=index.lower())
         rows = rows.with_columns(pl.col("currency").fill_null(currency)).sort("date", "level")
         return rows.unique(["date", "return_type", "currency"], keep="first", maintain_order=True)
 

@@ -1,6 +1,8 @@
 """Weights within all the limits at once."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -14,18 +16,24 @@ from colidx.plurals import counted
 from colidx.review.largest import Solve, as_applied, in_order, nearest_choice
 from colidx.review.limits import Limiter, Rule, Solution
 from colidx.review.relaxation import relax
-from colidx.review.sheet import Sheet, Staged, Terms, company_count, ids, put
+from colidx.review.sheet import Sheet, Terms, company_count, ids, put
 from colidx.review.solver import TOLERANCE, Bound, nearest_weights
 from colidx.text import Text, joined
 
 BINDS = 1e-9
 
 
-def cap(sheet: Sheet, terms: Terms) -> Staged:
+class Capped(NamedTuple):
+    sheet: Sheet
+    findings: Sequence[Finding] = ()
+    limits: Sequence[Rule] = ()  # as finally applied
+
+
+def cap(sheet: Sheet, terms: Terms) -> Capped:
     """Adds weight, and limited_by where a limit binds."""
     if not terms.rules.capping and sheet["_fixed"].null_count() == sheet.height:
-        return Staged(put(sheet, weight=sheet["uncapped_weight"], limited_by=sheet["_fixed_by"]))
-    (solution, labels, findings), lines = solve(sheet, terms), sheet["_weighed"].to_numpy()
+        return Capped(put(sheet, weight=sheet["uncapped_weight"], limited_by=sheet["_fixed_by"]))
+    (solution, labels, findings), lines = _solve(sheet, terms), sheet["_weighed"].to_numpy()
     weights, limited_by = np.zeros(sheet.height), np.full(sheet.height, None, object)
     weights[lines], limited_by[lines] = solution.weights, labels
     by_limit, fixed_by = pl.Series(limited_by.tolist(), dtype=pl.String), sheet["_fixed_by"]
@@ -33,10 +41,10 @@ def cap(sheet: Sheet, terms: Terms) -> Staged:
         by_limit = by_limit.zip_with(fixed_by.is_null(), fixed_by)
     if (squeezed := lines & (weights <= 0)).any():
         findings.append(NO_ROOM(lines=ids(sheet, pl.Series(squeezed))))
-    return Staged(put(sheet, weight=weights, limited_by=by_limit), findings)
+    return Capped(put(sheet, weight=weights, limited_by=by_limit), findings, solution.rules)
 
 
-def solve(sheet: Sheet, terms: Terms) -> tuple[Solution, Labels, list[Finding]]:
+def _solve(sheet: Sheet, terms: Terms) -> tuple[Solution, Labels, list[Finding]]:
     """For the lines that are weighed: the solution, what binds each, and what gave way."""
     problem, findings = _Problem(Limiter(sheet, terms)), list[Finding]()
     solution = problem.solve(terms.rules.capping)

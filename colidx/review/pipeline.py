@@ -1,7 +1,5 @@
 """One review, from the market to a basket. Each stage adds its columns to the sheet."""
 
-from collections.abc import Callable, Iterable
-
 import polars as pl
 
 from colidx.findings.catalogue.reviews import SELECTION_UNTESTED, UNTESTED
@@ -15,41 +13,37 @@ from colidx.review.result import Review
 from colidx.review.schedule import Scheduled
 from colidx.review.selection import select
 from colidx.review.shares import set_index_shares
-from colidx.review.sheet import Sheet, Staged, Terms
+from colidx.review.sheet import Staged, Terms
 from colidx.review.snapshot import Snapshot
 from colidx.review.universe import universe
 from colidx.review.weighting import weigh
 from colidx.text import joined
 
-Stage = Callable[[Sheet, Terms], Staged]
-
 
 def run_review(snapshot: Snapshot, scheduled: Scheduled) -> Review:
+    weighed = _until_weighed(snapshot)
+    capped = cap(weighed.sheet, snapshot.terms)
+    sheet = set_index_shares(capped.sheet, snapshot.terms).sheet
     findings = [*_untested(scheduled, snapshot.terms), *snapshot.inherited]
-    sheet = _through((screen, select, weigh, cap, set_index_shares), snapshot, findings)
-    return Review(scheduled, snapshot, sheet, list(dict.fromkeys(findings)))
+    findings += [*weighed.findings, *capped.findings]
+    return Review(scheduled, snapshot, sheet, list(dict.fromkeys(findings)), capped.limits)
 
 
 def members_after(snapshot: Snapshot) -> pl.Series:
     """Who a review would hold. It is capped only if a limit might leave a line no weight."""
-    rules, sheet = snapshot.rules, _through((screen, select, weigh), snapshot, [])
+    rules, sheet = snapshot.rules, _until_weighed(snapshot).sheet
     figures = (limit_figure(each, m, rules) for each in rules.capping for m in each.measures())
     if all((sheet[f.column].fill_null(0) > 0).filter(sheet["_weighed"]).all() for f in figures):
         return sheet["_weighed"]
     return cap(sheet, snapshot.terms).sheet["weight"] > 0
 
 
-def _through(stages: Iterable[Stage], snapshot: Snapshot, findings: list[Finding]) -> Sheet:
-    """The sheet of the universe and its measures, after these stages too."""
-
-    def noting(staged: Staged) -> Sheet:
-        findings.extend(staged.findings)
-        return staged.sheet
-
-    sheet = noting(measure(noting(universe(snapshot)), snapshot))
-    for stage in stages:
-        sheet = noting(stage(sheet, snapshot.terms))
-    return sheet
+def _until_weighed(snapshot: Snapshot) -> Staged:
+    done = [universe(snapshot)]
+    done.append(measure(done[-1].sheet, snapshot))
+    for stage in (screen, select, weigh):
+        done.append(stage(done[-1].sheet, snapshot.terms))
+    return Staged(done[-1].sheet, [finding for staged in done for finding in staged.findings])
 
 
 def _untested(scheduled: Scheduled, terms: Terms) -> list[Finding]:

@@ -1,5 +1,6 @@
 """A finished review: its sheet, and what the replay and the reports read off it."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,6 @@ from colidx.definition.selection import Step
 from colidx.findings.finding import Finding
 from colidx.review.bars import bars
 from colidx.review.basket import Basket
-from colidx.review.capping import solve
 from colidx.review.counts import child_shares, counted_on
 from colidx.review.eligibility import screens_in_force
 from colidx.review.limits import Rule
@@ -28,8 +28,14 @@ FIXED_BY = (Text("override"), Text("frozen"), Text("spin-off"))
 
 class Review:
     def __init__(
-        self, scheduled: Scheduled, snapshot: Snapshot, sheet: Sheet, findings: list[Finding]
+        self,
+        scheduled: Scheduled,
+        snapshot: Snapshot,
+        sheet: Sheet,
+        findings: list[Finding],
+        limits: Sequence[Rule],
     ) -> None:
+        self.limits = limits  # their arrays have an item for each line that was weighed
         self.scheduled, self.snapshot, self.findings = scheduled, snapshot, findings
         self.terms, self.rules, self.on = snapshot.terms, snapshot.rules, snapshot.on
         self.market, self.listing = snapshot.market, snapshot.listing
@@ -97,11 +103,6 @@ class Review:
             for prefix, _, by in named
             if prefix == "_by" and self[f"_by:{by}"].any()
         ]
-
-    @cached_property
-    def limits(self) -> list[Rule]:
-        """As finally applied. Their arrays have an item for each line that was weighed."""
-        return solve(self._staged, self.terms)[0].rules
 
     def _basket(self) -> Basket:
         sheet, snapshot, basket = self._staged, self.snapshot, Basket.empty(self.market.size)

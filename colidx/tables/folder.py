@@ -132,12 +132,14 @@ def _whole_prices(path: Path) -> pl.DataFrame:
 
 
 def figures_of(folder: Path, conventions: Conventions) -> FigureTable:
-    def read() -> pl.DataFrame | None:
-        return _read_from(folder, tables_in(folder), FIGURES, conventions)
-
+    read = partial(_read_figures, folder, conventions)
     forms = (path for path in tables_in(folder) if path.stem.lower() == FIGURES.name)
     source = next(forms, folder / FIGURES.name)
     return FigureTable(partial(read_steadily, folder, read), str(source))
+
+
+def _read_figures(folder: Path, conventions: Conventions) -> pl.DataFrame | None:
+    return _read_from(folder, tables_in(folder), FIGURES, conventions)
 
 
 def _read_from(

@@ -141,7 +141,7 @@ def test_recent_returns_sharpe_and_yield(tmp_path):
     found = {name: each and each["return"] for name, each in price["periods"].items()}
     # The level is 400 and six times A's price.
     known = {"1m": 1300 / 1000 - 1, "3m": 1300 / 940 - 1, "ytd": 1300 / 940 - 1}
-    assert found == approx(known | {"1y": 1300 / 880 - 1, "3y": None, "5y": None})
+    assert found == approx(known | {"1y": 1300 / 880 - 1} | dict.fromkeys(("3y", "5y", "10y")))
     count = len(sessions("2022-07-01", "2023-06-30"))
     moves = [940 / 880 - 1, 1000 / 940 - 1, 0.3] + [0] * (count - 3)
     risk = statistics.stdev(moves) * (count * 365.25 / 365) ** 0.5
@@ -214,3 +214,22 @@ def test_weights_that_are_written_in_parts_are_the_whole_table(tmp_path, monkeyp
         assert pl.read_csv(path, try_parse_dates=True, **spanish).equals(whole)
     assert whole["date"].is_sorted()
     assert not list(path.parent.glob("*.yours.*"))
+
+
+def test_a_line_that_fails_has_its_weight_that_day_and_to_shun_it_is_allocation(tmp_path):
+    toy = market().line("F", shares=2500, sector="Air")
+    toy.action("F", "2022-03-22", "bankruptcy", price=0)
+    theirs = define(tmp_path, FLOAT_CAP, name="theirs")
+    weights = on(colidx.backtest(theirs, toy.frames()), "2022-03-22", "weight")
+    assert weights == approx({"A": 0.48, "B": 0.24, "C": 0.08, "F": 0.2})
+    ours = define(tmp_path, FLOAT_CAP + "universe: {sector: [Banks, Oil]}")
+    effects = colidx.backtest(ours, toy.frames(), benchmark=theirs).sectors
+    assert effects["allocation", "selection"].sum().row(0) == approx((0.2, 0))
+
+
+def test_a_line_counts_each_day_in_the_sector_that_it_had_then(tmp_path):
+    toy = market().add("securities", security_id="B", date="2022-03-24", sector="Banks")
+    theirs = define(tmp_path, FLOAT_CAP, name="theirs")
+    sectors = colidx.backtest(define(tmp_path, EQUAL), toy.frames(), benchmark=theirs).sectors
+    averages = {"Banks": (0.6 + 0.6 + 0.9) / 3, "Oil": (0.4 + 0.4 + 0.1) / 3}
+    assert dict(sectors.select("sector", "benchmark_weight").rows()) == approx(averages)

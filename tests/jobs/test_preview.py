@@ -242,3 +242,20 @@ def test_on_the_real_market_each_funds_flows_are_its_trades(shared):
             ("security_id", "value", "shares"),
         )
         assert flows.filter(fund=name).select(columns).equals(own.select(columns))
+
+
+@pytest.mark.parametrize(
+    ("header", "size", "currency", "aum"),
+    [
+        ("Patrimonio (COP millones)", "1.234,5", "", 1_234_500_000),
+        ("Patrimonio (millones de USD)", "2", "", 2e6 * 4000),
+        ("AUM (USD)", "2500", "", 2500 * 4000),
+        ("Tamaño (mil millones)", "3", "", 3e9),
+        ("Patrimonio", "US$ 3.300.000", "", 3.3e6 * 4000),
+        ("Patrimonio", "$ 13,2 mil millones", "Pesos", 13.2e9),
+        ("Patrimonio", "2 millones", "Dólares", 2e6 * 4000),
+    ],
+)
+def test_a_size_as_a_desk_writes_it(preview, header, size, currency, aum):
+    funds = f"Fondo;Índice de referencia;{header};Moneda\nA;toy.yaml;{size};{currency}\n"
+    assert json.loads(preview(funds, "--json").out)["funds"][0]["aum"] == approx(aum)

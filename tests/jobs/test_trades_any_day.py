@@ -11,7 +11,7 @@ from pytest import approx
 import colidx
 from tests.history.stories import Author
 from tests.jobs.test_trades import EQUAL, market
-from tests.toy import by_id, define
+from tests.toy import Toy, by_id, define
 
 DAY = "2022-05-02"  # the index holds UP at 300 and 75%, and FLAT at 100 and 25%
 
@@ -201,3 +201,10 @@ def test_the_real_fund_file_goes_straight_in(cli, shared):
         orders = pl.read_csv(f"out/msci-colcap/trades/{folder}/trades.csv")
         [etb] = orders.filter(security_id="ETB").to_dicts()  # it left the index in November 2025
         assert etb["shares"] + etb["shares_waiting"] == -12_506_250
+
+
+def test_a_split_between_the_closes_and_the_review_stands_above_the_orders(cli, tmp_path):
+    toy = Toy("2022-02-01", "2022-06-16").line("A").line("B").price("A", "2022-04-01", 300)
+    data = toy.action("A", "2022-06-17", "split", ratio=2).write(tmp_path / "data")
+    run = cli("trades", "--index", define(tmp_path, EQUAL), "--data", data, "--aum", "$ 120000")
+    assert "The order for A is in shares from before its split" in run.out.partition("Orders")[0]

@@ -14,7 +14,8 @@ from colidx.market.market import Market
 from colidx.tables.holdings import MOST_LEFTOVERS
 
 _CASH = re.compile(
-    r"(?:(?P<before>[a-z]{3})[_ -])?(?:cash|efectivo|caja)(?:[_ -](?P<after>[a-z]{3}))?",
+    r"(?:(?P<before>[a-z]{3})[_ -])?(?:cash|efectivo|caja|disponible|bancos)"
+    r"(?:[_ -](?P<after>[a-z]{3}))?",
     re.IGNORECASE,
 )
 

@@ -25,7 +25,7 @@ from colidx.arrays import Floats, Mask, divide, known
 from colidx.definition.measures import Measure
 from colidx.definition.values import money
 from colidx.errors import Problem, UsageError
-from colidx.findings.catalogue.trades import SHORT_ADVT
+from colidx.findings.catalogue.trades import ORDER_BEFORE_ACTION, SHORT_ADVT
 from colidx.findings.finding import Finding
 from colidx.market.calendar import DAY, add_months
 from colidx.measures.store import of_lines
@@ -74,9 +74,19 @@ def trades_of(target: Target, fund: Fund, participation: float = 0.2, lot: int =
         "obstacles": dict(frame.select("security_id", "obstacle").drop_nulls().iter_rows()),
     }
     own = [*target.findings, *holdings.findings, *_short_advt(target)]
+    own += _actions_before_the_trade(target, after != holdings.shares)
     findings = findings_of_run(replay.definition, market, own)
     given = fund.statement.rows if fund.statement else None
     return Trades(frame, summary_of(replay.definition, market, body, findings, given), findings)
+
+
+def _actions_before_the_trade(target: Target, is_traded: Mask) -> Iterator[Finding]:
+    """Those that change a line's count between the closes used and the day of the trade."""
+    for action in target.replay.market.actions:
+        is_between = target.day < action.day <= target.about["effective_date"]
+        if is_between and action.multiple != 1 and is_traded[action.line]:
+            line = target.listing.ids[action.line]
+            yield ORDER_BEFORE_ACTION(lines=[line], days=[action.day], action=action.words)
 
 
 def _require_enough(holdings: Holdings, stuck: Mask, prices: Floats, currency: str) -> None:

@@ -196,7 +196,7 @@ FREED_ID = Kind(
     "Rows under an id that was freed",
     "Left out of {table}: {rows} of {line} from {day}, when a rename had freed that id",
     detail="{rows} in {table}, after a rename had freed the id",
-    advice="They are left out. File them under the line's new id; or, for another line, add a row "
+    advice="File them under the line's new id; or, for another line, add a row "
     "to securities with its date and listed_on.",
 )
 NO_SHARES = Kind(
@@ -247,7 +247,7 @@ CLOSED_DAY = Kind(
     "Left out of prices: {rows:,} rows on 1 closed day ({day})",
     summary="Left out of prices: {total_rows:,} rows on {count:,} closed days ({days})",
     detail="a {weekday}: {named}",
-    advice="They are left out. Check their dates, and each line's exchange in securities.",
+    advice="Check their dates, and each line's exchange in securities.",
     is_summed=True,
 )
 UNKNOWN_ID = Kind(

@@ -12,7 +12,7 @@ DAY_OPENED = Kind(
     NOTE,
     "The opening level",
     "{index} opens on {day} at {level:.2f} in {currency}, with {constituents} and a divisor of "
-    "{divisor:.10g}",
+    "{divisor:,.12g}",
 )
 CLOSES_CARRIED = Kind(
     "closes_carried",

@@ -75,6 +75,14 @@ NO_CASH_IN_FILE = Kind(
     "The file has no cash row, so the fund has no cash",
     "If it has, give --cash.",
 )
+ORDER_BEFORE_ACTION = Kind(
+    "order_before_action",
+    WARNING,
+    "Orders in shares from before an action",
+    "The order for {line} is in shares from before its {action} of {day}",
+    "Run again with that day's closes before you send it.",
+    prominence="above",
+)
 OLD_HOLDINGS = Kind(
     "holdings_of_another_day",
     WARNING,

@@ -24,7 +24,7 @@ TOP = 10
 
 class Latest(NamedTuple):
     size: int
-    largest: list[tuple[str, str, float]]  # id, name and weight
+    largest: list[tuple[str, str, str, float]]  # id, name, sector and weight
     sectors: list[tuple[str, float]]
 
 
@@ -45,7 +45,7 @@ def latest(replay: Replay) -> Latest:
     """The basket at the last close, before any review that takes effect after it."""
     listing, basket, weights = replay.market.lines.on(replay.end), *_closing(replay)
     lines = [
-        (listing.ids[line], listing.names[line], float(weights[line]))
+        (listing.ids[line], listing.names[line], listing.sectors[line], float(weights[line]))
         for line in _largest(weights, basket)[:TOP]
     ]
     sectors = sorted(_by_sector(listing.sectors, weights).items(), key=lambda pair: -pair[1])

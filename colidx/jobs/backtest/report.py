@@ -44,9 +44,10 @@ from colidx.history.replay import Replay
 from colidx.jobs.backtest import composition, returns, sources
 from colidx.jobs.outputs import report_on_index
 from colidx.jobs.series_words import SERIES, series_name, year_labels
+from colidx.market.calendar import DAY
 from colidx.plurals import counted, listed
 from colidx.tables.columns import floats
-from colidx.text import Text, capitalised
+from colidx.text import Text, capitalised, plural, sentences
 
 CHARTED = (
     "total_return",
@@ -69,7 +70,7 @@ def backtest_report(result: Backtest, replay: Replay) -> Report:
         when=span,
         keys=list(sheet.keys()),
         sections=[
-            PageOnly(lambda: [sheet.levels(sheet.home, "tall")]),
+            PageOnly(lambda: [sheet.levels(sheet.home, "tall"), sheet.about()]),
             returns.performance(result),
             PageOnly(sheet.drawdown),
             PageOnly(partial(returns.recent, result.summary)),
@@ -127,6 +128,19 @@ class _Factsheet:
         if (paid := self.summary["dividend_yield"]) is not None:
             yield Key(Text("Dividend yield"), paid, RATE, Text("over 12 months"), on_screen=False)
         yield Key(Text("Lines"), self.latest.size, COUNT, Text("on {day}", day=self.last))
+
+    def about(self) -> Section:
+        schedule, rules = self.replay.schedule, self.replay.definition.on(self.last)
+        words = plural(
+            sum(len(cycle.months) for cycle in rules.reviews),
+            "Weighted by {basis}, and reviewed once a year. The next review takes effect on {day}.",
+            "Weighted by {basis}, and reviewed {count} times a year. The next review takes effect "
+            "on {day}.",
+            basis=rules.weighting.by.words,
+            day=schedule.next_from(self.last + DAY).dates.effective,
+        )
+        caveat = Text("A backtest is hypothetical: nobody earned these returns.")
+        return Section("", [Paragraph(sentences(words, caveat), "aside")])
 
     def levels(self, currency: str, height: Height) -> Section:
         rows = self.by_currency[currency]
@@ -187,8 +201,9 @@ class _Factsheet:
         size, largest, sectors = self.latest
         at_close = Text("at the close of {day}", day=self.last)
         shown = Text("{count} of {lines}", count=len(largest), lines=counted(size, "line"))
-        totals = (shown, "", sum(weight for *_, weight in largest))
+        totals = (shown, "", "", sum(weight for *_, weight in largest))
         columns = [Column("", of_type) for of_type in (ID, NAME, WEIGHT)]
+        columns.insert(2, Column("", NAME, is_optional=True))
         table = Table("largest", columns, largest, totals=totals)
         yield Section(Text("Largest lines"), [table], at_close, is_half=True)
         columns = [Column("", of_type) for of_type in (NAME, GAUGE, WEIGHT)]

@@ -21,6 +21,7 @@ _PERIODS = {"ytd": Text("This year")} | {
     for name, months in PERIODS.items()
     if months
 }
+_MINOR = ("3m", "5y")  # which a phone leaves out
 
 
 def performance(result: Backtest) -> Section:
@@ -56,15 +57,16 @@ def performance(result: Backtest) -> Section:
 def recent(summary: Summary) -> Iterator[Section]:
     """Returns over the latest periods, and risk over the longer ones."""
     series = [pair for pair in _series(summary) if _ends_with_the_index(summary, pair[0])]
-    rows = [(label, *(_over(each, name, "return") for name in PERIODS)) for label, each in series]
-    columns = (SERIES, *(Column(_PERIODS[name], RETURN) for name in PERIODS))
-    if any(figure is not None for row in rows for figure in row[1:]):
+    covered = [name for name in PERIODS if any(each["periods"][name] for _, each in series)]
+    rows = [(label, *(_over(each, name, "return") for name in covered)) for label, each in series]
+    columns = (SERIES, *(Column(_PERIODS[n], RETURN, is_optional=n in _MINOR) for n in covered))
+    if covered:
         detail = Text("annualised over more than a year")
         yield Section(
             Text("Latest returns"), [Table("latest", columns, rows)], detail, is_half=True
         )
 
-    years = [name for name, months in PERIODS.items() if months >= 12]
+    years = [name for name in covered if PERIODS[name] >= 12][:3]
     shown = [
         (n, each) for n, each in series if n is BENCHMARK or each["return_type"] == "total_return"
     ]
@@ -83,11 +85,7 @@ def recent(summary: Summary) -> Iterator[Section]:
     groups = ((Text("Volatility"), RATE), (Text("Sharpe ratio"), RATIO))
     columns = (
         SERIES,
-        *(
-            Column(t, of_type, group=g, is_optional=t is titles[2])
-            for g, of_type in groups
-            for t in titles
-        ),
+        *(Column(t, of_type, group=g) for g, of_type in groups for t in titles),
     )
     terms = Text(
         "The Sharpe ratio is the yearly return, less {rate} for no risk, over the volatility.",
@@ -114,6 +112,8 @@ def against_benchmark(summary: Summary) -> Iterator[Section]:
     )
     if against["beta"] is not None:
         overall = sentences(overall, Text("Its beta is {beta:.2f}.", beta=against["beta"]))
+    if (ratio := against["information_ratio"]) is not None:
+        overall = sentences(overall, Text("Its information ratio is {ratio:.2f}.", ratio=ratio))
     keys = ("index_return", "benchmark_return", "difference")
     rows = [
         (date.fromisoformat(day["date"]), *(day[key] for key in keys))

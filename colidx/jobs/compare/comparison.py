@@ -4,20 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from colidx.analysis.backtest import Backtest, backtest_of, of_reviews, yearly_turnover
+from colidx.analysis.backtest import (
+    findings_of_history,
+    of_reviews,
+    yearly_turnover,
+)
 from colidx.analysis.performance import RETURN_TYPES, performances, tracking
-from colidx.analysis.provenance import Summary, summary_of
+from colidx.analysis.provenance import Summary, findings_of_run, summary_of
 from colidx.analysis.result import Result
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.findings.catalogue.studies import BASKET_IN_FORCE, LEVELS_CONVERTED, WEIGHTS_MAY_CHANGE
 from colidx.findings.finding import Finding
 from colidx.history.engine import Engine
-from colidx.history.levels import compute_levels
+from colidx.history.levels import Levels, compute_levels
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 from colidx.jobs.compare.differences import DatedDifference, differences
@@ -76,11 +81,10 @@ def comparison_of(
     """`when` is the review whose weights are shown; the default is the last."""
     day = review_day(engine, sides, when) if when else None
     replays = [engine.history(side.definition, end) for side in sides]
-    first, last = _shared_span(replays, start)
-    backtests = [backtest_of(replay, first) for replay in replays]
-    levels = _stacked(
-        [_levels(b, r, replays[0], last) for b, r in zip(backtests, replays, strict=True)]
-    )
+    first, last = _shared_span([compute_levels(replay, start) for replay in replays])
+    own = [compute_levels(replay, first) for replay in replays]
+    rebased = [_levels(n, r, replays[0], last) for n, r in zip(own, replays, strict=True)]
+    levels = _stacked(rebased)
     reviews = _stacked([_reviews(replay, first, last) for replay in replays])
     at_review = weights_at_review(engine, sides, day or _last_review(replays), replays[0].until)
     weights = weights_frame(engine, at_review)
@@ -96,11 +100,11 @@ def comparison_of(
             "basis": "proforma" if at_review.is_proforma else "close",
         },
         "sides": [
-            _about(side, letter(n), levels, replays[n]) | swaps(weights, letter(n))
+            _about(side, letter(n), rebased[n], rebased[0], replays[n]) | swaps(weights, letter(n))
             for n, side in enumerate(sides)
         ],
     }
-    findings = _findings(backtests, replays, at_review)
+    findings = _findings(own, replays, at_review)
     summary = summary_of(sides[0].definition, engine.market, body, findings)
     summary["definition_hash"] = digest_of(sides)
     return Comparison(levels, reviews, weights, _rules(found), summary, findings, sides, found)
@@ -118,16 +122,16 @@ def _stacked(frames: list[pl.DataFrame]) -> pl.DataFrame:
     )
 
 
-def _shared_span(replays: list[Replay], start: date | None) -> tuple[date, date]:
-    days = [set(compute_levels(replay, start).frame["date"]) for replay in replays]
-    if len(shared := set.intersection(*days)) < FEWEST_SESSIONS:
+def _shared_span(by_side: list[Levels]) -> tuple[date, date]:
+    shared = reduce(np.intersect1d, (np.unique(ordinals(each.frame["date"])) for each in by_side))
+    if len(shared) < FEWEST_SESSIONS:
         message = Text(
             "the sides share only {count} of the {needed} sessions needed",
             count=len(shared),
             needed=FEWEST_SESSIONS,
         )
         raise ColidxError(Problem("compare", message, Text("Widen --from and --to, or add data.")))
-    return min(shared), max(shared)
+    return date.fromordinal(shared[0]), date.fromordinal(shared[-1])
 
 
 def _last_review(replays: list[Replay]) -> date:
@@ -138,9 +142,9 @@ def _last_review(replays: list[Replay]) -> date:
     return max(set.intersection(*days) or set.union(*days))
 
 
-def _levels(backtest: Backtest, replay: Replay, base: Replay, last: date) -> pl.DataFrame:
+def _levels(levels: Levels, replay: Replay, base: Replay, last: date) -> pl.DataFrame:
     """In the first side's currency, from its base value."""
-    rows = backtest.levels.filter(pl.col("date") <= last, currency=str(replay.currency))
+    rows = levels.frame.filter(pl.col("date") <= last, currency=str(replay.currency))
     fx, pair = replay.market.fx, (replay.currency, base.currency)
     rate = np.ones(rows.height)
     if replay.currency != base.currency:
@@ -181,8 +185,7 @@ def _rules(by_side: Sequence[list[DatedDifference]]) -> pl.DataFrame:
     return pl.DataFrame(rows, {**text, "from": pl.Date, "before": pl.Date}, orient="row")
 
 
-def _about(side: Side, name: str, levels: pl.DataFrame, replay: Replay) -> Summary:
-    own, base = levels.filter(side=name), levels.filter(side=letter(0))
+def _about(side: Side, name: str, own: pl.DataFrame, base: pl.DataFrame, replay: Replay) -> Summary:
     first, last = own["date"][0], own["date"][-1]
     errors = {
         kind: tracking(own.select("date", level=kind), base.select("date", level=kind), side.label)
@@ -202,13 +205,14 @@ def _about(side: Side, name: str, levels: pl.DataFrame, replay: Replay) -> Summa
 
 
 def _findings(
-    backtests: list[Backtest], replays: list[Replay], at_review: ReviewWeights
+    by_side: list[Levels], replays: list[Replay], at_review: ReviewWeights
 ) -> list[Finding]:
     """Each once, with the sides that it belongs to unless it belongs to all."""
     owners: dict[Finding, list[str]] = defaultdict(list)
     base = replays[0]
-    for n, (backtest, replay) in enumerate(zip(backtests, replays, strict=True)):
-        own = [*backtest._findings, *_of_the_review(backtest, at_review.day, at_review.outcomes[n])]
+    for n, (levels, replay) in enumerate(zip(by_side, replays, strict=True)):
+        own = findings_of_run(replay.definition, replay.market, findings_of_history(replay, levels))
+        own += _of_the_review(levels, at_review.day, at_review.outcomes[n])
         if replay.currency != base.currency:
             own.append(LEVELS_CONVERTED(source=replay.currency, target=base.currency))
         for finding in dict.fromkeys(own):
@@ -222,9 +226,9 @@ def _findings(
     return findings
 
 
-def _of_the_review(backtest: Backtest, day: date, outcome: Outcome | None) -> Iterator[Finding]:
-    """Of the review whose weights are shown, unless the backtest has them."""
+def _of_the_review(levels: Levels, day: date, outcome: Outcome | None) -> Iterator[Finding]:
+    """Of the review whose weights are shown, unless it is within the span."""
     if outcome is None:
         yield BASKET_IN_FORCE(days=[day])
-    elif not backtest.summary["from"] <= str(day) <= backtest.summary["to"]:
+    elif not levels.first <= day <= levels.last:
         yield from of_reviews([outcome])

@@ -10,7 +10,9 @@ Whatever goes wrong with one index is kept on its `IndexRun`, and the others go 
 """
 
 import sys
+from contextlib import closing
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 from colidx.definition.load import load_definition
@@ -19,6 +21,7 @@ from colidx.definition.values import BadValueError, Share
 from colidx.display.console import print_json
 from colidx.errors import ColidxError, Problem, StaleDataError, UsageError, problems_of
 from colidx.jobs.nightly import morning_page, screen
+from colidx.jobs.nightly.catching_up import missed_nights
 from colidx.jobs.nightly.index_run import IndexRun, exit_status, problems_by_index, run_summary
 from colidx.jobs.nightly.night import Nights
 from colidx.jobs.nightly.publisher import Publisher
@@ -99,11 +102,16 @@ def _publish(publishers: list[Publisher], nights: Nights, session: date, may_ski
         with publisher.run.guarded():
             publisher.prepare(nights, session, may_skip)
     # Day by day, so that the indices share each day's market.
-    for day in sorted({day for publisher in publishers for day in publisher.due}):
-        for publisher in publishers:
-            if day in publisher.due:
+    days = sorted({day for publisher in publishers for day in publisher.due} - {session})
+    due = {day: [p.definition for p in publishers if day in p.due] for day in days}
+    with closing(missed_nights(nights, due)) as missed:
+        for day, made in zip([*days, session], chain(missed, [{}]), strict=True):
+            for publisher in (p for p in publishers if day in p.due):
                 with publisher.run.guarded():
-                    publisher.publish(nights, day)
+                    publisher.publish(nights, day, made.get(publisher.definition.id))
+    for publisher in (p for p in publishers if p.run.caught_up or p.run.night):
+        with publisher.run.guarded():
+            publisher.store.point_to_latest()
 
 
 def _share(text: str) -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -97,6 +97,9 @@ class Nights:
         self.tables, self.min_traded = tables, min_traded
         self._engines: dict[Evening, Engine] = {}
         self._settled = SettledReviews()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Nights, (self.tables, self.min_traded)
 
     def of(self, definition: Definition, session: date) -> Night:
         evening = Evening.of(definition, session)

@@ -68,7 +68,7 @@ def as_stored(findings: Iterable[Finding]) -> list[Finding]:
 
 def besides(findings: Iterable[Finding], warnings: list[Finding]) -> list[Finding]:
     """Those that the warnings do not already tell of."""
-    moves = {(w.lines, w.days) for w in warnings if w.kind is UNEXPLAINED_MOVE}
+    moves = {(w.lines, w.days) for w in warnings if w.kind == UNEXPLAINED_MOVE}
     return [
         finding
         for finding in findings

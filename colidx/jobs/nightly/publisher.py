@@ -57,7 +57,7 @@ class Publisher:
         missed = _between(self.calendar, written[-1], session) if written else []
         self.due = [*missed, session]
 
-    def publish(self, nights: Nights, day: date) -> None:
+    def publish(self, nights: Nights, day: date, missed: Night | None) -> None:
         """After a failed write nothing more is due, so that the next run resumes from there."""
         due, self.due = self.due, []
         if self._tonight and day == self._tonight.session:
@@ -65,7 +65,7 @@ class Publisher:
             # The night's summary has these too, but without their rows.
             self.run.notes += [finding for finding in self._tonight.findings if finding.places]
             self.run.folder = self.store.folder(day)
-        elif night := self._missed(nights, day):
+        elif night := missed or self._missed(nights, day):
             self._write(night)
             self.run.caught_up.append(day)
         self.due = due[1:]

@@ -70,7 +70,7 @@ class Store:
                 work.unlink()
             else:
                 shutil.rmtree(work)
-        self._point_to_latest()
+        self.point_to_latest()
 
     def write(
         self,
@@ -97,10 +97,9 @@ class Store:
                 change.move(night / name, archive / name)
             stage(change, night, {**files, **worded}, earlier)
         self._records[record.session] = record
-        self._point_to_latest()
         return "replaced" if was_there else "written"
 
-    def _point_to_latest(self) -> None:
+    def point_to_latest(self) -> None:
         if sessions := self.sessions():
             point_to(self.daily, str(sessions[-1]))
 

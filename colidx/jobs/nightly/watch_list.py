@@ -89,10 +89,11 @@ def _screen_margins(review: Review) -> Iterator[Margin]:
     ineligible = _outside(review) & ~review["eligible"]
     hurdles = _hurdles(review, ineligible)
     for line in positions(taken | ineligible):
-        deciding = map(review.verdicts.deciding, review.verdicts.screens(line))
-        margins = [_of_comparison(verdict) for verdict in deciding if verdict]
-        if margins and (taken[line] or line in hurdles):
-            yield min(filter(None, (*margins, hurdles.get(line))), key=lambda m: m.margin)
+        deciding = filter(None, map(review.verdicts.deciding, review.verdicts.screens(line)))
+        tightest = min(deciding, key=lambda verdict: verdict.margin, default=None)
+        if tightest and (taken[line] or line in hurdles):
+            margins = (_of_comparison(tightest), hurdles.get(line))
+            yield min(filter(None, margins), key=lambda m: m.margin)
 
 
 def _hurdles(review: Review, lines: Mask) -> dict[int, Margin | None]:

@@ -1,5 +1,6 @@
 """The funds that track each index, and their sizes."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from os import PathLike
@@ -8,12 +9,13 @@ from typing import NamedTuple
 
 import polars as pl
 
-from colidx.definition.values import Amount
+from colidx.definition.values import POWERS, Amount
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.jobs.fund_flags import parse_aum
 from colidx.jobs.request import Frame, Location
 from colidx.tables.currencies import currency_code
 from colidx.tables.reading import Conventions, conform, read_table
+from colidx.tables.reading.files import read_grids
 from colidx.tables.reading.frames import as_frame
 from colidx.tables.schemas import Column, Kind, Table
 from colidx.tables.validation import numbered, place_of
@@ -21,9 +23,17 @@ from colidx.text import Text
 
 _HEADERS = {
     "fund": "fondo, fund name, nombre del fondo, etf",
+    "index": "índice de referencia, referente, benchmark",
     "aum": "size, assets, net assets, tamaño, activos, patrimonio, activos bajo administración, "
     "activos administrados, valor del fondo, monto",
 }
+_WITH_UNIT = re.compile(  # such as Patrimonio (millones de COP)
+    rf"(?:aum|{_HEADERS['aum'].replace(', ', '|')}) \((?:en |in )?"
+    r"(?P<before>(?!mil)[a-z]{3}\b)? ?"
+    rf"(?P<scale>{'|'.join(POWERS)})?(?: de)?(?: (?P<after>[a-z]{{3}}))?\)",
+    re.IGNORECASE,
+)
+_CURRENCIES = {"PESOS": "COP", "DÓLARES": "USD", "DOLARES": "USD", "US$": "USD"}
 
 
 class TrackerFund(NamedTuple):
@@ -35,18 +45,25 @@ class TrackerFund(NamedTuple):
 
 def read_funds(given: Location | Frame, conventions: Conventions) -> list[TrackerFund]:
     """From a file or a frame with fund, index, aum and perhaps currency."""
-    headers = [(name, word) for name, words in _HEADERS.items() for word in words.split(", ")]
-    conventions = conventions._replace(columns=(*headers, *conventions.columns))
     read: Callable[..., pl.DataFrame]
     if isinstance(given, str | PathLike):
-        source, read = str(given), partial(read_table, Path(given), conventions=conventions)
+        source, read = str(given), partial(read_table, Path(given))
+        names = [cell for grid in read_grids(Path(given)) for row in grid.top for cell in row.cells]
     else:
         source, frame = "funds", as_frame(given, "funds")
-        read = partial(conform, frame, source=source, conventions=conventions)
-    rows = read(_table("text"))
+        read, names = partial(conform, frame, source=source), frame.columns
+    unit = next(filter(None, map(_WITH_UNIT.fullmatch, names)), None)
+    headers = [(name, word) for name, words in _HEADERS.items() for word in words.split(", ")]
+    headers += [("aum", unit[0])] if unit else []
+    conventions = conventions._replace(columns=(*headers, *conventions.columns))
+    rows = read(_table("text"), conventions=conventions)
     # Plain figures are read as any table's, whose decimal mark the whole file shows.
-    if not rows["aum"].str.contains(r"[^\d.,\s'$+eE-]").any():
-        rows = read(_table("number"))
+    if unit or not rows["aum"].str.contains(r"[^\d.,\s'$+eE-]").any():
+        rows = read(_table("number"), conventions=conventions)
+    if unit:
+        currency, scale = unit["before"] or unit["after"] or "", unit["scale"] or ""
+        sizes = [n and f"{currency} {n:.16e} {scale}".strip() for n in rows["aum"]]
+        rows = rows.with_columns(aum=pl.Series(sizes, dtype=pl.String, strict=False))
     if rows.is_empty():
         raise ColidxError(Problem(source, Text("the table has no rows"), Text("Fill it in.")))
     funds, problems = dict[tuple[str, str], TrackerFund](), list[Problem]()
@@ -74,9 +91,9 @@ def _fund(row: dict[str, str], place: str) -> TrackerFund:
         for column in ("fund", "index", "aum")
         if row[column] is None
     )
-    size = row["aum"].lstrip("$ ") if isinstance(row["aum"], str) else row["aum"]
-    aum = parse_aum(size, place)
+    aum = parse_aum(row["aum"], place)
     if code := row.get("currency") and currency_code(row["currency"]):
+        code = _CURRENCIES.get(code, code)
         if aum.currency not in (None, code):
             message = Text(
                 "its size is in {one}, but its currency is {other}", one=aum.currency, other=code

@@ -147,7 +147,7 @@ def _chance(chance: float, is_drawn: bool) -> Cell:
         return None
     if is_drawn and not 0.01 <= chance <= 0.99:
         return "<" + CHANCE.of(0.01) if chance < 0.01 else ">" + CHANCE.of(0.99)
-    return chance
+    return round(chance, 2)  # a page and a spreadsheet would round a half differently
 
 
 def _flows(result: Preview) -> Iterator[Section | PageOnly]:
@@ -187,7 +187,7 @@ def _traded(totals: pl.DataFrame, currency: str) -> Text:
         float(totals["value"].clip(*limits).abs().sum()) for limits in ((0,), (None, 0))
     )
     return Text(
-        "{bought} bought and {sold} sold",
+        "net, {bought} bought and {sold} sold",
         bought=money(bought, currency, 3),
         sold=money(sold, currency, 3),
     )

@@ -63,10 +63,10 @@ def _keys(result: Trades) -> Iterator[Key]:
     summary, currency = result.summary, result.summary["currency"]
     known = Text("at the closes of {day}", day=date.fromisoformat(summary["as_of"]))
     yield Key(Text("Status"), capitalised(STATUSES[summary["status"]]), WORD, known)
-    yield Key(Text("Fund"), money(summary["aum"], currency, 6), WORD)
+    yield Key(Text("Fund"), money(summary["aum"], currency, 5), WORD)
     if flow := summary["flow"]:
         yield Key(
-            Text("Inflow") if flow > 0 else Text("Outflow"), money(abs(flow), currency, 6), WORD
+            Text("Inflow") if flow > 0 else Text("Outflow"), money(abs(flow), currency, 5), WORD
         )
 
 
@@ -85,7 +85,12 @@ def _orders(result: Trades) -> Section:
     ]
     columns = (
         *(LINE, LINE_NAME, Column("", WORD), Column(Text("Shares"), COUNT)),
-        Column(Text("Close"), LEVEL, is_optional=True, on_screen=False),
+        Column(
+            Text("Close, {currency}", currency=summary["currency"]),
+            LEVEL,
+            is_optional=True,
+            on_screen=False,
+        ),
         Column(Text("Value, {currency}", currency=summary["currency"]), MONEY),
         *(Column(Text("New weight"), WEIGHT, is_optional=True), Column(Text("Days"), DAYS)),
     )

@@ -15,6 +15,8 @@ def as_frame(table: Any, name: str) -> pl.DataFrame:
     if isinstance(table, pl.DataFrame | pl.LazyFrame):
         return table.lazy().collect() if isinstance(table, pl.LazyFrame) else table
     try:
+        if hasattr(table, "reset_index") and hasattr(table, "dtype"):  # a series of levels
+            table = table.rename_axis("date").to_frame("level")
         if hasattr(table, "reset_index") and hasattr(table, "columns"):
             return _from_pandas(table)
         if isinstance(table, list) and all(isinstance(row, Mapping) for row in table):

@@ -184,3 +184,13 @@ def test_the_page_of_an_earlier_release_is_read(cli, tmp_path):
     cli("nightly", "--index", "missing.yaml", *given)
     # Only the old page knew what happens at the open: otherwise, "See the overnight table".
     assert "Nothing changes." in (tmp_path / "out/nightly.html").read_text("utf-8")
+
+
+def test_it_opens_with_the_lines_that_moved_each_index_and_a_breach_is_an_alert(desk):
+    desk.rules(FLOAT_CAP + "capping: [{per: company, max: 61%, above: 35%, together: 70%}]")
+    desk.load(market().price("A", "2022-03-22", 110).price("C", "2022-03-22", 95))
+    assert desk.run("2022-03-22").status == 0
+    # 10% on 60%, and -5% on 10%. A then weighs 660 of 1,055, which is over 61%.
+    page = said(desk)
+    assert "A +600.0 · C −50.0" in page.replace("-50", "−50")
+    assert page.index("Past a limit") < page.index("The indices") < page.index("At the open")
