@@ -8,9 +8,9 @@ import pickle
 import subprocess
 import sys
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from threading import Thread
 from typing import IO, Any, TypeVar
 
@@ -22,20 +22,25 @@ _START = (
 )
 
 
+@contextmanager
 def shared_out(
     work: Callable[[Item], T], items: Sequence[Item], helpers: int
-) -> Generator[T, None, None]:
-    """As `map`. Whoever is free takes the next item, and what a helper fails at is done here."""
+) -> Iterator[Iterator[T]]:
+    """As `map`, with the helpers at work at once. What one of them fails at is done here."""
     results = [Future[T]() for _ in items]
     waiting = deque(zip(items, results, strict=True))
-    with ExitStack() as running:
-        for _ in range(helpers):
-            with suppress(OSError):
-                _start_helper(work, waiting, running)
+
+    def in_order() -> Iterator[T]:
         for item, result in zip(items, results, strict=True):
             while not result.done() and (taken := _take(waiting)):
                 taken[1].set_result(work(taken[0]))
             yield work(item) if result.exception() else result.result()
+
+    with ExitStack() as running:
+        for _ in range(helpers):
+            with suppress(OSError):
+                _start_helper(work, waiting, running)
+        yield in_order()
 
 
 def _start_helper(work: object, waiting: deque[Any], running: ExitStack) -> None:

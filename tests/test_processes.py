@@ -30,7 +30,8 @@ def where(parent, marker, item):
 @pytest.mark.parametrize(("fate", "processes"), [("lives", 2), ("dies", 1)])
 def test_the_results_come_in_order_whoever_makes_them(tmp_path, fate, processes):
     work = partial(where, os.getpid(), tmp_path / fate)
-    squares, makers = zip(*shared_out(work, range(9), helpers=1), strict=True)
+    with shared_out(work, range(9), helpers=1) as results:
+        squares, makers = zip(*results, strict=True)
     assert squares == (0, 1, 4, 9, 16, 25, 36, 49, 64)
     assert len(set(makers)) == processes
 
@@ -40,7 +41,7 @@ def test_a_helper_does_not_outlive_a_parent_that_is_killed():
     code = (
         "import os, subprocess, time; from colidx.processes import shared_out\n"
         "subprocess.DEVNULL = None\n"
-        "next(shared_out(time.sleep, [0.05] * 2000, 1)); time.sleep(1); os._exit(9)"
+        "with shared_out(time.sleep, [0.05] * 4000, 1): time.sleep(1); os._exit(9)"
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, cwd=ROOT, timeout=60)
     assert run.returncode == 9
@@ -56,7 +57,7 @@ def test_nights_from_a_helper_are_the_same_bytes(cli, tmp_path, monkeypatch, lan
     alone = desk.run("2022-03-31", "--lang", language), snapshot(desk.out)
 
     def all_by_a_helper(work, items, _):
-        yield from list(shared_out(partial(slow_at_home, os.getpid(), work), items, 1))
+        return shared_out(partial(slow_at_home, os.getpid(), work), items, 1)
 
     shutil.rmtree(desk.out)
     (tmp_path / "before").rename(desk.out)

@@ -5,7 +5,7 @@ lists them.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, wraps
+from functools import cache, lru_cache, wraps
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
@@ -86,6 +86,12 @@ def evaluate(sheet: Sheet, expression: pl.Expr) -> pl.Series:
 @cache
 def nulls(size: int, dtype: type[pl.DataType] = pl.Float64) -> pl.Series:
     return pl.Series(dtype=dtype).clear(size)
+
+
+@lru_cache(1024, typed=True)
+def same(value: float, size: int) -> pl.Series:
+    """A column with one value for every line."""
+    return pl.Series([value]).new_from_index(0, size)
 
 
 def only(values: pl.Series, lines: pl.Series) -> pl.Series:

@@ -17,7 +17,7 @@ from colidx.definition.measures import Measure
 from colidx.definition.rules import Rules
 from colidx.definition.screens import Screen
 from colidx.review.eligibility import Test, exempt, passes, tests_of
-from colidx.review.sheet import Sheet, built_once, nulls
+from colidx.review.sheet import Sheet, built_once, nulls, same
 
 Cells = dict[str, pl.Series]  # one clause's, by column
 
@@ -78,7 +78,9 @@ class Verdicts:
             if clause.parent is not None:
                 _inherit(own, clause, cells[clause.parent], self.clauses[clause.parent].entry)
         for position, clause in reversed(list(enumerate(self.clauses))):
-            if not clause.comparison:
+            if clause.comparison:
+                _measure_margin(cells[position], clause, position)
+            else:
                 parts = [cells[n] for n, c in enumerate(self.clauses) if c.parent == position]
                 _decide(cells[position], parts, of_alternatives=bool(clause.entry.any))
         return _stacked(cells, self._sheet.height)
@@ -142,7 +144,7 @@ def _clauses(rules: Rules, *screens: Screen) -> tuple[list[Clause], list[pl.Expr
             is_money = measure.unit == "money" and test.kind != "top"
             currency = (test.figure.currency or rules.currency) if is_money else ""
             clause = Clause(entry, position, whole.rule, measure, test.kind, currency)
-            add(clause, **_of_test(test, len(clauses)))
+            add(clause, **_of_test(test))
         for part in entry.any or entry.all:
             add_entry(part, position, whole.rule)
 
@@ -151,17 +153,28 @@ def _clauses(rules: Rules, *screens: Screen) -> tuple[list[Clause], list[pl.Expr
     return clauses, cells
 
 
-def _of_test(test: Test, position: int) -> dict[str, pl.Expr]:
-    applies = pl.lit(True) if test.spared is None else ~test.spared
-    passed = test.passed.fill_null(False)
+def _of_test(test: Test) -> dict[str, pl.Expr]:
     return {
-        "applies": applies,
+        "applies": pl.lit(True) if test.spared is None else ~test.spared,
         "value": test.value.cast(pl.Float64),
         "threshold": _number(test.threshold).cast(pl.Float64),
-        "margin": pl.when(applies).then(_margin(test, passed)).otherwise(math.inf),
-        "passed": passed,
-        "decided_by": pl.when(applies).then(pl.lit(position, pl.Int64)),
+        "passed": test.passed.fill_null(False),
     }
+
+
+def _measure_margin(own: Cells, clause: Clause, position: int) -> None:
+    """Adds a comparison's margin, which is infinite for a line that it does not apply to."""
+    assert clause.measure
+    passed, threshold, lines = own["passed"], own["threshold"], len(own["passed"])
+    far, ratio = same(math.inf, lines), own["value"] / threshold
+    distance = (ratio - 1).zip_with(ratio >= 1, 1 - ratio)
+    distance = distance.zip_with((threshold != 0) & (distance >= 0), far)
+    if clause.measure.unit == "flag":
+        distance = far
+    elif clause.measure.is_history and clause.comparison in ("min", "above"):
+        distance = far.zip_with(passed, distance)  # a line does not grow younger
+    own["margin"] = distance.zip_with(passed, distance * -1).zip_with(own["applies"], far)
+    own["decided_by"] = same(position, lines).zip_with(own["applies"], nulls(lines, pl.Int64))
 
 
 def _inherit(own: Cells, clause: Clause, above: Cells, whole: Screen) -> None:
@@ -181,12 +194,12 @@ def _decide(own: Cells, parts: list[Cells], of_alternatives: bool) -> None:
         decides = part["margin"] > margin if of_alternatives else part["margin"] < margin
         margin = part["margin"].zip_with(decides, margin)
         test = part["decided_by"].zip_with(decides, test)
-    own["margin"] = margin.set(own["is_exempt"], math.inf)
-    own["decided_by"] = test.set(own["is_exempt"], None)
+    own["margin"] = same(math.inf, len(margin)).zip_with(own["is_exempt"], margin)
+    own["decided_by"] = nulls(len(test), pl.Int64).zip_with(own["is_exempt"], test)
 
 
 def _stacked(cells: list[Cells], lines: int) -> pl.DataFrame:
-    usual = {"value": nulls(lines), "threshold": nulls(lines), "applies": nulls(lines).is_null()}
+    usual = {"value": nulls(lines), "threshold": nulls(lines), "applies": same(True, lines)}
     test, line = np.divmod(np.arange(len(cells) * lines), lines)
     columns = {"line": pl.Series(line), "test": pl.Series(test)}
     for name in (*list(_SCHEMA)[2:], "applies"):
@@ -198,15 +211,3 @@ def _stacked(cells: list[Cells], lines: int) -> pl.DataFrame:
 
 def _number(threshold: float | pl.Expr) -> pl.Expr:
     return threshold if isinstance(threshold, pl.Expr) else pl.lit(float(threshold))
-
-
-def _margin(test: Test, passed: pl.Expr) -> pl.Expr:
-    measure, threshold = test.figure.measure, _number(test.threshold)
-    # By a single number Polars divides through its inverse, which can miss the last digit.
-    ratio = test.value / (pl.int_range(pl.len()) * 0 + threshold)
-    distance = pl.when(threshold != 0).then((ratio - 1).abs()).fill_null(math.inf)
-    if measure.unit == "flag":
-        distance = pl.lit(math.inf)
-    elif measure.is_history and test.kind in ("min", "above"):  # a line does not grow younger
-        distance = pl.when(passed).then(math.inf).otherwise(distance)
-    return pl.when(passed).then(distance).otherwise(-distance)

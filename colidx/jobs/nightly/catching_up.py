@@ -1,7 +1,7 @@
 """Missed nights, computed on several cores. Each depends only on the data up to its own day."""
 
-from collections.abc import Generator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
 from datetime import date
 from functools import partial
 
@@ -17,7 +17,7 @@ MOST_PRICES = 5_000_000  # rows: each helper holds a copy
 Due = Mapping[date, Sequence[Definition]]
 
 
-def missed_nights(nights: Nights, due: Due) -> Generator[dict[str, Night], None, None]:
+def missed_nights(nights: Nights, due: Due) -> AbstractContextManager[Iterator[dict[str, Night]]]:
     """For each day, by index. One that fails is left out, for its publisher to find out why."""
     helpers = min(pl.thread_pool_size() - 1, len(due) // NIGHTS_A_HELPER, MOST_HELPERS)
     if nights.tables["prices"].height > MOST_PRICES:

@@ -10,9 +10,7 @@ Whatever goes wrong with one index is kept on its `IndexRun`, and the others go 
 """
 
 import sys
-from contextlib import closing
 from datetime import date
-from itertools import chain
 from pathlib import Path
 
 from colidx.definition.load import load_definition
@@ -100,12 +98,16 @@ def _load(request: Request, indices: list[str]) -> tuple[list[IndexRun], list[Pu
 def _publish(publishers: list[Publisher], nights: Nights, session: date, may_skip: bool) -> None:
     for publisher in publishers:
         with publisher.run.guarded():
-            publisher.prepare(nights, session, may_skip)
+            publisher.plan(nights, session)
     # Day by day, so that the indices share each day's market.
     days = sorted({day for publisher in publishers for day in publisher.due} - {session})
     due = {day: [p.definition for p in publishers if day in p.due] for day in days}
-    with closing(missed_nights(nights, due)) as missed:
-        for day, made in zip([*days, session], chain(missed, [{}]), strict=True):
+    with missed_nights(nights, due) as missed:
+        for publisher in (p for p in publishers if p.due):
+            with publisher.run.guarded():
+                publisher.compute_tonight(nights, may_skip)
+        for day in (*days, session):
+            made = next(missed, {}) if any(p.due for p in publishers) else {}
             for publisher in (p for p in publishers if day in p.due):
                 with publisher.run.guarded():
                     publisher.publish(nights, day, made.get(publisher.definition.id))

@@ -42,20 +42,23 @@ class Publisher:
         self.due: list[date] = []  # oldest first; the session comes last
         self._tonight: Night | None = None
 
-    def prepare(self, nights: Nights, session: date, may_skip: bool) -> None:
+    def plan(self, nights: Nights, session: date) -> None:
+        """Mend what a killed run left, and find which nights are due."""
         self.store.recover()
         written, self.calendar = self.store.sessions(), nights.calendar(self.definition)
         self.run.warnings += self.unsaid.of_earlier_runs(written)
+        self.due = [*(_between(self.calendar, written[-1], session) if written else ()), session]
+
+    def compute_tonight(self, nights: Nights, may_skip: bool) -> None:
+        """If that fails, nothing is due."""
+        due, self.due = self.due, []
         try:
-            self._tonight = nights.of(self.definition, session)
+            self._tonight, self.due = nights.of(self.definition, due[-1]), due
         except CannotStartError as error:
-            if written or not may_skip:  # an index that has been published must not just vanish
+            if self.store.sessions() or not may_skip:  # a published index must not just vanish
                 raise
             self.run.result = "skipped"
             self.run.notes.append(skipping(self.run.index, error))
-            return
-        missed = _between(self.calendar, written[-1], session) if written else []
-        self.due = [*missed, session]
 
     def publish(self, nights: Nights, day: date, missed: Night | None) -> None:
         """After a failed write nothing more is due, so that the next run resumes from there."""
