@@ -4,6 +4,7 @@ A helper only computes: it writes nothing, holds no lock, and ends when its pipe
 this process ends. It is a plain child, as `multiprocessing` would import the user's script again.
 """
 
+import os
 import pickle
 import subprocess
 import sys
@@ -44,9 +45,14 @@ def shared_out(
 
 
 def _start_helper(work: object, waiting: deque[Any], running: ExitStack) -> None:
-    pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
     opening = pickle.dumps(sys.path) + pickle.dumps(work)
-    helper = subprocess.Popen([sys.executable, "-Pc", _START], stderr=subprocess.DEVNULL, **pipes)
+    helper = subprocess.Popen(
+        [sys.executable, "-Pc", _START],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"POLARS_MAX_THREADS": "1"},  # the other cores are busy too
+    )
     feeder = Thread(target=_feed, args=(helper.stdin, helper.stdout, opening, waiting))
     feeder.start()
     for step in (helper.wait, feeder.join, helper.kill, waiting.clear):  # taken in reverse
