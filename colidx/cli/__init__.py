@@ -66,6 +66,8 @@ def build_app(arguments: list[str]) -> typer.Typer:
 def _prepare_process(ends_with_reader: bool) -> None:
     # No matrix here is large enough to repay the start of a pool of threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own pool keeps memory that is used only once.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Most objects are made by imports and live to the end, so searching them for garbage is waste.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -3,16 +3,15 @@
 import hashlib
 import re
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, time
-from functools import cached_property
+from functools import cache, cached_property
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
 import holidays
 from msgspec import Meta, field
-from msgspec.structs import asdict
 
 from colidx.definition.entry import Conflicts, Entry
 from colidx.definition.formula import Formula
@@ -317,22 +316,32 @@ def _if_the_same(load: Callable[[], Definition], key: str) -> Definition:
     return definition
 
 
+_NESTED = (Entry, dict, tuple)
+
+
+@cache
+def _keys_of(kind: type[Entry]) -> list[str]:
+    return sorted(kind.__struct_fields__)
+
+
 def _flatten(rules: Rules, skipped: frozenset[str] = frozenset()) -> list[tuple[str, str]]:
     """The path and the text of every value."""
     found = []
 
-    def add(value: object, path: str) -> None:
+    def add(value: Any, path: str) -> None:
+        items: Iterable[tuple[object, object]]
         if isinstance(value, Entry):
-            keys = asdict(value)
+            left_out = {"place", *skipped}
             if isinstance(value, Selection) and value.unknown == value.default_unknown:
-                del keys["unknown"]  # so that saying it changes no hash
-            value = {key: keys[key] for key in keys if key != "place" and key not in skipped}
-        if not isinstance(value, dict | tuple):
-            found.append((path, str(value)))
-            return
-        for key, item in sorted(value.items()) if isinstance(value, dict) else enumerate(value):
-            if item is not None:
+                left_out.add("unknown")  # so that saying it changes no hash
+            items = ((k, getattr(value, k)) for k in _keys_of(type(value)) if k not in left_out)
+        else:
+            items = sorted(value.items()) if isinstance(value, dict) else enumerate(value)
+        for key, item in items:
+            if isinstance(item, _NESTED):
                 add(item, f"{path}.{key}")
+            elif item is not None:
+                found.append((f"{path}.{key}", str(item)))
 
     add(rules, "")
     return found

@@ -13,7 +13,7 @@ from colidx.history.names import unknown_names
 from colidx.history.official_baskets import by_session
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
-from colidx.history.settled import SettledReviews
+from colidx.history.settled import Reviewer
 from colidx.history.start import Start, lacks_floats, what_is_lacking
 from colidx.market.calendar import month_end
 from colidx.market.market import Market
@@ -30,13 +30,13 @@ class Engine:
         self,
         market: Market,
         progress: Callable[[float], None] | None = None,
-        settled: SettledReviews | None = None,
+        reviewer: Reviewer | None = None,
         always_official: bool = False,
     ) -> None:
         """A what-if's history follows its own rules. With `always_official` it follows the
         provider's baskets like any other, so that each review starts from the one in force.
         """
-        self.market, self.progress, self._settled = market, progress, settled
+        self.market, self.progress, self._reviewer = market, progress, reviewer
         self._always_official = always_official
         self.measures = Measures(market)
         self._replays: dict[tuple[str, date], Replay] = {}
@@ -49,7 +49,7 @@ class Engine:
         market = self.market.under(self.schedule(definition).calendar)
         if market is not self.market and market not in self._others:
             self._others[market] = Engine(
-                market, self.progress, self._settled, self._always_official
+                market, self.progress, self._reviewer, self._always_official
             )
         return self._others.get(market, self)
 
@@ -75,7 +75,7 @@ class Engine:
             parents = self._parents(definition, until) if reviews else {}
             follows = self._follows_official(definition)
             replay = Replay(
-                schedule, self.measures, reviews, parents, until, start, follows, self._settled
+                schedule, self.measures, reviews, parents, until, start, follows, self._reviewer
             )
             replay.live.findings += [
                 NO_REVIEW_HELD(days=[day], reason=problems[0].message)

@@ -38,7 +38,7 @@ from colidx.history.official_baskets import OfficialBaskets, pass_on_news
 from colidx.history.official_level import OfficialLevel
 from colidx.history.outcome import Official, Outcome, Pending, Rebalancing, Waiting
 from colidx.history.series import Opening, Series
-from colidx.history.settled import SettledReviews
+from colidx.history.settled import Reviewer
 from colidx.history.start import Start
 from colidx.market.actions import ImpossibleEvent
 from colidx.market.adjusting import adjust
@@ -73,12 +73,12 @@ class Replay:
         until: date,
         start: Start,
         follows_official: bool,
-        settled: SettledReviews | None = None,
+        reviewer: Reviewer | None = None,
     ) -> None:
         """Unless it `follows_official` baskets, it takes only the one that it may start from."""
         self.start, self.follows_official = start, follows_official
         self._run_review = (
-            partial(settled.run, schedule.definition.digest) if settled else run_review
+            partial(reviewer.run, schedule.definition.digest) if reviewer else run_review
         )
         self.schedule, self.definition = schedule, schedule.definition
         self.measures, self.market, self.calendar = measures, measures.market, schedule.calendar

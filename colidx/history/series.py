@@ -88,7 +88,7 @@ class Series:
 
     def closes(self, sessions: slice, lines: Ints) -> Floats:
         """A row for each session, in the index's currency."""
-        closes: Floats = self.market.close[self._rows[sessions]].take(lines, axis=1)
+        closes: Floats = self._closes_of_all(sessions).take(lines, axis=1)
         for currency, quoted in self.market.in_currency.items():
             if currency != self._currency:
                 closes[:, quoted[lines]] *= self._rates[currency][sessions, None]
@@ -104,18 +104,25 @@ class Series:
     def finish(self) -> None:
         self._fill(len(self.sessions))
 
+    def _closes_of_all(self, sessions: slice) -> Floats:
+        """With no copy, unless other exchanges have days in between."""
+        rows = self._rows[sessions]
+        is_a_run = len(rows) and rows[0] >= 0 and (np.diff(rows) == 1).all()
+        closes: Floats = self.market.close[slice(rows[0], rows[-1] + 1) if is_a_run else rows]
+        return closes
+
     def _fill(self, end: int) -> None:
         if not self.stretches:
             return
         start, held, shares, divisor, _ = self.stretches[-1]
         index_shares, total = np.zeros(self.market.size), np.zeros(end - start)
         index_shares[held] = shares
-        closes = self.market.close[self._rows[start:end]]
+        closes = self._closes_of_all(slice(start, end))
         for currency, quoted in self.market.in_currency.items():
             if len(lines := held[quoted[held]]):
                 # Not a matrix product, whose last digit would depend on the stretch's length.
-                values = closes.take(lines, axis=1)
-                values *= index_shares[lines]
+                values = closes if len(lines) == self.market.size else closes.take(lines, axis=1)
+                values = values * index_shares[lines]
                 total += values.sum(axis=1) * self._rates[currency][start:end]
         self.value[start:end], self.divisor[start:end] = total, divisor
         if self.index_shares is not None:

@@ -1,6 +1,7 @@
 """Reviews that are over, kept for replays of one data folder as it stood on different nights."""
 
 from copy import copy
+from typing import Protocol
 from weakref import WeakKeyDictionary
 
 from colidx.market.market import Market
@@ -11,6 +12,12 @@ from colidx.review.snapshot import Snapshot
 from colidx.tables.schemas import PRICE_FIGURES
 
 Key = tuple[object, ...]
+
+
+class Reviewer(Protocol):
+    """Runs reviews for several replays, and may reuse what it did for one in another."""
+
+    def run(self, digest: str, snapshot: Snapshot, scheduled: Scheduled) -> Review: ...
 
 
 class SettledReviews:

@@ -190,7 +190,8 @@ class PriceGrid:
             return block.left_out, _checksums(block, columns)
 
         left_out, sums = zip(*self._for_each_block(place, columns), strict=True)
-        np.copyto(self.close, np.nan, where=~self.has_row)
+        for row in np.flatnonzero(~self.has_row.all(axis=1)):
+            np.copyto(self.close[row], np.nan, where=~self.has_row[row])
         self.checksums = [self._eve, *(sum(parts) % 2**64 for parts in zip(*sums, strict=True))]
         return pl.DataFrame(pl.concat(left_out))
 

@@ -23,7 +23,7 @@ class Steps:
         order = np.argsort(keys, kind="stable")
         self.keys = keys[order]
         self.values = np.concatenate([np.full(size, before), value])[order]
-        self._days = sorted(set(day.tolist()))
+        self._days = np.unique(day).tolist()
         self._recent: dict[int, Ints] = {}
 
     @classmethod
@@ -53,6 +53,8 @@ class Steps:
         return found
 
     def look_up(self, lines: Ints, days: Ints | int) -> Floats:
+        if not self._days:  # as with most kinds of action in most markets
+            return np.full(np.broadcast(lines, days).shape, self.values[0])
         return self.values[self.find(lines, days)]
 
     def at(self, day: date) -> Floats:

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+import colidx
 from colidx.definition.load import load_definition
 from colidx.jobs.compare.differences import differences
 from colidx.jobs.compare.sweep import parse_sweep
@@ -214,3 +215,20 @@ def test_the_impact_study_of_the_consultation(cli, shared, tmp_path):
     ours = table(tmp_path, "reviews").filter(pl.col("month").is_in(months))["eligible_companies"]
     # As docs/analysis.md has it: seven agree, and three are one short.
     assert (pl.Series(printed) - ours).to_list() == [1, 0, 0, 0, 1, 0, 0, 0, 1, 0]
+
+
+@pytest.mark.parametrize(
+    "sweep",
+    [
+        {"capping.company.max": ["10%", "20%"], "weighting.by": ["company_float_cap", "equal"]},
+        {"eligibility.0.min": ["600 billion", "2 trillion"]},
+    ],
+)
+def test_sides_that_share_a_selection_have_the_levels_of_their_own_backtests(sweep):
+    """The sample has a frozen line in September 2021, whose old weight is each side's own."""
+    span = {"start": "2021-01", "end": "2022-06"}
+    result = colidx.compare("sp-colombia-select", sweep=sweep, **span)
+    side = result.summary["sides"][-1]
+    alone = colidx.backtest("sp-colombia-select", settings=side["settings"], **span).levels
+    ours = result.levels.filter(side=side["side"])["price_return"]
+    assert ours.to_list() == approx(alone.filter(currency="COP")["price_return"].to_list())

@@ -12,6 +12,7 @@ from colidx.errors import Problem, UsageError
 from colidx.history.engine import Engine
 from colidx.jobs.compare.comparison import Comparison, comparison_of
 from colidx.jobs.compare.report import comparison_report
+from colidx.jobs.compare.shared_selections import SharedSelections
 from colidx.jobs.compare.sides import Side, folder_name, sides_wanted
 from colidx.jobs.compare.sweep import Grid, grid_of, parse_sweep, points_of, sweep_of
 from colidx.jobs.inputs import Inputs
@@ -82,7 +83,7 @@ def _compared(
     sides = [Side(d, settings) for d, (_, settings) in zip(inputs.definitions, wanted, strict=True)]
 
     with ProgressBar(wanted=not request.quiet) as progress:
-        engine = Engine(Market(inputs.tables), progress)
+        engine = Engine(Market(inputs.tables), progress, SharedSelections())
         swept = dict(zip(points, sides[1:], strict=False))
         result = (
             sweep_of(engine, sides[0], grid, swept, when, first, last)

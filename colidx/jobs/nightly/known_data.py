@@ -47,7 +47,7 @@ def engine_on(tables: Tables, evening: Evening, settled: SettledReviews) -> Engi
     heard = _heard_of(closed)
     if overnight or heard.height < closed["securities"].height:
         market.digest = Market(replace(closed, frames=closed.frames | {"securities": heard})).digest
-    return Engine(market, settled=settled)
+    return Engine(market, reviewer=settled)
 
 
 def _at_the_close(tables: Tables, evening: Evening) -> Tables:
