@@ -14,14 +14,14 @@ SCRIPTS = {"py-beacon-kit": "with_beacon", "vectorbt": "with_vectorbt", "bt": "w
 
 def small(bench: Bench) -> None:
     """60 lines x 15 years, against the peers"""
-    ours, floor = _compare(bench, SMALL, times_faster=3)
+    ours, floor = _compare(bench, SMALL, times_faster=3.2)
     bench.figure("colidx / floor", ours.seconds / floor.seconds)
 
 
 def large(bench: Bench) -> None:
     """3,000 lines x 20 years, against the peers"""
-    ours, floor = _compare(bench, LARGE, times_faster=5)
-    bench.target("colidx / floor", ours.seconds / floor.seconds, "at most", 2.4)
+    ours, floor = _compare(bench, LARGE, times_faster=4.5)
+    bench.target("colidx / floor", ours.seconds / floor.seconds, "at most", 2.2)
     bench.target("colidx's peak memory", ours.megabytes / 1000, "under", 0.6, "GB")
 
 

@@ -10,7 +10,7 @@ from polars import col
 from colidx.analysis.checks import Scope, findings_about
 from colidx.errors import ColidxError
 from colidx.market.market import Market
-from colidx.tables import price_file
+from colidx.tables import head_start
 from colidx.tables.folder import load_folder
 
 DAYS = [date(2022, 2, 1) + timedelta(n) for n in range(20)]  # weekends among them
@@ -58,7 +58,7 @@ READ_WHOLE = {
     "no id": cell("security_id", None),
     "no date": cell("date", None),
     "implausible year": cell("date", date(22, 2, 1)),
-    "future": with_row(date(2199, 1, 4), "A"),
+    "future": with_row(date(2060, 1, 4), "A"),
     "dates as text": PRICES.with_columns(col("date").cast(pl.String)),
     "another header": PRICES.rename({"close": "Close"}),
 }
@@ -66,10 +66,15 @@ READ_WHOLE = {
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(price_file, "LEAST_BYTES", 0)
+    monkeypatch.setattr(head_start, "LEAST_BYTES", 0)
     (tmp_path / "securities.csv").write_text("security_id\nA\nB\nC\n")
     (tmp_path / "shares.csv").write_text("date,security_id,shares,free_float\n2022-01-03,A,1,1\n")
     return tmp_path
+
+
+def decode_ahead(folder):
+    head_start.start(folder)
+    head_start._threads[-1].join()
 
 
 def outcome(folder, stream):
@@ -90,6 +95,8 @@ def test_streaming_gives_the_same_market_or_the_same_problems(folder, name):
     (STREAMED | READ_WHOLE)[name].write_parquet(folder / "prices.parquet", row_group_size=8)
     seen, was_whole = outcome(folder, stream=True)
     assert seen == outcome(folder, stream=False)[0]
+    decode_ahead(folder)
+    assert outcome(folder, stream=True) == (seen, was_whole)
     assert was_whole == (name in READ_WHOLE)
 
 
@@ -106,3 +113,10 @@ def test_a_file_that_is_replaced_during_a_run_stops_it(folder):
     PRICES.head(20).write_parquet(folder / "prices.parquet")
     with pytest.raises(ColidxError, match="changed while it was being read"):
         market.grid.spread("volume", 0)
+
+
+def test_a_head_start_on_a_file_that_is_then_replaced_is_not_used(folder):
+    cell("close", 7.5).write_parquet(folder / "prices.parquet", row_group_size=8)
+    decode_ahead(folder)
+    PRICES.head(40).write_parquet(folder / "prices.parquet", row_group_size=8)
+    assert outcome(folder, stream=True)[0] == outcome(folder, stream=False)[0]
