@@ -17,7 +17,6 @@ LAYERS = (
         "errors",
         "arrays",
         "threads",
-        "processes",
         "shipped",
         "decoding",
         "plurals",

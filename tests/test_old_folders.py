@@ -1,5 +1,6 @@
 """What an earlier release opened, imported or loaded still does, with the same meaning."""
 
+import json
 from datetime import date
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 from colidx.definition.load import load_definition
 from colidx.errors import ColidxError
+from colidx.findings.catalogue.imports import RECLASSIFIED
 from colidx.market.market import Market
 from colidx.tables.folder import load_folder
 from tests.importing import contents, stored
@@ -161,8 +163,8 @@ def test_a_daily_file_leaves_listed_lines_as_they_were(bank, take, since):
 
 def test_a_new_line_joins_the_company_of_its_listed_sibling(bank, take):
     bank("security_id\nBCOLOMBIA\n")
-    run = take(DAILY, "--quiet", name="RVLocal_20240301.csv")
-    assert (run.status, "company" in run.err) == (0, False)
+    found = json.loads(take(DAILY, "--json", name="RVLocal_20240301.csv").out)["findings"]
+    assert RECLASSIFIED.name not in {finding["kind"] for finding in found}
     assert listing() == {"BCOLOMBIA": ("BCOLOMBIA", None), "PFBCOLOM": ("BCOLOMBIA", "Financials")}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from colidx.cli import options
 from colidx.jobs.request import Request
-from colidx.tables import head_start
+from colidx.jobs.starting import begin
 
 Command = Callable[..., None]
 COMMANDS: dict[str, Command] = {}
@@ -24,7 +24,6 @@ SHARED = {
     "quiet": options.Quiet,
     "verbose": options.Verbose,
 }
-_STREAMING = ("backtest", "rebalance", "explain", "trades")  # these read prices a part at a time
 _LANGUAGE = Parameter("lang", Parameter.KEYWORD_ONLY, default=None, annotation=options.Language)
 
 
@@ -41,9 +40,8 @@ def command(*shared: str) -> Callable[[Command], Command]:
         def run(**given: Any) -> None:
             del given["lang"]  # it is in force before any flag is read
             asked = {field: given.pop(field) for field in shared}
-            if name in _STREAMING:
-                head_start.start(asked["data"])
-            function(request=Request(**asked, command=name), **given)
+            begin(request := Request(**asked, command=name))
+            function(request=request, **given)
 
         own = signature(function)
         every = [

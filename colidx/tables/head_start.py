@@ -32,9 +32,9 @@ def is_large(path: Path) -> bool:
     return path.suffix == ".parquet" and path.is_file() and path.stat().st_size >= LEAST_BYTES
 
 
-def start(folder: Path | None) -> None:
+def start(folder: Path) -> None:
     with suppress(OSError):
-        if folder and is_large(path := folder / "prices.parquet"):
+        if is_large(path := folder / "prices.parquet"):
             import pyarrow.parquet
 
             _enough.clear()

@@ -9,7 +9,7 @@ import polars as pl
 
 from colidx.definition.rules import Definition
 from colidx.jobs.nightly.night import Night, Nights
-from colidx.processes import shared_out
+from colidx.jobs.processes import shared_out
 
 NIGHTS_A_HELPER = 6  # fewer do not repay its start, and its own replay of the past
 MOST_HELPERS = 3

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from colidx.jobs.nightly import catching_up
-from colidx.processes import shared_out
+from colidx.jobs.processes import shared_out
 from tests.conftest import ROOT
 from tests.jobs.nightly.conftest import Desk, market, snapshot
 
@@ -39,7 +39,7 @@ def test_the_results_come_in_order_whoever_makes_them(tmp_path, fate, processes)
 def test_a_helper_does_not_outlive_a_parent_that_is_killed():
     """It shares our pipe as standard error would, so the pipe ends only when it does."""
     code = (
-        "import os, subprocess, time; from colidx.processes import shared_out\n"
+        "import os, subprocess, time; from colidx.jobs.processes import shared_out\n"
         "subprocess.DEVNULL = None\n"
         "with shared_out(time.sleep, [0.05] * 4000, 1): time.sleep(1); os._exit(9)"
     )

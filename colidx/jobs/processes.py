@@ -19,7 +19,7 @@ Item = TypeVar("Item")
 T = TypeVar("T")
 _START = (
     "import gc, pickle, sys; gc.set_threshold(200_000); "
-    "sys.path[:] = pickle.load(sys.stdin.buffer); from colidx.processes import serve; serve()"
+    "sys.path[:] = pickle.load(sys.stdin.buffer); from colidx.jobs.processes import serve; serve()"
 )
 
 
