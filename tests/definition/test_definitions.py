@@ -15,6 +15,7 @@ from colidx.definition.values import Amount
 from colidx.errors import ColidxError
 from colidx.review.schedule import Schedule
 from colidx.shipped import CONFIGS
+from tests.systems import native
 from tests.toy import QUARTERLY, define
 
 SHIPPED = sorted(CONFIGS.glob("*.yaml"))
@@ -32,7 +33,9 @@ capping:
 def problems(path, *changes):
     with pytest.raises(ColidxError) as caught:
         load_definition(path, changes)
-    return [str(problem).replace(f"{path.parent}/", "") for problem in caught.value.problems]
+    return [
+        str(problem).replace(native(f"{path.parent}/"), "") for problem in caught.value.problems
+    ]
 
 
 @pytest.mark.parametrize(

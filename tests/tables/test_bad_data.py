@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 
 import colidx
+from tests.systems import native
 from tests.toy import Toy, by_id, define
 
 EX = "2022-04-04"
@@ -24,7 +25,7 @@ def refused(cli, tmp_path):
         )
         assert (result.status, result.out) == (1, "")
         assert not (tmp_path / "out").exists()
-        return result.err.replace(f"{tmp_path}/", "")
+        return result.err.replace(native(f"{tmp_path}/"), "")
 
     return run
 
@@ -50,7 +51,7 @@ def test_one_message_lists_the_problems_of_the_definition_and_every_table(toy, t
         "data/actions.csv:2, column security_id: 'Z' is not in securities",
         "per_usd",
     ):
-        assert expected in message
+        assert native(expected) in message
 
 
 def test_two_prices_for_one_day_in_parquet_are_named_by_row(toy, tmp_path, refused):
@@ -59,7 +60,7 @@ def test_two_prices_for_one_day_in_parquet_are_named_by_row(toy, tmp_path, refus
     pl.concat([prices, prices[4].with_columns(close=99.0)]).write_parquet(data / "prices.parquet")
     assert (
         f"row {prices.height + 1}, column close: 2022-02-07 A has 99.0 here but 100.0 at "
-        "data/prices.parquet, row 5" in refused(data)
+        f"{native('data/prices.parquet')}, row 5" in refused(data)
     )
 
 
@@ -121,7 +122,7 @@ def test_a_repeated_row_is_harmless(toy, tmp_path):
     ],
 )
 def test_what_would_give_a_wrong_number_stops_the_run(toy, tmp_path, refused, spoil, rules, words):
-    assert words in refused(spoil(toy).write(tmp_path / "data"), rules)
+    assert native(words) in refused(spoil(toy).write(tmp_path / "data"), rules)
 
 
 def test_a_folder_that_is_not_whole(toy, tmp_path, refused):

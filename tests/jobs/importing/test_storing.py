@@ -10,6 +10,7 @@ from filelock import FileLock
 from colidx.storage.data_folder import changing
 from colidx.tables.schemas import FORMAT_KEY
 from tests.importing import contents, stored
+from tests.systems import native
 
 HEADER = "date,security_id,close\n"
 PRICES = HEADER + "2022-01-03,A,10\n"
@@ -90,7 +91,7 @@ def test_output(take):
 
 
 def test_templates_say_what_is_missing_and_count_only_once_filled(take):
-    assert "data/shares.template.csv" in take(PRICES + "2022-01-04,B,5\n").out
+    assert native("data/shares.template.csv") in take(PRICES + "2022-01-04,B,5\n").out
     shares = Path("data/shares.template.csv")
     assert shares.read_text().splitlines()[1:] == ["2022-01-03,A,,,", "2022-01-04,B,,,"]
     for template in (shares, Path("data/securities.template.csv")):
