@@ -30,7 +30,7 @@ def _compare(bench: Bench, dataset: Dataset, times_faster: float) -> tuple[Timin
     colidx = jobs.backtest("colidx", data)
     # The small job is enough to leave bytecode and fill numba's cache.
     peers = [_peer(name, data, warm_up=_peer(name, SMALL.folder())) for name in bench.peers]
-    ours, floor, *theirs = bench.time(colidx, jobs.floor(data), *peers)
+    ours, floor, _, *theirs = bench.time(colidx, jobs.floor(data), jobs.LIBRARIES, *peers)
     require_limit_binds(colidx)
     for peer in peers:
         gap = require_same_levels(colidx, peer)

@@ -20,7 +20,8 @@ def real(bench: Bench) -> None:
     """rebalance of ftse-col20 on the real market, replay included"""
     if data := _real(bench, "bvc"):
         review = ("--index", "ftse-col20", "--date", LAST_REAL_REVIEW, "--data", data)
-        ours, floor = bench.time(jobs.colidx("rebalance", "rebalance", *review), jobs.floor(data))
+        job = jobs.colidx("rebalance", "rebalance", *review)
+        ours, floor, _ = bench.time(job, jobs.floor(data), jobs.LIBRARIES)
         bench.target("rebalance / floor", ours.seconds / floor.seconds, "at most", 3)
 
 

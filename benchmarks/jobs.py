@@ -9,6 +9,9 @@ from benchmarks.timing import Job
 CAPPED = HERE / "capped.yaml"
 TILTED = HERE / "tilted.yaml"
 COLIDX = Path(sys.executable).with_name("colidx")
+# What no run can do without. Typer imports Pydantic as soon as it reads a flag.
+_NEEDED = "typer, pydantic.main, numpy, polars, holidays, yaml, msgspec, rich.table, filelock"
+LIBRARIES = Job("importing the libraries", [sys.executable, "-c", f"import {_NEEDED}"])
 
 
 def colidx(label: str, *arguments: str | Path, writes_to: str = "--out") -> Job:

@@ -113,7 +113,11 @@ def list_reserve(sheet: Sheet, rules: Rules) -> Staged:
         sheet = rank(sheet, rules)
     places, figures = nulls(sheet.height, pl.Int64), nulls(sheet.height)
     chosen, count = sheet["selected"], 0
+    tried = None
     for trial in chain([sheet], lowered(sheet, rules) if reserve.relax else ()):
+        if tried is not None and tried.equals(trial["eligible"]):
+            continue
+        tried = trial["eligible"]
         for step in filling:
             lines = _pick(put(trial, selected=chosen), rules, step, reserve.count - count)
             if lines.any():

@@ -37,8 +37,9 @@ _SIGNS = {
 def is_named_figures(grid: Grid, download: Download) -> bool:
     """Surely so: by the table's own name, or by a name like it and a header that points to it."""
     name = download.path.name.partition(".")[0].lower()
-    is_sure = name == FIGURES.name or (name not in TABLES and _shows(grid, FIGURES, download))
-    return is_sure and may_be_figures(grid, download)
+    return may_be_figures(grid, download) and (
+        name == FIGURES.name or (name not in TABLES and _shows(grid, FIGURES, download))
+    )
 
 
 def may_be_figures(grid: Grid, download: Download) -> bool:

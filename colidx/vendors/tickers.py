@@ -1,6 +1,7 @@
 """Vendors' names for a line of the BVC: ISA.CL, ISA CB Equity and ISA CX are ISA."""
 
 import re
+from functools import lru_cache
 
 import polars as pl
 
@@ -39,6 +40,7 @@ def is_marked_bogota(ticker: str, download: Download) -> bool:
     return without_suffix(ticker) != ticker or bool(_BOGOTA_IN_NAME.search(download.path.stem))
 
 
+@lru_cache(4096)  # daily files repeat their tickers
 def currencies_of(ticker: str) -> tuple[str, str] | None:
     """USD and COP, if the ticker is a rate such as USDCOP=X, COP=X or USD/COP."""
     match = _PAIR.fullmatch(ticker.upper()) or _YAHOO_RATE.fullmatch(ticker.upper())

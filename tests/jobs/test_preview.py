@@ -202,6 +202,7 @@ def test_the_same_seed_gives_the_same_bytes_and_the_page_needs_no_script(preview
         ),
         ("fund,index,aum\nA,toy.yaml,5\nB,toy.yaml,\n", "funds.csv:3"),
         ("fund,index,aum\nA,toy.yaml,mucho\n", "funds.csv:2: 'mucho' is not a sum"),
+        ("fund,index,aum (COP MM)\nA,toy.yaml,5\n", "the unit of 'aum (COP MM)' is not known"),
         ("fund,index,aum\nA,toy.yaml,0\n", "funds.csv:2"),
         ("fund,index,aum\nA,toy.yaml,5\na,toy.yaml,6\n", "funds.csv:3: a is listed twice"),
         ("fund,index,aum,currency\nA,toy.yaml,USD 5,COP\n", "funds.csv:2: its size is in USD"),
@@ -249,6 +250,7 @@ def test_on_the_real_market_each_funds_flows_are_its_trades(shared):
     [
         ("Patrimonio (COP millones)", "1.234,5", "", 1_234_500_000),
         ("Patrimonio (millones de USD)", "2", "", 2e6 * 4000),
+        ("Patrimonio (millones de pesos)", "2", "", 2e6),
         ("AUM (USD)", "2500", "", 2500 * 4000),
         ("Tamaño (mil millones)", "3", "", 3e9),
         ("Patrimonio", "US$ 3.300.000", "", 3.3e6 * 4000),

@@ -114,8 +114,9 @@ def as_read(file: Entry, readings: Sequence[Reading]) -> Entry:
         for table, rows in extract.tables.items():
             if rows.height:
                 tables.add(table.name)
-                for cells in rows.select(pl.selectors.string(), pl.selectors.date()):
-                    values = cells.unique().sort().to_list()
+                for cells in (c for kind in (pl.String, pl.Date) for c in rows if c.dtype == kind):
+                    distinct = cells.unique().to_list()
+                    values = sorted(distinct, key=lambda cell: (cell is not None, cell))
                     digest.update(json.dumps([table.name, values], default=str).encode())
     layout = next((e.layout for _, e in readings if e.tables), readings[0].extract.layout)
     return msgspec.structs.replace(

@@ -27,10 +27,10 @@ _HEADERS = {
     "aum": "size, assets, net assets, tamaño, activos, patrimonio, activos bajo administración, "
     "activos administrados, valor del fondo, monto",
 }
-_WITH_UNIT = re.compile(  # such as Patrimonio (millones de COP)
-    rf"(?:aum|{_HEADERS['aum'].replace(', ', '|')}) \((?:en |in )?"
-    r"(?P<before>(?!mil)[a-z]{3}\b)? ?"
-    rf"(?P<scale>{'|'.join(POWERS)})?(?: de)?(?: (?P<after>[a-z]{{3}}))?\)",
+_WITH_UNIT = re.compile(rf"(?:aum|{_HEADERS['aum'].replace(', ', '|')}) ?\((.*)\)", re.IGNORECASE)
+_UNIT = re.compile(  # such as COP millones, or millones de pesos
+    r"(?:en |in )?(?P<before>(?!mil)[a-z]{3}\b|pesos|dólares)? ?"
+    rf"(?P<scale>{'|'.join(POWERS)})?(?: de)?(?: (?P<after>(?!mil)[a-z]{{3}}|pesos|dólares))?",
     re.IGNORECASE,
 )
 _CURRENCIES = {"PESOS": "COP", "DÓLARES": "USD", "DOLARES": "USD", "US$": "USD"}
@@ -61,7 +61,7 @@ def read_funds(given: Location | Frame, conventions: Conventions) -> list[Tracke
     if unit or not rows["aum"].str.contains(r"[^\d.,\s'$+eE-]").any():
         rows = read(_table("number"), conventions=conventions)
     if unit:
-        currency, scale = unit["before"] or unit["after"] or "", unit["scale"] or ""
+        currency, scale = _unit_of(unit[0], unit[1], source)
         sizes = [n and f"{currency} {n:.16e} {scale}".strip() for n in rows["aum"]]
         rows = rows.with_columns(aum=pl.Series(sizes, dtype=pl.String, strict=False))
     if rows.is_empty():
@@ -78,6 +78,16 @@ def read_funds(given: Location | Frame, conventions: Conventions) -> list[Tracke
             problems.append(Problem(fund.place, message, Text("Keep one row.")))
     raise_any(problems)
     return list(funds.values())
+
+
+def _unit_of(header: str, unit: str, source: str) -> tuple[str, str]:
+    """The currency and the word of scale that a header gives. Either may be empty."""
+    if not (found := _UNIT.fullmatch(unit.strip())):
+        message = Text("the unit of '{header}' is not known", header=header)
+        advice = Text("Write it like (COP million), or give each size in full and no unit.")
+        raise ColidxError(Problem(source, message, advice))
+    code = (found["before"] or found["after"] or "").upper()
+    return _CURRENCIES.get(code, code), found["scale"] or ""
 
 
 def _table(of_size: Kind) -> Table:

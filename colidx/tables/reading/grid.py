@@ -62,7 +62,10 @@ def row_at(cells: pl.DataFrame, lines: pl.Series, index: int) -> Row:
 
 
 def unescaped(cells: pl.Series) -> pl.Series:
-    is_marked = cells.str.starts_with("'").any()
+    if len(cells) < SHORT:
+        is_marked = any(cell and cell[0] == "'" for cell in cells.to_list())
+    else:
+        is_marked = cells.str.starts_with("'").any()
     return cells.str.replace(f"^'{FORMULA[1:]}", "$1") if is_marked else cells
 
 
