@@ -6,7 +6,6 @@ from typing import Any
 
 from colidx.cli import options
 from colidx.jobs.request import Request
-from colidx.jobs.starting import begin
 
 Command = Callable[..., None]
 COMMANDS: dict[str, Command] = {}
@@ -40,8 +39,7 @@ def command(*shared: str) -> Callable[[Command], Command]:
         def run(**given: Any) -> None:
             del given["lang"]  # it is in force before any flag is read
             asked = {field: given.pop(field) for field in shared}
-            begin(request := Request(**asked, command=name))
-            function(request=request, **given)
+            function(request=Request(**asked, command=name), **given)
 
         own = signature(function)
         every = [

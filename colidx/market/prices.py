@@ -12,7 +12,6 @@ import polars as pl
 from colidx.arrays import Floats, Ints, Mask
 from colidx.errors import CannotStartError, ColidxError, Problem, raise_any
 from colidx.market.lines import Lines
-from colidx.tables import head_start
 from colidx.tables.columns import EPOCH, as_codes, floats, names_of
 from colidx.tables.folder import Tables
 from colidx.tables.price_file import NotPlainError, PriceFile
@@ -57,7 +56,6 @@ class PriceGrid:
         file = tables.file_of("prices")
         if not file or (left_out := self._stream(file)) is None:
             left_out = self._lay_out(tables["prices"])
-        head_start.finish()
 
         listed = self._lines_in(left_out) >= 0
         left_out = left_out.cast({"security_id": pl.String})

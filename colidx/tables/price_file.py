@@ -6,7 +6,7 @@ the reader of whole tables, which has the messages.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +15,6 @@ from typing import Any
 import polars as pl
 
 from colidx.errors import ColidxError, Problem
-from colidx.tables import head_start
 from colidx.tables.columns import code_type
 from colidx.tables.reading import MAX_ROWS
 from colidx.tables.reading.files import check_version
@@ -23,6 +22,7 @@ from colidx.tables.schemas import PRICE_FIGURES, PRICES
 from colidx.tables.validation import row_problems
 from colidx.text import Text
 
+LEAST_BYTES = 16 * 2**20  # a smaller file is sooner read whole
 _TYPES = {
     "date": ("date32[day]",),
     "security_id": ("dictionary<values=string, indices=int32, ordered=0>",),
@@ -38,7 +38,7 @@ class PriceFile:
     def __init__(self, path: Path, read_whole: Callable[[], pl.DataFrame]) -> None:
         import pyarrow.parquet
 
-        self._path, self._read_whole, self._stamp = path, read_whole, head_start.stamp_of(path)
+        self._path, self._read_whole, self._stamp = path, read_whole, _stamp(path)
         with self._unchanged(), path.open("rb") as file:
             check_version(file, str(path))
             self._metadata = pyarrow.parquet.read_metadata(file)
@@ -69,7 +69,8 @@ class PriceFile:
         import pyarrow
 
         try:
-            read = self._decoded(group, ["date", "security_id", *figures])
+            with self._unchanged(), self._open() as reader:
+                read = reader.read_row_group(group, ["date", "security_id", *figures], False)
             arrays = dict(zip(read.column_names, read.combine_chunks().columns, strict=True))
             ids = self._coded(arrays.pop("security_id").chunk(0))
             rows = pl.DataFrame([ids, *(pl.Series(n, a.chunk(0)) for n, a in arrays.items())])
@@ -90,13 +91,6 @@ class PriceFile:
         if not is_plain:
             raise NotPlainError
         return rows
-
-    def _decoded(self, group: int, columns: list[str]) -> Any:
-        with self._unchanged():
-            if (table := head_start.take(self._stamp, group)) is not None:
-                return table.select(columns)
-            with self._open() as reader:
-                return reader.read_row_group(group, columns, False)
 
     def _coded(self, ids: Any) -> pl.Series:
         """Most row groups name the same ids as the one before."""
@@ -124,7 +118,7 @@ class PriceFile:
         try:
             yield
         finally:
-            if head_start.stamp_of(self._path) != self._stamp:
+            if _stamp(self._path) != self._stamp:
                 message = Text("the file changed while it was being read")
                 raise ColidxError(Problem(str(self._path), message, Text("Run the command again.")))
 
@@ -136,8 +130,15 @@ class PriceFile:
         return stated
 
 
+def _stamp(path: Path) -> tuple[int, ...]:
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_ino, status.st_size, status.st_mtime_ns
+    return ()
+
+
 def open_if_large(path: Path, read_whole: Callable[[], pl.DataFrame]) -> PriceFile | None:
-    if not head_start.is_large(path):
+    if path.suffix != ".parquet" or not path.is_file() or path.stat().st_size < LEAST_BYTES:
         return None
     try:
         return PriceFile(path, read_whole)

@@ -10,7 +10,7 @@ from polars import col
 from colidx.analysis.checks import Scope, findings_about
 from colidx.errors import ColidxError
 from colidx.market.market import Market
-from colidx.tables import head_start
+from colidx.tables import price_file
 from colidx.tables.folder import load_folder
 
 DAYS = [date(2022, 2, 1) + timedelta(n) for n in range(20)]  # weekends among them
@@ -66,15 +66,10 @@ READ_WHOLE = {
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(head_start, "LEAST_BYTES", 0)
+    monkeypatch.setattr(price_file, "LEAST_BYTES", 0)
     (tmp_path / "securities.csv").write_text("security_id\nA\nB\nC\n")
     (tmp_path / "shares.csv").write_text("date,security_id,shares,free_float\n2022-01-03,A,1,1\n")
     return tmp_path
-
-
-def decode_ahead(folder):
-    head_start.start(folder)
-    head_start._threads[-1].join()
 
 
 def outcome(folder, stream):
@@ -95,8 +90,6 @@ def test_streaming_gives_the_same_market_or_the_same_problems(folder, name):
     (STREAMED | READ_WHOLE)[name].write_parquet(folder / "prices.parquet", row_group_size=8)
     seen, was_whole = outcome(folder, stream=True)
     assert seen == outcome(folder, stream=False)[0]
-    decode_ahead(folder)
-    assert outcome(folder, stream=True) == (seen, was_whole)
     assert was_whole == (name in READ_WHOLE)
 
 
@@ -113,10 +106,3 @@ def test_a_file_that_is_replaced_during_a_run_stops_it(folder):
     PRICES.head(20).write_parquet(folder / "prices.parquet")
     with pytest.raises(ColidxError, match="changed while it was being read"):
         market.grid.spread("volume", 0)
-
-
-def test_a_head_start_on_a_file_that_is_then_replaced_is_not_used(folder):
-    cell("close", 7.5).write_parquet(folder / "prices.parquet", row_group_size=8)
-    decode_ahead(folder)
-    PRICES.head(40).write_parquet(folder / "prices.parquet", row_group_size=8)
-    assert outcome(folder, stream=True)[0] == outcome(folder, stream=False)[0]
