@@ -104,14 +104,14 @@ class Counts:
         pairs = zip(lines[news].tolist(), days[news].tolist(), strict=True)
         return [(line, date.fromordinal(day)) for line, day in pairs]
 
-    def restatements(self, least: float) -> list[Restatement]:
-        """The rows that are at least so far from what was expected, as a log, by line and day."""
+    def restatements(self, least: Floats) -> list[Restatement]:
+        """The rows that are at least their line's `least` from what was expected, as a log."""
         lines, days = self._stated.rows()
         at = np.flatnonzero((days[1:] > 0) & (days[:-1] > 0)) + 1
         stated, factor = self._stated.values, self._issued_at_row
         merged = self._merged.look_up(lines, days)
         expected = (stated[at - 1] / factor[at - 1] + merged[at] - merged[at - 1]) * factor[at]
-        is_far = np.abs(np.log(stated[at] / expected)) >= least
+        is_far = np.abs(np.log(stated[at] / expected)) >= least[lines[at]]
         never, on = date.max.toordinal(), date.fromordinal
         ends = np.append(np.where(days[1:] > 0, days[1:] - 1, never), never)
         return [

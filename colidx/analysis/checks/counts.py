@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 
+import numpy as np
+
 from colidx.analysis.checks.ex_dates import unexplained_jumps
 from colidx.analysis.checks.naming import id_on
 from colidx.findings.catalogue.data import COUNT_BEFORE_ACTION, COUNT_WITHOUT_ACTION, ODD_COUNT
@@ -22,14 +24,14 @@ NEAR = timedelta(120)  # how far from its action a misdated row may be
 
 
 def odd_counts(market: Market) -> Iterator[Finding]:
-    if not (rows := market.counts.restatements(SMALLEST_ACTION * (1 - SAME))):
-        return
     issues = defaultdict(list)
     for action in market.actions:
         if action.multiple != 1 or action.issues_other:
             issues[action.other if action.issues_other else action.line].append(action)
+    least = np.full(market.size, LARGEST_BUYBACK)  # the smallest leap, for a line with no action
+    least[list(issues)] = SMALLEST_ACTION * (1 - SAME)
     undone = None  # a row that only corrects the one before it is no second fault
-    for row in rows:
+    for row in market.counts.restatements(least):
         step = math.log(row.stated / row.expected)
         if undone == (row.line, row.before, round(step, 2)):
             continue
