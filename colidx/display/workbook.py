@@ -117,7 +117,7 @@ class _Sheet:
 
     def __init__(self, book: Any, formats: Formats, title: str) -> None:
         taken = {sheet.name.lower() for sheet in book.worksheets()}
-        stem = textwrap.shorten(_NOT_IN_A_NAME.sub(" ", title), 31, placeholder="") or "-"
+        stem = _sheet_name(title)
         names = (stem, *(f"{stem[:27]} {n}" for n in range(2, len(taken) + 3)))
         self.sheet = new_sheet(book, next(name for name in names if name.lower() not in taken))
         self.sheet.hide_gridlines(2)
@@ -215,6 +215,13 @@ class _Sheet:
         for position, width in enumerate(self.widths):
             self.sheet.set_column(position, position, width)
         print_one_page_wide(self.sheet, heading_rows, is_wide=sum(self.widths) > LANDSCAPE_FROM)
+
+
+def _sheet_name(title: str) -> str:
+    """In whole words. Of 'Index: what', the index's name gives way first."""
+    name, _, what = (_NOT_IN_A_NAME.sub(" ", part) for part in title.partition(": "))
+    word = "".join(what.split()[:1])[:15]
+    return f"{textwrap.shorten(name, 30 - len(word), placeholder='')} {word}".strip() or "-"
 
 
 def _heading(title: Cell) -> str:

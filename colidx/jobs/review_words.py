@@ -22,10 +22,19 @@ CAUSES = {
 }
 SIDES = {"buy": Text("buy"), "sell": Text("sell")}
 IN, OUT = Tag(Text("in")), Tag(Text("out"), "grave")
-NO_SECTOR = Text("No sector")
+_SECTORS = (  # those of GICS, which most data uses
+    *(Text("Energy"), Text("Materials"), Text("Industrials"), Text("Consumer Discretionary")),
+    *(Text("Consumer Staples"), Text("Health Care"), Text("Financials"), Text("Utilities")),
+    *(Text("Information Technology"), Text("Communication Services"), Text("Real Estate")),
+)
 
 
 def review_title(name: str, outcome: Outcome) -> Text:
     """'FTSE COL 20: reconstitution of 2022-06-17'."""
     kind = REVIEW_KINDS[outcome.review.kind]
     return Text("{index}: {kind} of {day}", index=name, kind=kind, day=outcome.effective)
+
+
+def sector_words(name: str | None) -> str:
+    """A user's own sector keeps its name."""
+    return next((words for words in _SECTORS if words == name), name or Text("No sector"))

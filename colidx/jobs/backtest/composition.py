@@ -13,7 +13,7 @@ from colidx.display.charts import COLOURS, GREY, Chart, Trace, traces
 from colidx.display.report import Cell, Spell, Strong, Timeline
 from colidx.history.outcome import Rebalancing
 from colidx.history.replay import Replay
-from colidx.jobs.review_words import NO_SECTOR
+from colidx.jobs.review_words import sector_words
 from colidx.measures.store import of_lines
 from colidx.plurals import counted
 from colidx.text import Text
@@ -45,7 +45,12 @@ def latest(replay: Replay) -> Latest:
     """The basket at the last close, before any review that takes effect after it."""
     listing, basket, weights = replay.market.lines.on(replay.end), *_closing(replay)
     lines = [
-        (listing.ids[line], listing.names[line], listing.sectors[line], float(weights[line]))
+        (
+            listing.ids[line],
+            listing.names[line],
+            sector_words(listing.sectors[line]),
+            float(weights[line]),
+        )
         for line in _largest(weights, basket)[:TOP]
     ]
     sectors = sorted(_by_sector(listing.sectors, weights).items(), key=lambda pair: -pair[1])
@@ -105,7 +110,7 @@ def _by_sector(sectors: Labels, weights: Floats) -> dict[str, float]:
     totals: dict[str, float] = defaultdict(float)
     held = weights > 0
     for sector, weight in zip(sectors[held].tolist(), weights[held].tolist(), strict=True):
-        totals[sector or NO_SECTOR] += weight
+        totals[sector_words(sector)] += weight
     return totals
 
 

@@ -133,8 +133,8 @@ class _Factsheet:
         schedule, rules = self.replay.schedule, self.replay.definition.on(self.last)
         words = plural(
             sum(len(cycle.months) for cycle in rules.reviews),
-            "Weighted by {basis}, and reviewed once a year. The next review takes effect on {day}.",
-            "Weighted by {basis}, and reviewed {count} times a year. The next review takes effect "
+            "Weighted by {basis}, with one review a year. The next review takes effect on {day}.",
+            "Weighted by {basis}, with {count} reviews a year. The next review takes effect "
             "on {day}.",
             basis=rules.weighting.by.words,
             day=schedule.next_from(self.last + DAY).dates.effective,

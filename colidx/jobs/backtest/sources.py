@@ -6,7 +6,7 @@ from colidx.analysis.attribution import OFFICIAL_STEP
 from colidx.analysis.backtest import Backtest
 from colidx.display.report import Bar, Block, Cell, Column, Paragraph, Section, Table
 from colidx.display.types import CHANGE, GAUGE, ID, NAME, WEIGHT
-from colidx.jobs.review_words import NO_SECTOR
+from colidx.jobs.review_words import sector_words
 from colidx.jobs.series_words import series_name
 from colidx.plurals import counted
 from colidx.text import Text
@@ -42,7 +42,7 @@ def sector_effects(result: Backtest) -> Iterator[Section]:
     if (sectors := result.sectors).is_empty():
         return
     rows = [
-        (name or NO_SECTOR, *figures, sum(figures[2:]), Bar(sum(figures[2:])))
+        (sector_words(name), *figures, sum(figures[2:]), Bar(sum(figures[2:])))
         for name, *figures in sectors.iter_rows()
     ]
     columns = (

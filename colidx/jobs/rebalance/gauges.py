@@ -8,7 +8,7 @@ import polars as pl
 from colidx.analysis.review_tables import proforma_weights
 from colidx.display.report import Gauge
 from colidx.history.outcome import Outcome
-from colidx.jobs.review_words import NO_SECTOR
+from colidx.jobs.review_words import sector_words
 from colidx.plurals import listed
 from colidx.review.limits import Rule
 
@@ -58,8 +58,8 @@ def group_gauges(outcome: Outcome) -> list[Group]:
 def sector_gauges(proforma: pl.DataFrame) -> list[Group]:
     totals: dict[str, tuple[float, float]] = {}
     for sector, weight, uncapped in proforma["sector", "weight", "uncapped_weight"].rows():
-        so_far = totals.get(sector or NO_SECTOR, (0, 0))
-        totals[sector or NO_SECTOR] = (so_far[0] + weight, so_far[1] + (uncapped or 0))
+        so_far = totals.get(sector_words(sector), (0, 0))
+        totals[sector_words(sector)] = (so_far[0] + weight, so_far[1] + (uncapped or 0))
     groups = (
         Group(name, Gauge(weight, uncapped or None)) for name, (weight, uncapped) in totals.items()
     )
@@ -70,6 +70,8 @@ def _groups_under(rule: Rule, outcome: Outcome) -> list[Group]:
     review, bound = outcome.review, rule.bound
     lines = review["_weighed"]
     labels = review.listing.columns[rule.limit.column][lines]
+    if rule.limit.per == "sector":
+        labels = np.array(list(map(sector_words, labels)), object)
     weights = bound.totals(review["weight"][lines]).tolist()
     uncapped = bound.totals(review["uncapped_weight"][lines]).tolist()
     return [

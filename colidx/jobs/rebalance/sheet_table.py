@@ -12,6 +12,7 @@ from colidx.definition.measures import Measure
 from colidx.definition.values import BadValueError, in_words
 from colidx.display import types
 from colidx.display.report import Cell, Column, Table
+from colidx.jobs.review_words import sector_words
 from colidx.review.result import FIXED_BY, Review
 from colidx.review.selection import steps_of
 from colidx.text import Quantity, Text, number
@@ -62,6 +63,7 @@ def sheet_table(sheet: pl.DataFrame, review: Review) -> Table:
     words: dict[Cell, Cell] = {w: w for w in (*_CODES, *steps, *review.labels_of_limits())}
     for name in ("float_source", "selected_by", "limited_by"):
         cells[name] = [words.get(cell, cell) for cell in cells[name]]
+    cells["sector"] = [name and sector_words(name) for name in shown["sector"]]
     rows = list(zip(*cells.values(), strict=True))
     return Table(
         "sheet", columns, rows, count=sheet.height, file="sheet", most=MOST_LINES, is_sortable=True
