@@ -161,7 +161,7 @@ def test_the_commands_that_need_a_readers_own_files(page, cli, shared, monkeypat
 
     blocks = BLOCK.findall(text_of(f"docs/{page}.md"))
     shown = "".join(body for language, body in blocks if language != "sh").replace("/srv/", "")
-    commands = re.findall(r"(\| )?colidx ((?:import|nightly|live|compare|explain) [^;\n]*)", shown)
+    commands = re.findall(r"(\| )?colidx ((?:import|nightly|live|compare|explain) [^;>\n]*)", shown)
     assert commands
     for piped, command in commands:
         arguments = shlex.split(command) + ["trades.csv"] * bool(piped)
