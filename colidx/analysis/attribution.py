@@ -17,7 +17,7 @@ from colidx.arrays import Floats, Ints, Labels
 from colidx.history.contributions import Block, Contributions
 from colidx.history.replay import Replay
 from colidx.market.lines import Listing
-from colidx.tables.columns import EPOCH
+from colidx.tables.columns import date_column
 from colidx.text import Text
 
 OFFICIAL_STEP = Text("Steps to the official level")
@@ -73,7 +73,7 @@ class Attribution:
         ids = _of_lines(self.replay.market.lines.on(date.fromordinal(days[0])).ids, None)
         named = pl.Series(ids[block.lines].tolist(), dtype=pl.String)
         columns = (
-            pl.Series(np.repeat((days - EPOCH).astype(np.int32), count)).cast(pl.Date),
+            date_column(np.repeat(days, count)),
             named.gather(np.tile(np.arange(count, dtype=np.uint32), len(days))),
             *(block.weights.ravel(), block.contributions.ravel()),
         )

@@ -6,7 +6,7 @@ Findings are summed up together only if they agree on each value that it names p
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any, TypeVar
@@ -59,6 +59,18 @@ def titled(group: Sequence[Finding]) -> Finding:
     """Any findings of one kind, as its title and their number."""
     words = MANY_ALIKE_IN_LINES if any(finding.lines for finding in group) else MANY_ALIKE
     return replace(_pooled(group, *_as(words, group)), rule="")
+
+
+def with_sides(by_side: Mapping[str, Iterable[Finding]]) -> list[Finding]:
+    """Each once, with the sides that it belongs to unless it belongs to all."""
+    owners = defaultdict(list)
+    for side, findings in by_side.items():
+        for finding in dict.fromkeys(findings):
+            owners[finding].append(side)
+    return [
+        finding if len(sides) == len(by_side) else replace(finding, sides=tuple(sides))
+        for finding, sides in owners.items()
+    ]
 
 
 def for_a_run(findings: Iterable[Finding]) -> list[Finding]:

@@ -1,9 +1,12 @@
-"""A review's kind, status and causes as a report words them."""
+"""A review's kind, status, causes and lines as a report words them."""
 
-from colidx.display.report import Tag
+from colidx.display.report import Column, Tag
+from colidx.display.types import ID, NAME
 from colidx.history.outcome import Outcome
 from colidx.text import Text, meaning
 
+LINE = Column(Text("Line"), ID)
+NAME_ON_PAGE = Column(Text("Name"), NAME, is_optional=True, on_screen=False)
 REVIEW_KINDS = {"reconstitution": Text("reconstitution"), "reweighting": Text("reweighting")}
 STATUSES = {
     "indicative": Text("indicative"),

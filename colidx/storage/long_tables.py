@@ -24,10 +24,10 @@ def parquet_pieces(parts: Iterator[pl.DataFrame], metadata: Mapping[str, str]) -
             write_statistics=keys[:1],
         )
         writer.write_table(table)
-        yield from sink.drained()
+        yield sink.drained()
     assert writer
     writer.close()
-    yield from sink.drained()
+    yield sink.drained()
 
 
 class _Sink(io.RawIOBase):
@@ -41,6 +41,6 @@ class _Sink(io.RawIOBase):
         self._pieces.append(piece)
         return len(piece)
 
-    def drained(self) -> list[bytes]:
+    def drained(self) -> bytes:
         pieces, self._pieces = self._pieces, []
-        return [b"".join(pieces)]
+        return b"".join(pieces)

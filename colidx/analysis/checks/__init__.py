@@ -85,15 +85,13 @@ _found = WeakKeyDictionary[Market, dict[tuple[Any, ...], list[Finding]]]()
 def findings_about(market: Market, scope: Scope) -> list[Finding]:
     """By kind, the worst first. Each check runs once, however many indices ask."""
     known, findings = _found.setdefault(market, {}), []
-    if scope not in known:
-        for find, given, is_thorough in CHECKS:
-            if scope.is_thorough or not is_thorough:
-                arguments = [getattr(scope, name) for name in given]
-                if (key := (find, *arguments)) not in known:
-                    known[key] = list(find(market, *arguments))
-                findings += known[key]
-        known[scope] = sorted(findings, key=worst_first)
-    return list(known[scope])
+    for find, given, is_thorough in CHECKS:
+        if scope.is_thorough or not is_thorough:
+            arguments = [getattr(scope, name) for name in given]
+            if (key := (find, *arguments)) not in known:
+                known[key] = list(find(market, *arguments))
+            findings += known[key]
+    return sorted(findings, key=worst_first)
 
 
 def worst_first(finding: Finding) -> tuple[int, float, date, tuple[str, ...]]:

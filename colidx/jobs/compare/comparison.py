@@ -1,8 +1,7 @@
 """An impact study: definitions side by side, over the sessions that they share."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import reduce
 from typing import Any
@@ -21,6 +20,7 @@ from colidx.analysis.result import Result
 from colidx.errors import ColidxError, Problem, raise_any
 from colidx.findings.catalogue.studies import BASKET_IN_FORCE, LEVELS_CONVERTED, WEIGHTS_MAY_CHANGE
 from colidx.findings.finding import Finding
+from colidx.findings.summing import with_sides
 from colidx.history.engine import Engine
 from colidx.history.levels import Levels, compute_levels
 from colidx.history.outcome import Outcome
@@ -207,20 +207,14 @@ def _about(side: Side, name: str, own: pl.DataFrame, base: pl.DataFrame, replay:
 def _findings(
     by_side: list[Levels], replays: list[Replay], at_review: ReviewWeights
 ) -> list[Finding]:
-    """Each once, with the sides that it belongs to unless it belongs to all."""
-    owners: dict[Finding, list[str]] = defaultdict(list)
-    base = replays[0]
+    found, base = {}, replays[0]
     for n, (levels, replay) in enumerate(zip(by_side, replays, strict=True)):
         own = findings_of_run(replay.definition, replay.market, findings_of_history(replay, levels))
         own += _of_the_review(levels, at_review.day, at_review.outcomes[n])
         if replay.currency != base.currency:
             own.append(LEVELS_CONVERTED(source=replay.currency, target=base.currency))
-        for finding in dict.fromkeys(own):
-            owners[finding].append(letter(n))
-    findings = [
-        finding if len(sides) == len(replays) else replace(finding, sides=tuple(sides))
-        for finding, sides in owners.items()
-    ]
+        found[letter(n)] = own
+    findings = with_sides(found)
     if at_review.day > base.market.last_day:
         findings.append(WEIGHTS_MAY_CHANGE(days=[at_review.day], end=base.market.last_day))
     return findings

@@ -191,7 +191,7 @@ def _night(review: _NextReview, closing: Position, evening: Evening, traded: flo
     body = {
         "session": day,
         "next_session": opening.day,
-        "levels": _with_changes(levels.frame, replay.calendar.shift(day, -1)),
+        "levels": _with_changes(levels.frame, day),
         "contributors": largest_contributors(replay, levels.first),
         "official": official,
         "traded_share": traded,
@@ -221,21 +221,16 @@ def _summary(review: _NextReview, body: Summary, findings: Sequence[Finding]) ->
     return summary_of(definition, market, body | of_review, findings)
 
 
-def _with_changes(history: pl.DataFrame, eve: date) -> list[Summary]:
-    """The day's levels in each currency, and their changes since the session before."""
-    recent = history.filter(history["date"] >= eve).to_dicts()
-    before = {row["currency"]: row for row in recent if row["date"] == eve}
-
-    def change(row: Summary, kind: str) -> float | None:
-        old = before.get(row["currency"], {}).get(kind)
-        return old and (row[kind] - old) / old
-
-    return [
-        {key: value for key, value in row.items() if key != "date"}
-        | {f"{kind}_change": change(row, f"{kind}_return") for kind in ("price", "total")}
-        for row in recent
-        if row["date"] > eve
-    ]
+def _with_changes(history: pl.DataFrame, day: date) -> list[Summary]:
+    price, total = (
+        pl.col(f"{kind}_return").pct_change().over("currency") for kind in ("price", "total")
+    )
+    return (
+        history.with_columns(price_change=price, total_change=total)
+        .filter(date=day)
+        .drop("date")
+        .to_dicts()
+    )
 
 
 def _official(series: list[Gaps], day: date) -> Summary | None:

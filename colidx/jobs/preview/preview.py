@@ -1,9 +1,8 @@
 """The coming reviews of some indices, as tables and a summary."""
 
 import hashlib
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from colidx.findings.catalogue import previews as kinds
 from colidx.findings.catalogue.reviews import NEXT_REVIEW
 from colidx.findings.catalogue.trades import PRICES_WILL_MOVE
 from colidx.findings.finding import Finding
+from colidx.findings.summing import with_sides
 from colidx.history.outcome import Outcome
 from colidx.history.replay import Replay
 
@@ -160,18 +160,13 @@ def _estimates(reviews: Sequence[Coming]) -> Iterator[Finding]:
 
 
 def _of_each(reviews: Sequence[Coming]) -> list[Finding]:
-    """Each once, with the indices that it belongs to unless it belongs to all."""
-    owners = defaultdict(list)
+    by_index = {}
     for outcome, replay, odds, orders in reviews:
         own = [*review_findings(outcome, replay, False), *reaching_review(outcome), *odds.findings]
         for result in orders.values():
             own += result._findings
             if stuck := result.trades.filter(col("obstacle") != "no ADVT")["security_id"].to_list():
                 own.append(kinds.CANNOT_TRADE(lines=stuck, days=[outcome.day]))
-        for finding in findings_of_run(replay.definition, replay.market, own):
-            if finding.kind not in _SAID_ANYWAY:
-                owners[finding].append(replay.definition.id)
-    return [
-        finding if len(indices) == len(reviews) else replace(finding, sides=tuple(indices))
-        for finding, indices in owners.items()
-    ]
+        found = findings_of_run(replay.definition, replay.market, own)
+        by_index[replay.definition.id] = [f for f in found if f.kind not in _SAID_ANYWAY]
+    return with_sides(by_index)

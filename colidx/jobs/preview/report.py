@@ -31,7 +31,6 @@ from colidx.display.types import (
     DAYS,
     FIGURE,
     GAUGE,
-    ID,
     MONEY,
     NAME,
     PROSE,
@@ -41,7 +40,7 @@ from colidx.display.types import (
 )
 from colidx.jobs.outputs import report_on_index
 from colidx.jobs.preview.preview import Coming, Preview, lines_of
-from colidx.jobs.review_words import CAUSES, IN, OUT, STATUSES, review_title
+from colidx.jobs.review_words import CAUSES, IN, LINE, NAME_ON_PAGE, OUT, STATUSES, review_title
 from colidx.text import Text, Words, capitalised
 
 CHANCE = Type("percent")
@@ -49,8 +48,6 @@ NET_MONEY = Type("number", is_signed=True)
 LEAST_CHANCE = 0.02  # of a change that is not expected, for the note to name it
 MOST_ON_SCREEN = 12  # rows of flows
 MAY_ENTER, MAY_LEAVE = Tag(Text("may enter"), "mild"), Tag(Text("may leave"), "mild")
-LINE = Column(Text("Line"), ID)
-LINE_NAME = Column(Text("Name"), NAME, is_optional=True, on_screen=False)
 
 
 def preview_report(result: Preview, reviews: Sequence[Coming]) -> Report:
@@ -159,7 +156,7 @@ def _flows(result: Preview) -> Iterator[Section | PageOnly]:
         traded = totals.filter(_millions(col("value")) != 0)
         largest = traded.sort(-col("value").abs(), "security_id")
         columns = (
-            *(LINE, LINE_NAME, Column(_in_millions(currency), NET_MONEY, is_strong=True)),
+            *(LINE, NAME_ON_PAGE, Column(_in_millions(currency), NET_MONEY, is_strong=True)),
             *(Column("", GAUGE), Column(Text("ADVT"), MONEY, is_optional=True)),
             Column(Text("Days of trading"), DAYS),
         )
@@ -213,7 +210,7 @@ def _weights(review: Coming) -> Iterator[Section]:
         for row in lines.iter_rows(named=True)
     ]
     columns = (
-        *(LINE, LINE_NAME, Column(Text("Before"), WEIGHT)),
+        *(LINE, NAME_ON_PAGE, Column(Text("Before"), WEIGHT)),
         *(Column(Text("After"), WEIGHT, is_strong=True), Column(Text("Change, bp"), BASIS_POINTS)),
         Column(Text("Cause"), WORD, is_optional=True),
     )

@@ -25,7 +25,6 @@ from colidx.display.types import (
     DATE,
     FIGURE,
     GAUGE,
-    ID,
     NAME,
     PROSE,
     RATE,
@@ -37,12 +36,11 @@ from colidx.jobs.outputs import report_on_index
 from colidx.jobs.rebalance.gauges import Group, group_gauges, line_gauges, sector_gauges
 from colidx.jobs.rebalance.near_misses import NEAR, near_misses
 from colidx.jobs.rebalance.sheet_table import sheet_table
-from colidx.jobs.review_words import CAUSES, IN, OUT, REVIEW_KINDS, STATUSES, review_title
+from colidx.jobs.review_words import CAUSES, IN, LINE, OUT, REVIEW_KINDS, STATUSES, review_title
 from colidx.plurals import counted
 from colidx.text import Text, Words, capitalised, meaning
 
 NOT_TESTED = Text("Not tested.")
-LINE = Column(Text("Line"), ID)
 LINE_NAME = Column(Text("Name"), NAME, is_optional=True)
 UNCAPPED = Column(Text("Uncapped"), WEIGHT, is_optional=True)
 WEIGHED = (UNCAPPED, Column(Text("Weight"), WEIGHT, is_strong=True), Column("", GAUGE))

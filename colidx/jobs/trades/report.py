@@ -14,15 +14,13 @@ from colidx.display.types import (
     COUNT,
     DAYS,
     GAUGE,
-    ID,
     LEVEL,
     MONEY,
-    NAME,
     WEIGHT,
     WORD,
 )
 from colidx.jobs.outputs import report_on_index
-from colidx.jobs.review_words import SIDES, STATUSES
+from colidx.jobs.review_words import LINE, NAME_ON_PAGE, SIDES, STATUSES
 from colidx.text import Text, capitalised, plural
 
 OBSTACLES = {
@@ -30,8 +28,6 @@ OBSTACLES = {
     "suspended": Text("suspended"),
     "no longer listed": Text("no longer listed"),
 }
-LINE = Column(Text("Line"), ID)
-LINE_NAME = Column(Text("Name"), NAME, is_optional=True, on_screen=False)
 
 
 def trades_report(result: Trades, rulebook: str | None, is_review: bool) -> Report:
@@ -84,7 +80,7 @@ def _orders(result: Trades) -> Section:
         for row in orders.iter_rows(named=True)
     ]
     columns = (
-        *(LINE, LINE_NAME, Column("", WORD), Column(Text("Shares"), COUNT)),
+        *(LINE, NAME_ON_PAGE, Column("", WORD), Column(Text("Shares"), COUNT)),
         Column(
             Text("Close, {currency}", currency=summary["currency"]),
             LEVEL,
@@ -161,7 +157,7 @@ def _active_weights(result: Trades) -> Iterator[Section]:
     names = ("security_id", "name", "weight_before", "index_weight", "active_bp", "weight_after")
     rows = [(*row[:5], Bar(row[4]), row[5]) for row in lines.select(names).iter_rows()]
     columns = (
-        *(LINE, LINE_NAME, Column(Text("Fund before"), WEIGHT), Column(Text("Index"), WEIGHT)),
+        *(LINE, NAME_ON_PAGE, Column(Text("Fund before"), WEIGHT), Column(Text("Index"), WEIGHT)),
         *(Column(Text("Active, bp"), BASIS_POINTS, is_strong=True), Column("", GAUGE)),
         Column(Text("Fund after"), WEIGHT, is_optional=True),
     )
