@@ -136,10 +136,7 @@ def backtest_of(
     if benchmark:
         both = side_by_side(benchmark, levels, replay)
         body["benchmark"] = against(benchmark, both, replay, options.risk_free)
-        said = {f.kind for f in own if f.reach and not f.reach.lines}  # of the data as a whole
-        own += [
-            f for f in benchmark.findings if f.kind not in said and replace(f, sides=()) not in own
-        ]
+        own += [finding for finding in benchmark.findings if replace(finding, sides=()) not in own]
     findings = findings_of_run(replay.definition, replay.market, own)
     summary = summary_of(
         replay.definition, replay.market, body, findings, benchmark and benchmark.levels
